@@ -1,0 +1,1 @@
+"""Vehicle routing with time windows, by ant colonies on GPUs and CPUs."""
