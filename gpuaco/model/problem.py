@@ -1,96 +1,38 @@
-"""The routing problem, as the user stated it."""
+"""The routing problem, checked and in one normal form."""
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass, field
-from enum import Enum
-from typing import Literal
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-Window = tuple[float, float]
-"""Inclusive [open, close]. Once constructed, an open side is -inf or inf."""
+from gpuaco.model import document
+from gpuaco.model.clock import Clock
+from gpuaco.model.normalise import normalise
+from gpuaco.model.records import ALWAYS, Customer, Depot, Home, Timing, Travel, VehicleType, Window
 
-ALWAYS: Window = (0.0, math.inf)
-
-
-class Home(Enum):
-    """Stands for a vehicle's own depot, since `end=None` means an open route."""
-
-    DEPOT = "own depot"
+__all__ = ["ALWAYS", "Customer", "Depot", "Home", "Problem", "Timing", "Travel", "VehicleType", "Window"]
 
 
-@dataclass(frozen=True, slots=True)
-class Depot:
-    id: str
-    x: float | None = None
-    y: float | None = None
-    lat: float | None = None
-    lon: float | None = None
-    window: Window = ALWAYS
-
-
-@dataclass(frozen=True, slots=True)
-class Customer:
-    id: str
-    x: float | None = None
-    y: float | None = None
-    lat: float | None = None
-    lon: float | None = None
-    demand: tuple[float, ...] = ()
-    service: float = 0.0
-    window: Window = ALWAYS
-    preferred: Window | None = None
-    early_cost: float | None = None
-    late_cost: float | None = None
-    priority: float | None = None
-    prize: float | None = None
-    skills: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True, slots=True)
-class VehicleType:
-    id: str
-    depot: str | None = None
-    end: str | Home | None = Home.DEPOT
-    via: str | None = None
-    via_service: float = 0.0
-    count: int | None = None
-    capacity: tuple[float, ...] | None = None
-    skills: tuple[str, ...] = ()
-    fixed_cost: float = 0.0
-    distance_cost: float = 1.0
-    duration_cost: float = 0.0
-    max_distance: float | None = None
-    max_duration: float | None = None
-    departure: Window | None = None
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class Travel:
-    distances: NDArray[np.float64] | None = None
-    durations: NDArray[np.float64] | None = None
-    speed: float = 1.0
-    speed_kmh: float = 40.0
-    detour: float = 1.0
-    rounding: Literal["exact", "dimacs", "nearest"] = "exact"
-    speed_profile: tuple[tuple[float, float], ...] = ()
-
-
-@dataclass(frozen=True, slots=True)
-class Timing:
-    early_cost: float = 0.0
-    late_cost: float = 1.0
-    early: Literal["wait", "serve"] = "wait"
-    late_at: Literal["start", "end"] = "start"
-    travel_variance: float = 0.0
-    service_variance: float = 0.0
-
-
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Problem:
+    """Depots, a fleet and customers. Bad input raises `InputError`, naming the place.
+
+    Once constructed:
+
+    - times are floats, with -inf or inf for an open side, and `clock` writes them as the user did;
+    - each demand, and each capacity that is not None, is a tuple of `dimensions` floats;
+    - each vehicle type names its `depot` and its `end` (None for an open route), and its `departure` lies
+      within the depot's window and has a finite opening;
+    - matrices are read-only float64, with inf for no road and a zero diagonal.
+
+    Places are numbered depots first, then customers.
+    """
+
     depots: tuple[Depot, ...]
     vehicle_types: tuple[VehicleType, ...]
     customers: tuple[Customer, ...]
@@ -98,3 +40,88 @@ class Problem:
     timing: Timing = field(default_factory=Timing)
     objective: Literal["cost", "vehicles"] = "cost"
     name: str = ""
+    clock: Clock = field(default_factory=Clock)
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            depots: Iterable[Depot | Mapping[str, Any]],
+            vehicle_types: Iterable[VehicleType | Mapping[str, Any]],
+            customers: Iterable[Customer | Mapping[str, Any]],
+            travel: Travel | Mapping[str, Any] | None = None,
+            timing: Timing | Mapping[str, Any] | None = None,
+            objective: str = "cost",
+            name: str = "",
+            clock: Clock = ...,
+        ) -> None: ...
+
+    def __post_init__(self) -> None:
+        self.__dict__.update(normalise(**self.__dict__))
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Problem:
+        """Build a problem from the JSON format's objects."""
+        return cls(**document.arguments(data))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The problem as strict JSON's objects; `from_dict` gives the same problem back."""
+        return document.write(self)
+
+    @property
+    def dimensions(self) -> int:
+        """How many load dimensions there are; at least one."""
+        if self.customers:
+            return len(self.customers[0].demand)
+        return next((len(v.capacity) for v in self.vehicle_types if v.capacity is not None), 1)
+
+    @cached_property
+    def geographic(self) -> bool:
+        """Whether every place has a latitude and a longitude."""
+        return all(place.lat is not None for group in (self.depots, self.customers) for place in group)
+
+    @cached_property
+    def points(self) -> NDArray[np.float64] | None:
+        """A row for each place: (x, y), or (lon, lat) if `geographic`. None if some place has neither."""
+        places: tuple[Depot | Customer, ...] = (*self.depots, *self.customers)
+        if self.geographic:
+            columns = [p.lon for p in places], [p.lat for p in places]
+        else:
+            columns = [p.x for p in places], [p.y for p in places]
+        if None in columns[0]:
+            return None
+        points = np.array(columns, dtype=np.float64).T.copy()
+        points.flags.writeable = False
+        return points
+
+    @cached_property
+    def depot_index(self) -> dict[str, int]:
+        return {depot.id: index for index, depot in enumerate(self.depots)}
+
+    @cached_property
+    def customer_index(self) -> dict[str, int]:
+        return {customer.id: index for index, customer in enumerate(self.customers)}
+
+    @cached_property
+    def type_index(self) -> dict[str, int]:
+        return {vehicle.id: index for index, vehicle in enumerate(self.vehicle_types)}
+
+    @cached_property
+    def earliest_departure(self) -> float:
+        """The first moment at which any vehicle may leave."""
+        return min(v.departure[0] for v in self.vehicle_types if v.departure is not None)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Problem {self.name!r}: {len(self.depots)} depots, {len(self.vehicle_types)} vehicle types, "
+            f"{len(self.customers)} customers>"
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {f.name: self.__dict__[f.name] for f in fields(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        for matrix in (self.travel.distances, self.travel.durations):
+            if matrix is not None:
+                matrix.flags.writeable = False

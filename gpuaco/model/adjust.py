@@ -1,0 +1,106 @@
+"""The options that turn one problem into a variant of it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from gpuaco.model.errors import InputError
+from gpuaco.model.problem import ALWAYS, Customer, Depot, Problem, Travel
+from gpuaco.model.values import amount, is_list, show, whole
+
+
+def adjust(
+    problem: Problem,
+    *,
+    first: int | None = None,
+    capacity: float | Sequence[float] | None = None,
+    vehicles: int | None = None,
+    depot: str | Sequence[float] | None = None,
+    rounding: str | None = None,
+    objective: str | None = None,
+    soft_windows: bool | None = None,
+    hard_margin: float | None = None,
+    early_cost: float | None = None,
+    late_cost: float | None = None,
+    fixed_cost: float | None = None,
+    distance_cost: float | None = None,
+    duration_cost: float | None = None,
+    early: str | None = None,
+    late_at: str | None = None,
+    travel_variance: float | None = None,
+    service_variance: float | None = None,
+) -> Problem:
+    """A variant of the problem. An option left at None changes nothing.
+
+    `first` keeps the first customers. `capacity`, `vehicles` (the count) and the three vehicle costs apply to
+    every vehicle type. `depot`, a pair or "A,B", moves the only depot to x, y or lat, lon.
+    `soft_windows` makes customers' windows preferred ones, with no hard limit; `hard_margin` does the same
+    and keeps a hard limit that far outside each. A customer's own preferred window and costs are kept.
+    """
+    changes = _given(objective=objective)
+    customers, travel = problem.customers, problem.travel
+    if first is not None:
+        customers = customers[: whole(first, "first")]
+        changes |= {"customers": customers, "travel": _cut(travel, len(problem.depots) + len(customers))}
+    if soft_windows or hard_margin is not None:
+        margin = None if hard_margin is None else amount(hard_margin, "hard_margin")
+        changes["customers"] = [_soften(customer, margin) for customer in customers]
+    if rounding is not None and rounding != travel.rounding:
+        changes["travel"] = replace(changes.get("travel", travel), rounding=rounding)
+    if depot is not None:
+        changes["depots"] = [_moved_depot(problem, depot)]
+    if fleet := _given(
+        capacity=capacity,
+        count=None if vehicles is None else whole(vehicles, "vehicles", least=1),
+        fixed_cost=fixed_cost,
+        distance_cost=distance_cost,
+        duration_cost=duration_cost,
+    ):
+        changes["vehicle_types"] = [replace(vehicle, **fleet) for vehicle in problem.vehicle_types]
+    if timing := _given(
+        early_cost=early_cost,
+        late_cost=late_cost,
+        early=early,
+        late_at=late_at,
+        travel_variance=travel_variance,
+        service_variance=service_variance,
+    ):
+        changes["timing"] = replace(problem.timing, **timing)
+    return replace(problem, **changes) if changes else problem
+
+
+def _given(**options: Any) -> dict[str, Any]:
+    return {key: value for key, value in options.items() if value is not None}
+
+
+def _cut(travel: Travel, places: int) -> Travel:
+    distances, durations = (
+        m if m is None else m[:places, :places] for m in (travel.distances, travel.durations)
+    )
+    return replace(travel, distances=distances, durations=durations)
+
+
+def _soften(customer: Customer, margin: float | None) -> Customer:
+    if customer.preferred is not None or customer.window == ALWAYS:
+        return customer
+    opens, closes = customer.window
+    hard: Any = (None, None) if margin is None else (opens - margin, closes + margin)
+    return replace(customer, window=hard, preferred=customer.window)
+
+
+def _moved_depot(problem: Problem, place: Any) -> Depot:
+    if len(problem.depots) > 1:
+        raise InputError(
+            f"depot: the problem has {len(problem.depots)} depots, so it is unclear which to move"
+        )
+    if problem.travel.distances is not None or problem.travel.durations is not None:
+        raise InputError("depot: travel comes from a matrix, so the depot cannot be moved")
+    try:
+        first, second = place if is_list(place) else map(float, str(place).split(","))
+    except ValueError:
+        raise InputError(f"depot must be two numbers, x,y or lat,lon, not {show(place)}") from None
+    if problem.geographic:
+        return replace(problem.depots[0], lat=first, lon=second)
+    return replace(problem.depots[0], x=first, y=second)

@@ -1,0 +1,103 @@
+"""A problem as the objects of the JSON format."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import fields
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gpuaco.model.clock import Clock, fixed_zone, read_moment
+from gpuaco.model.errors import InputError
+from gpuaco.model.normalise import Departure
+from gpuaco.model.records import VehicleType
+from gpuaco.model.values import known_keys, show, whole
+
+if TYPE_CHECKING:
+    from gpuaco.model.problem import Problem
+
+VERSION = 1
+REQUIRED = ("depots", "vehicle_types", "customers")
+KEYS = (*REQUIRED, "version", "name", "travel", "timing", "objective", "time_origin")
+
+
+def check_version(data: Mapping[str, Any]) -> None:
+    version = data.get("version")
+    if version is not None and whole(version, "version", least=1) > VERSION:
+        raise InputError(
+            f"version {show(version)} is newer than version {VERSION}, which this reads; upgrade gpuaco"
+        )
+
+
+def arguments(data: Any) -> dict[str, Any]:
+    """The arguments of `Problem` for a document."""
+    if not isinstance(data, Mapping):
+        raise InputError(
+            f"a problem must be an object with depots, vehicle_types and customers, not {show(data)}"
+        )
+    check_version(data)
+    known_keys(data, KEYS)
+    for key in REQUIRED:
+        if key not in data:
+            raise InputError(f"the problem has no {key!r}")
+    given = {key: value for key, value in data.items() if key not in ("version", "time_origin")}
+    if data.get("time_origin") is not None:
+        given["clock"] = Clock("iso", fixed_zone(read_moment(data["time_origin"], "time_origin")))
+    return given
+
+
+def write(problem: Problem) -> dict[str, Any]:
+    """The document for a problem, leaving out what is at its default."""
+    clock = problem.clock
+    data: dict[str, Any] = {"version": VERSION, "name": problem.name, "objective": problem.objective}
+    if clock.origin is not None:
+        data["time_origin"] = clock.origin.isoformat()
+    data["depots"] = [_object(depot, clock) for depot in problem.depots]
+    if clock.kind == "clock":
+        # One written time is enough to keep the clock, even if every window is at its default.
+        data["depots"][0].setdefault("window", ["00:00", None])
+    data["vehicle_types"] = [_vehicle_type(vehicle, clock) for vehicle in problem.vehicle_types]
+    data["customers"] = [_object(customer, clock) for customer in problem.customers]
+    for key, section in (("travel", problem.travel), ("timing", problem.timing)):
+        if written := _object(section, clock):
+            data[key] = written
+    return data
+
+
+@cache
+def _defaults(kind: type) -> list[tuple[str, Any]]:
+    return [(f.name, f.default) for f in fields(kind)]
+
+
+def _object(record: Any, clock: Clock) -> dict[str, Any]:
+    written: dict[str, Any] = {}
+    for key, default in _defaults(record.__class__):
+        value = getattr(record, key)
+        if isinstance(value, Departure):
+            value = value.given
+        if isinstance(value, np.ndarray):
+            written[key] = (
+                np.where(np.isinf(value), None, value) if value.max() == np.inf else value
+            ).tolist()  # type: ignore[call-overload]
+        elif value != default:
+            written[key] = _sequence(key, value, clock) if isinstance(value, tuple) else value
+    return written
+
+
+def _sequence(key: str, value: tuple[Any, ...], clock: Clock) -> Any:
+    if key in ("demand", "capacity"):
+        loads = [None if load == math.inf else load for load in value]
+        return loads if len(loads) > 1 or loads[0] is None else loads[0]
+    if key == "speed_profile":
+        return [[clock.encode(since), factor] for since, factor in value]
+    return list(value) if key == "skills" else [clock.encode(time) for time in value]
+
+
+def _vehicle_type(vehicle: VehicleType, clock: Clock) -> dict[str, Any]:
+    written = _object(vehicle, clock)
+    if vehicle.end == vehicle.depot:
+        del written["end"]
+    return written

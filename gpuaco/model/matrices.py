@@ -1,0 +1,80 @@
+"""Checking the user's distance and duration matrices."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpuaco.model.errors import InputError
+from gpuaco.model.values import LARGEST, is_list, items, limit
+
+Matrix = NDArray[np.float64]
+
+
+def read_matrices(distances: Any, durations: Any, places: int) -> tuple[Matrix | None, Matrix | None]:
+    """Read-only matrices with a zero diagonal, in which a road missing from either is missing from both."""
+    first = None if distances is None else _matrix(distances, "distances", places)
+    second = None if durations is None else _matrix(durations, "durations", places)
+    if first is not None and second is not None:
+        differ = np.isinf(first) != np.isinf(second)
+        if differ.any():
+            first, second = np.where(differ, np.inf, first), np.where(differ, np.inf, second)
+    for matrix in (first, second):
+        if matrix is not None:
+            matrix.flags.writeable = False
+    return first, second
+
+
+def _matrix(value: Any, key: str, places: int) -> Matrix:
+    if hasattr(value, "__array__") and not isinstance(value, np.ma.MaskedArray):
+        value = np.asarray(value)
+    if type(value) is np.ndarray and value.dtype.kind in "fiu":
+        if value.shape != (places, places):
+            raise _wrong_shape(key, places, f"its shape is {value.shape}")
+        matrix = value if _shareable(value) else np.array(value, dtype=np.float64, order="C")
+    else:
+        matrix = _from_rows(value.tolist() if isinstance(value, np.ndarray) else value, key, places)
+    if matrix.flags.writeable:
+        np.fill_diagonal(matrix, 0.0)
+    if not matrix.min() >= 0:
+        row, column = divmod(int(np.argmin(matrix >= 0)), places)
+        limit(matrix[row, column], f"{key}[{row}][{column}]")
+    if matrix.max() > LARGEST and (huge := (matrix > LARGEST) & (matrix < np.inf)).any():
+        return np.where(huge, np.inf, matrix)
+    return matrix
+
+
+def _shareable(array: NDArray[Any]) -> bool:
+    """Whether the array is already in normal form, as when one problem is made from another."""
+    flags = array.flags
+    frozen = flags.owndata and flags.c_contiguous and not flags.writeable
+    return frozen and array.dtype == np.float64 and not array.diagonal().any()
+
+
+def _from_rows(value: Any, key: str, places: int) -> Matrix:
+    rows = items(value, key)
+    if len(rows) != places:
+        raise _wrong_shape(key, places, f"it has {len(rows)} rows")
+    for index, row in enumerate(rows):
+        if not is_list(row):
+            raise _wrong_shape(key, places, f"row {index} is not a list")
+        rows[index] = row = row if type(row) is list else list(row)
+        if len(row) != places:
+            raise _wrong_shape(key, places, f"row {index} has {len(row)} entries")
+    matrix = np.empty((places, places))
+    for index, row in enumerate(rows):
+        try:
+            kinds = set(map(type, row))
+            if kinds <= {int, float, type(None)}:
+                matrix[index] = [np.inf if v is None else v for v in row] if type(None) in kinds else row
+                continue
+        except OverflowError:
+            pass
+        matrix[index] = [0.0 if j == index else limit(v, f"{key}[{index}][{j}]") for j, v in enumerate(row)]
+    return matrix
+
+
+def _wrong_shape(key: str, places: int, found: str) -> InputError:
+    return InputError(f"{key} must be {places} by {places} (depots first, then customers), but {found}")

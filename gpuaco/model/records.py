@@ -1,0 +1,164 @@
+"""The parts of a problem.
+
+Each takes what a user would write. `Problem` checks them, and keeps copies with the annotated types.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, time
+from enum import Enum
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Window = tuple[float, float]
+"""Inclusive [open, close]. Once constructed, an open side is -inf or inf."""
+
+ALWAYS: Window = (0.0, math.inf)
+
+Id = str | int
+Time = float | str | datetime | time
+WindowLike = Sequence[Time | None]
+MatrixLike = NDArray[Any] | Sequence[Sequence[float | None]]
+
+
+class Home(Enum):
+    """Stands for a vehicle's own depot, since `end=None` means an open route."""
+
+    DEPOT = "own depot"
+
+
+@dataclass(frozen=True, slots=True)
+class Depot:
+    id: str
+    x: float | None = None
+    y: float | None = None
+    lat: float | None = None
+    lon: float | None = None
+    window: Window = ALWAYS
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            id: Id,
+            x: float | None = None,
+            y: float | None = None,
+            lat: float | None = None,
+            lon: float | None = None,
+            window: WindowLike | None = ALWAYS,
+        ) -> None: ...
+
+
+@dataclass(frozen=True, slots=True)
+class Customer:
+    id: str
+    x: float | None = None
+    y: float | None = None
+    lat: float | None = None
+    lon: float | None = None
+    demand: tuple[float, ...] = ()
+    service: float = 0.0
+    window: Window = ALWAYS
+    preferred: Window | None = None
+    early_cost: float | None = None
+    late_cost: float | None = None
+    priority: float | None = None
+    prize: float | None = None
+    skills: tuple[str, ...] = ()
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            id: Id,
+            x: float | None = None,
+            y: float | None = None,
+            lat: float | None = None,
+            lon: float | None = None,
+            demand: float | Sequence[float] = (),
+            service: float = 0.0,
+            window: WindowLike | None = ALWAYS,
+            preferred: WindowLike | None = None,
+            early_cost: float | None = None,
+            late_cost: float | None = None,
+            priority: float | None = None,
+            prize: float | None = None,
+            skills: Sequence[Id] = (),
+        ) -> None: ...
+
+
+@dataclass(frozen=True, slots=True)
+class VehicleType:
+    id: str
+    depot: str | None = None
+    end: str | Home | None = Home.DEPOT
+    via: str | None = None
+    via_service: float = 0.0
+    count: int | None = None
+    capacity: tuple[float, ...] | None = None
+    skills: tuple[str, ...] = ()
+    fixed_cost: float = 0.0
+    distance_cost: float = 1.0
+    duration_cost: float = 0.0
+    max_distance: float | None = None
+    max_duration: float | None = None
+    departure: Window | None = None
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            id: Id,
+            depot: Id | None = None,
+            end: Id | Home | None = Home.DEPOT,
+            via: Id | None = None,
+            via_service: float = 0.0,
+            count: int | None = None,
+            capacity: float | Sequence[float | None] | None = None,
+            skills: Sequence[Id] = (),
+            fixed_cost: float = 0.0,
+            distance_cost: float = 1.0,
+            duration_cost: float = 0.0,
+            max_distance: float | None = None,
+            max_duration: float | None = None,
+            departure: WindowLike | None = None,
+        ) -> None: ...
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Travel:
+    distances: NDArray[np.float64] | None = None
+    durations: NDArray[np.float64] | None = None
+    speed: float = 1.0
+    speed_kmh: float = 40.0
+    detour: float = 1.0
+    rounding: Literal["exact", "dimacs", "nearest"] = "exact"
+    speed_profile: tuple[tuple[float, float], ...] = ()
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            distances: MatrixLike | None = None,
+            durations: MatrixLike | None = None,
+            speed: float = 1.0,
+            speed_kmh: float = 40.0,
+            detour: float = 1.0,
+            rounding: str = "exact",
+            speed_profile: Sequence[Sequence[Time]] = (),
+        ) -> None: ...
+
+
+@dataclass(frozen=True, slots=True)
+class Timing:
+    early_cost: float = 0.0
+    late_cost: float = 1.0
+    early: Literal["wait", "serve"] = "wait"
+    late_at: Literal["start", "end"] = "start"
+    travel_variance: float = 0.0
+    service_variance: float = 0.0
