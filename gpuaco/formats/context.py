@@ -1,0 +1,49 @@
+"""What a reader is told besides the file's content, and what it tells back."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from gpuaco.formats.files import Source
+from gpuaco.model.errors import InputError
+
+WARNING = "Warning: "
+"""How a note begins when the reading may not be what the user meant."""
+
+
+@dataclass
+class Context:
+    stem: str = ""
+    encoding: str | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+    sheet: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    distances: Source | None = None
+    durations: Source | None = None
+    adjustments: dict[str, Any] = field(default_factory=dict)
+    """The options for `adjust`. A reader removes those it applies itself."""
+    notes: list[str] = field(default_factory=list)
+
+    def note(self, message: str) -> None:
+        if message not in self.notes:
+            self.notes.append(message)
+
+    def warn(self, message: str) -> None:
+        self.note(WARNING + message)
+
+    def take_depot(self) -> tuple[float, float] | None:
+        """The `depot` option, for a reader whose file has no depot to adjust."""
+        given = self.adjustments.pop("depot", None)
+        if given is None:
+            return None
+        try:
+            first, second = map(float, given.split(",") if isinstance(given, str) else given)
+        except (TypeError, ValueError):
+            first = second = math.nan
+        if not math.isfinite(first + second):
+            raise InputError(f"--depot must be two numbers, LAT,LON or X,Y, not {given!r}")
+        return first, second

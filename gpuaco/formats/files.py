@@ -1,0 +1,93 @@
+"""Bytes from and to the disk."""
+
+from __future__ import annotations
+
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from gpuaco.formats import limits
+from gpuaco.model.errors import InputError
+
+Source = str | os.PathLike[str] | bytes
+"""A file's path, or its content."""
+
+_CHUNK = 1 << 22
+
+
+def name_of(source: Source, otherwise: str) -> str:
+    return os.fspath(source) if isinstance(source, str | os.PathLike) else otherwise
+
+
+@contextmanager
+def blame(place: str) -> Iterator[None]:
+    """Put `place` in front of the message of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def content(source: Source) -> bytes:
+    if isinstance(source, bytes | bytearray | memoryview):
+        limits.at_most(len(source), limits.FILE_BYTES, "bytes")
+        return bytes(source)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"expected a path or bytes, not {type(source).__name__}")
+    if "\0" in os.fspath(source):
+        raise InputError("a path cannot hold a NUL character")
+    try:
+        return _read(source)
+    except FileNotFoundError:
+        raise InputError("no such file") from None
+    except IsADirectoryError:
+        raise InputError("this is a folder, not a file") from None
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+
+
+def _read(path: str | os.PathLike[str]) -> bytes:
+    with open(path, "rb") as file:
+        limits.at_most(os.fstat(file.fileno()).st_size, limits.FILE_BYTES, "bytes")
+        # A pipe or a device has no size, so the bytes are counted as they come too.
+        chunks, size = [], 0
+        while chunk := file.read(_CHUNK):
+            chunks.append(chunk)
+            size += len(chunk)
+            limits.at_most(size, limits.FILE_BYTES, "bytes")
+            if chunk.count(0) == _CHUNK:
+                raise InputError("this is not text: it holds megabytes of NUL bytes")
+    return b"".join(chunks)
+
+
+def write_atomically(path: str | os.PathLike[str], data: bytes | str) -> None:
+    """Leave either the old file or the whole new one at `path`, whenever the process dies. Text is UTF-8."""
+    payload = data.encode("utf-8", "backslashreplace") if isinstance(data, str) else data
+    try:
+        _replace(Path(path), payload)
+    except OSError as error:
+        raise InputError(f"{os.fspath(path)}: cannot be written: {error.strerror}") from error
+
+
+def _replace(path: Path, payload: bytes) -> None:
+    mode = path.stat().st_mode if path.exists() else None
+    if mode is not None and not stat.S_ISREG(mode):
+        # Renaming over a pipe or a device would destroy it.
+        path.write_bytes(payload)
+        return
+    target = Path(os.path.realpath(path))
+    scratch = target.with_name(f".gpuaco-{os.urandom(8).hex()}.tmp")
+    try:
+        with open(scratch, "xb") as file:
+            file.write(payload)
+            file.flush()
+            os.fsync(file.fileno())
+        if mode is not None:
+            scratch.chmod(stat.S_IMODE(mode))
+        os.replace(scratch, target)
+    except BaseException:
+        with suppress(OSError):
+            scratch.unlink()
+        raise

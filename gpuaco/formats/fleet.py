@@ -1,0 +1,53 @@
+"""Vehicles listed one by one, merged into types and numbered again."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import groupby
+from typing import TypeVar
+
+from gpuaco.model.problem import Problem
+
+Kind = TypeVar("Kind", bound=Hashable)
+
+_LABEL = re.compile(r"vehicles? (\d{1,7}(?:-\d{1,7})?(?:,\d{1,7}(?:-\d{1,7})?)*)")
+
+
+def merge(vehicles: Iterable[Kind]) -> dict[Kind, list[int]]:
+    """The numbers, from 1, of the vehicles of each kind."""
+    numbers: dict[Kind, list[int]] = {}
+    for number, kind in enumerate(vehicles, 1):
+        numbers.setdefault(kind, []).append(number)
+    return numbers
+
+
+def label(numbers: Sequence[int]) -> str:
+    """A type's id, such as "vehicles 1-4,9". The numbering lives in the id, so it survives conversion."""
+    runs = [[number for _, number in run] for _, run in groupby(enumerate(numbers), lambda at: at[1] - at[0])]
+    spans = ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    return f"vehicles {spans}" if len(numbers) > 1 else f"vehicle {spans}"
+
+
+def numbering(problem: Problem) -> list[list[range]]:
+    """For each vehicle type, the numbers its vehicles have in a .sol file.
+
+    Types count on from each other unless their ids say otherwise. An unlimited one has a vehicle a customer.
+    """
+    spans = [_spans(kind.id) for kind in problem.vehicle_types]
+    counts = [len(problem.customers) if kind.count is None else kind.count for kind in problem.vehicle_types]
+    ordered = sorted((span for some in spans for span in some), key=lambda span: span.start)
+    tiled = [span.start for span in ordered] == [1, *(span.stop for span in ordered[:-1])]
+    if tiled and [sum(map(len, some)) for some in spans] == counts:
+        return spans
+    spans, start = [], 1
+    for count in counts:
+        spans.append([range(start, start + count)])
+        start += count
+    return spans
+
+
+def _spans(type_id: str) -> list[range]:
+    match = _LABEL.fullmatch(type_id)
+    ends = [part.split("-") for part in match[1].split(",")] if match else []
+    return [range(int(pair[0]), int(pair[-1]) + 1) for pair in ends]

@@ -1,0 +1,20 @@
+"""How large an input may be. Each limit is far above real use, and is checked before the memory is spent."""
+
+from gpuaco.model.errors import InputError
+
+FILE_BYTES = 1 << 30
+TABLE_BYTES = 128 << 20
+"""A table of orders as text. Its cells become Python objects, many times their size in the file."""
+WORKBOOK_BYTES = 256 << 20
+"""A workbook's parts once unpacked."""
+NODES = 1_000_000
+VEHICLES = 1_000_000
+MATRIX_SIDE = 20_000
+COLUMNS = 1_000
+CELLS = 20_000_000
+NESTING = 32
+
+
+def at_most(count: float, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"{count:,.0f} {what} are more than the limit of {limit:,}")
