@@ -1,0 +1,123 @@
+"""The public benchmark sets, each under the convention in which its best known values hold."""
+
+from __future__ import annotations
+
+import csv
+import dataclasses
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import gpuaco
+from gpuaco.model.problem import ALWAYS, Problem, Timing
+
+
+@dataclass(frozen=True)
+class Set:
+    pattern: str
+    rounding: str
+    group: str = ""  # a regular expression that finds an instance's class in its name
+    unit: float = 1.0  # the problem's cost units per unit of a .sol file's cost
+    table: str = ""  # best known costs, where there are no .sol files
+    fleet_table: str = ""  # best known plans with fewest vehicles first
+    names: tuple[str, ...] = ()
+
+
+CLASS = r"^[A-Z]+\d"
+SIX = ("C1_10_4", "C2_10_4", "R1_10_2", "R2_10_5", "RC1_10_3", "RC2_10_6")
+
+SETS = {
+    "solomon": Set("solomon/*.txt", "dimacs", CLASS, fleet_table="sintef_solomon.csv"),
+    "homberger200": Set("homberger/200/*.txt", "dimacs", CLASS, fleet_table="sintef_homberger_200.csv"),
+    "homberger1000": Set("homberger/1000/*.txt", "dimacs", CLASS),
+    "homberger6": Set("homberger/1000/*.txt", "dimacs", CLASS, names=SIX),
+    "x": Set("cvrp/X-*.vrp", "nearest"),
+    "large": Set("cvrp/*.vrp", "nearest", names=("Leuven1", "Antwerp1", "Brussels1")),
+    "ortec": Set("ortec/*.txt", "exact"),
+    "vidal": Set("vidal/*.vrp", "exact", unit=0.001),
+    "cordeau": Set("cordeau/*.txt", "exact", table="mdvrptw_cordeau_bks.csv"),
+    "mixed_fleet": Set("mixed_fleet/*.vrp", "exact", unit=100),
+    "site_dependent": Set("site_dependent/*.vrp", "exact", unit=0.001),
+}
+
+
+@dataclass(frozen=True)
+class Instance:
+    """How to read one problem. Best known values are kept apart, so they never reach a solver's process."""
+
+    path: Path
+    rounding: str
+    objective: str = "cost"
+    late_cost: float | None = None
+
+    def read(self) -> Problem:
+        problem = gpuaco.read(self.path, rounding=self.rounding, objective=self.objective)
+        return problem if self.late_cost is None else soften(problem, self.late_cost)
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    group: str
+    instance: Instance
+    best_cost: float
+    best_vehicles: int | None = None
+
+
+def soften(problem: Problem, late_cost: float) -> Problem:
+    """Make customers' windows soft: waiting is free, lateness costs, the depot's hours stay hard."""
+    customers = tuple(dataclasses.replace(c, window=ALWAYS, preferred=c.window) for c in problem.customers)
+    return dataclasses.replace(problem, customers=customers, timing=Timing(late_cost=late_cost))
+
+
+def entries(
+    name: str, data: Path, only: list[str], objective: str = "cost", late_cost: float | None = None
+) -> list[Entry]:
+    """The set's instances, or those whose name or class is in `only`."""
+    spec = SETS[name]
+    if objective == "vehicles" and not spec.fleet_table:
+        raise ValueError(f"{name} has no best known values with fewest vehicles first")
+    paths = sorted(data.glob(spec.pattern), key=_natural_order)
+    found = [
+        _entry(spec, data, path, objective, late_cost)
+        for path in paths
+        if not spec.names or path.stem in spec.names
+    ]
+    if not found:
+        raise ValueError(f"no files match {data / spec.pattern}; name the data folder with --data")
+    if unknown := set(only) - {e.name for e in found} - {e.group for e in found}:
+        raise ValueError(f"{name} has no instance or class named {', '.join(sorted(unknown))}")
+    return [e for e in found if not only or e.name in only or e.group in only]
+
+
+def _entry(spec: Set, data: Path, path: Path, objective: str, late_cost: float | None) -> Entry:
+    match = re.match(spec.group, path.stem)
+    group = match[0] if match else ""
+    if objective == "vehicles":
+        row = _row(data / "tables" / spec.fleet_table, path.stem)
+        instance = Instance(path, "exact", objective, late_cost)
+        return Entry(path.stem, group, instance, float(row["distance"]), int(row["vehicles"]))
+    if spec.table:
+        best = float(_row(data / "tables" / spec.table, path.stem)["best_known"])
+    else:
+        best = _stated_cost(path.with_suffix(".sol")) * spec.unit
+    return Entry(path.stem, group, Instance(path, spec.rounding, objective, late_cost), best)
+
+
+def _row(table: Path, name: str) -> dict[str, str]:
+    with table.open(encoding="utf-8", newline="") as file:
+        for row in csv.DictReader(file):
+            if row["instance"].lower() == name.lower():
+                return row
+    raise ValueError(f"{table} has no row for {name}")
+
+
+def _stated_cost(solution: Path) -> float:
+    match = re.search(r"^cost:?\s*([\d.]+)", solution.read_text(), re.IGNORECASE | re.MULTILINE)
+    if not match:
+        raise ValueError(f"{solution} states no cost")
+    return float(match[1])
+
+
+def _natural_order(path: Path) -> list[str]:
+    return [part.zfill(8) if part.isdigit() else part for part in re.split(r"(\d+)", path.stem)]

@@ -1,0 +1,34 @@
+"""gpuaco, through its public interface. Unlike the peers it builds its internal model on the clock."""
+
+from __future__ import annotations
+
+import gpuaco
+from benchmarks.solvers import Answer, Search
+from gpuaco.model.problem import Problem
+
+
+def prepare(problem: Problem, threads: int, params: dict[str, str]) -> Search:
+    params = dict(params)
+    algorithm = params.pop("algorithm", "colony")
+    backend = params.pop("backend", "cpu")
+    kinds = {kind.id: index for index, kind in enumerate(problem.vehicle_types)}
+    customers = {customer.id: index for index, customer in enumerate(problem.customers)}
+
+    def search(seconds: float, seed: int) -> Answer:
+        plan = gpuaco.solve(
+            problem,
+            time_limit=seconds,
+            seed=seed,
+            threads=threads,
+            backend=backend,
+            algorithm=algorithm,
+            params=params or None,
+        )
+        assert plan.run is not None
+        return Answer(
+            [(kinds[r.vehicle_type], [customers[stop.id] for stop in r.stops]) for r in plan.routes],
+            [(p.seconds, p.cost, p.vehicles) for p in plan.run.history if not p.unserved],
+            {"iterations": plan.run.iterations, "steps": plan.run.steps},
+        )
+
+    return search

@@ -1,0 +1,111 @@
+"""Tables of race results. `python -m benchmarks.standings FILE` prints those of a saved race again."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections import Counter, defaultdict
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+Result = dict[str, Any]
+Row = dict[str, Result]
+"""One instance and seed: each solver's result, by label."""
+
+WIDTH = 36
+
+
+def header(labels: list[str]) -> str:
+    columns = f"{'cost':>12} {'gap':>8} {'veh':>4} {'wall':>7}"
+    names = "".join(f"{label:>{WIDTH}}" for label in labels)
+    return f"{'':<23}{names}\n{'instance':<18} {'seed':>4}" + f"{columns:>{WIDTH}}" * len(labels)
+
+
+def line(row: Row, labels: list[str]) -> str:
+    first = row[labels[0]]
+    cells = "".join(f"{_cell(row[label]):>{WIDTH}}" for label in labels)
+    return f"{first['instance'][-18:]:<18} {first['seed']:>4}{cells}"
+
+
+def _cell(result: Result) -> str:
+    if result["status"] != "complete":
+        return f"{result['status'].upper()} {result['seconds']:>6.2f}s"
+    return (
+        f"{result['cost']:>12.2f} {result['gap']:>7.3f}% {result['vehicles']:>4} {result['seconds']:>6.2f}s"
+    )
+
+
+def summary(rows: list[Row], labels: list[str]) -> str:
+    """Means are over the runs that every solver completed, and the others are counted below them."""
+    lines = []
+    absent = [label for label in labels if not any(row[label]["status"] == "complete" for row in rows)]
+    present = [label for label in labels if label not in absent]
+    common = [row for row in rows if all(row[label]["status"] == "complete" for label in present)]
+    if present and common:
+        lines += _gaps(common, present)
+        if len(common) < len(rows):
+            lines.append(
+                f"Means cover the {len(common)} of {len(rows)} runs that these solvers all completed."
+            )
+    lines += [_record(label, [row[label] for row in rows]) for label in labels]
+    lines += [_duel(rows, labels[0], other) for other in labels[1:]]
+    return "\n".join(lines)
+
+
+def _gaps(rows: list[Row], labels: list[str]) -> list[str]:
+    groups = defaultdict(list)
+    for row in rows:
+        if group := row[labels[0]]["class"]:
+            groups[group].append(row)
+    groups["mean"] = rows
+    titles = [*labels, *(f"share of {label}" for label in labels[1:])]
+    table = [["gap", "runs", *titles]]
+    for name, members in groups.items():
+        gaps = [fmean(row[label]["gap"] for row in members) for label in labels]
+        shares = [f"{gaps[0] / gap:.2f}" if gap > 5e-4 and gaps[0] > -5e-4 else "-" for gap in gaps[1:]]
+        table.append([name, str(len(members)), *(f"{gap:.3f}%" for gap in gaps), *shares])
+    widths = [max(map(len, column)) + 2 for column in zip(*table, strict=True)]
+    return ["".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)) for row in table]
+
+
+def _record(label: str, results: list[Result]) -> str:
+    statuses = ", ".join(f"{n} {status}" for status, n in Counter(r["status"] for r in results).items())
+    walls = [r["seconds"] for r in results]
+    text = f"{label}: {statuses}; wall time mean {fmean(walls):.2f} s, longest {max(walls):.2f} s"
+    complete = [r for r in results if r["status"] == "complete"]
+    if steps := [r["counts"]["steps"] / r["seconds"] for r in complete if "steps" in r["counts"]]:
+        text += f"; {fmean(steps):,.0f} steps/s"
+    if complete and complete[0]["objective"] == "vehicles":
+        seeds = len({r["seed"] for r in complete})
+        used, best = (sum(r[key] for r in complete) / seeds for key in ("vehicles", "best_vehicles"))
+        text += f"; {used:g} vehicles in all (best known {best:g})"
+    return text
+
+
+def _duel(rows: list[Row], ours: str, theirs: str) -> str:
+    ranks = [(_rank(row[ours]), _rank(row[theirs])) for row in rows]
+    better, worse = sum(a < b for a, b in ranks), sum(a > b for a, b in ranks)
+    return f"{ours} against {theirs}: {better} better, {len(rows) - better - worse} equal, {worse} worse"
+
+
+def _rank(result: Result) -> tuple[int, int, float]:
+    if result["status"] != "complete":
+        return 1, 0, 0.0
+    return 0, result["vehicles"] if result["objective"] == "vehicles" else 0, round(result["cost"], 4)
+
+
+def main(path: str) -> None:
+    races: dict[tuple[str, str], dict[tuple[str, int], Row]] = defaultdict(lambda: defaultdict(dict))
+    for text in Path(path).read_text().splitlines():
+        result = json.loads(text)
+        races[result["race"], result["set"]][result["instance"], result["seed"]][result["solver"]] = result
+    for (started, name), race in races.items():
+        rows = list(race.values())
+        labels = list(rows[0])
+        print(f"\n{name}, {started}", header(labels), *(line(row, labels) for row in rows), sep="\n")
+        print("\n" + summary(rows, labels))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
