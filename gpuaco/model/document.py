@@ -87,6 +87,12 @@ def _object(record: Any, clock: Clock) -> dict[str, Any]:
     return written
 
 
+def _rows(matrix: Any) -> list[list[float | None]]:
+    if matrix.max() < math.inf:
+        return matrix.tolist()
+    return [[None if entry == math.inf else entry for entry in row] for row in matrix.tolist()]
+
+
 def _sequence(key: str, value: tuple[Any, ...], clock: Clock) -> Any:
     if key in ("demand", "capacity"):
         loads = [None if load == math.inf else load for load in value]

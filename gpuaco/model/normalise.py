@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from gpuaco.model.clock import Clock, TimeReader, midnight
 from gpuaco.model.errors import InputError
 from gpuaco.model.matrices import read_matrices
-from gpuaco.model.records import ALWAYS, Customer, Depot, Home, Timing, Travel, VehicleType, Window
+from gpuaco.model.records import ALWAYS, Customer, Depot, Home, Timing, Travel, VehicleType, Window, builder
 from gpuaco.model.values import (
     amount,
     choice,
@@ -30,12 +30,13 @@ from gpuaco.model.values import (
 
 Record = TypeVar("Record", Depot, Customer, VehicleType)
 
-KEYS = {
+KEYS: dict[type, dict[str, None]] = {
     kind: dict.fromkeys(f.name for f in fields(kind))
     for kind in (Depot, Customer, VehicleType, Travel, Timing)
 }
 GETTERS = {kind: attrgetter(*keys) for kind, keys in KEYS.items()}
 NOTHING = (0.0,)
+new_customer = builder(Customer)
 
 
 class Departure(tuple[float, float]):
@@ -201,7 +202,7 @@ def _customer(
     if soft is not None and soft[0] > hard[1]:
         opens, closes = times.clock.format(soft[0]), times.clock.format(hard[1])
         raise InputError(f"preferred opens at {opens}, after window closes at {closes}")
-    return Customer(
+    return new_customer(
         text(id, "id"),
         *_place(x, y, lat, lon),
         NOTHING if demand is None else _loads(demand, "demand", amount) or NOTHING,
@@ -218,6 +219,8 @@ def _customer(
 
 def _loads(value: Any, key: str, check: Callable[[Any, str], float]) -> tuple[float, ...]:
     kind = type(value)
+    if kind is tuple and len(value) == 1:
+        return (check(value[0], key),)
     if kind is int or kind is float or not (kind is tuple or kind is list or is_list(value)):
         return (check(value, key),)
     return tuple([check(entry, key) for entry in value])

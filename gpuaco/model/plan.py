@@ -2,13 +2,29 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+import math
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
 
+from gpuaco.model.errors import InputError
 from gpuaco.model.problem import Problem
+
+
+def json_number(value: float) -> float | None:
+    """JSON has no infinity, which is the length of a route over a missing road."""
+    return value if math.isfinite(value) else None
+
+
+def _plain(record: Any) -> dict[str, Any]:
+    return {name: getattr(record, name) for name in record.__slots__}
 
 
 @dataclass(frozen=True, slots=True)
 class Stop:
+    """With variances, times are means, and `on_time` is the chance of meeting both of the stop's windows."""
+
     id: str
     arrival: float
     start: float
@@ -16,6 +32,12 @@ class Stop:
     early: float
     late: float
     on_time: float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        data = {"id": self.id, "arrival": self.arrival, "start": self.start, "wait": self.wait, "early": self.early, "late": self.late}
+        if self.on_time is not None:
+            data["on_time"] = self.on_time
+        return data
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,9 +50,51 @@ class Route:
     load: tuple[float, ...]
     stops: tuple[Stop, ...]
 
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "vehicle_type": self.vehicle_type,
+            "departure": self.departure,
+            "distance": json_number(self.distance),
+            "duration": self.duration,
+            "cost": json_number(self.cost),
+            "load": list(self.load),
+            "stops": [stop.to_dict() for stop in self.stops],
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class Breakdown:
+    """The parts of a cost. `prizes` is for the optional customers left out."""
+
+    fixed: float
+    distance: float
+    duration: float
+    early: float
+    late: float
+    prizes: float
+
+    @classmethod
+    def of(cls, problem: Problem, routes: Sequence[Route], unserved: Iterable[str]) -> Breakdown:
+        customers, index, timing = problem.customers, problem.customer_index, problem.timing
+        driven = [(problem.vehicle_types[problem.type_index[route.vehicle_type]], route) for route in routes]
+        charged = [(customers[index[s.id]], s) for route in routes for s in route.stops if s.early or s.late]
+        return cls(
+            math.fsum(vehicle.fixed_cost for vehicle, _ in driven),
+            math.fsum(v.distance_cost * r.distance if r.distance < math.inf else math.inf for v, r in driven),
+            math.fsum(vehicle.duration_cost * route.duration for vehicle, route in driven),
+            math.fsum(s.early * (timing.early_cost if c.early_cost is None else c.early_cost) for c, s in charged),
+            math.fsum(s.late * (timing.late_cost if c.late_cost is None else c.late_cost) for c, s in charged),
+            math.fsum(customers[index[identity]].prize or 0.0 for identity in unserved),
+        )
+
+    def to_dict(self) -> dict[str, float | None]:
+        return {name: json_number(value) for name, value in _plain(self).items()}
+
 
 @dataclass(frozen=True, slots=True)
 class Unserved:
+    """A customer left out. The reason gives figures, and says whether it is proven."""
+
     id: str
     reason: str
 
@@ -62,11 +126,80 @@ class Run:
     stopped: str = "done"
     history: tuple[Progress, ...] = ()
 
+    def to_dict(self) -> dict[str, Any]:
+        return _plain(self) | {"history": [_plain(step) | {"cost": json_number(step.cost)} for step in self.history]}
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Run:
+        known = {f.name: data[f.name] for f in fields(cls) if f.name in data}
+        history = tuple(Progress(**{f.name: step[f.name] for f in fields(Progress)}) for step in known.pop("history", ()))
+        return cls(**known, history=history)
+
 
 @dataclass(frozen=True)
 class Plan:
+    """Routes that break no hard rule, priced in double precision from the problem's own numbers."""
+
     problem: Problem = field(repr=False, compare=False)
     routes: tuple[Route, ...]
     unserved: tuple[Unserved, ...]
     cost: float
     run: Run | None = None
+
+    @property
+    def status(self) -> Literal["complete", "partial"]:
+        """Partial if a required customer is unserved."""
+        problem = self.problem
+        required = any(problem.customers[problem.customer_index[u.id]].prize is None for u in self.unserved)
+        return "partial" if required else "complete"
+
+    @property
+    def distance(self) -> float:
+        return math.fsum(route.distance for route in self.routes)
+
+    @property
+    def vehicles(self) -> int:
+        return len(self.routes)
+
+    @property
+    def breakdown(self) -> Breakdown:
+        return Breakdown.of(self.problem, self.routes, (entry.id for entry in self.unserved))
+
+    def to_dict(self) -> dict[str, Any]:
+        data = {
+            "version": 1,
+            "status": self.status,
+            "cost": self.cost,
+            "distance": self.distance,
+            "vehicles": self.vehicles,
+            "routes": [route.to_dict() for route in self.routes],
+            "unserved": [{"id": entry.id, "reason": entry.reason} for entry in self.unserved],
+        }
+        if self.problem.clock.origin is not None:
+            data["time_origin"] = self.problem.clock.origin.isoformat()
+        if self.run is not None:
+            data["run"] = self.run.to_dict()
+        return data
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any], problem: Problem) -> Plan:
+        """Re-price a stored plan. One that breaks a hard rule raises `InputError`; `evaluate` lists them all."""
+        from gpuaco.model.evaluate import evaluate
+
+        checked = evaluate(problem, data)
+        for violation in checked.violations:
+            if violation.kind != "missing":
+                raise InputError(f"the plan does not fit the problem: {violation}")
+        try:
+            reasons = {str(entry["id"]): str(entry["reason"]) for entry in data.get("unserved", ())}
+            run = None if data.get("run") is None else Run.from_dict(data["run"])
+        except (AttributeError, KeyError, TypeError) as error:
+            raise InputError(f"the plan's 'unserved' or 'run' is malformed: {error}") from None
+        unserved = tuple(Unserved(name, reasons.get(name, "it is on no route")) for name in checked.unserved)
+        return cls(problem, checked.routes, unserved, checked.cost, run)
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Write the plan in the format that the extension names."""
+        from gpuaco.report import write
+
+        write(self, path)

@@ -1,0 +1,104 @@
+"""The costs and violations of routes from anywhere."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from gpuaco.model.plan import Breakdown, Route, json_number
+from gpuaco.model.pricing import Tour, Violation, price
+from gpuaco.model.problem import Problem
+from gpuaco.model.tours import read_tours
+
+
+@dataclass(frozen=True, slots=True)
+class Evaluation:
+    """`routes` are those with stops. `unserved` holds the ids of all customers on none, optional ones too."""
+
+    cost: float
+    distance: float
+    routes: tuple[Route, ...]
+    violations: tuple[Violation, ...]
+    unserved: tuple[str, ...]
+    breakdown: Breakdown
+
+    @property
+    def vehicles(self) -> int:
+        return len(self.routes)
+
+    @property
+    def feasible(self) -> bool:
+        """Whether every required customer is served and no hard rule is broken."""
+        return not self.violations
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "version": 1,
+            "feasible": self.feasible,
+            "cost": json_number(self.cost),
+            "distance": json_number(self.distance),
+            "vehicles": self.vehicles,
+            "breakdown": self.breakdown.to_dict(),
+            "violations": [asdict(violation) for violation in self.violations],
+            "unserved": list(self.unserved),
+            "routes": [route.to_dict() for route in self.routes],
+        }
+
+
+def evaluate(problem: Problem, routes: Any) -> Evaluation:
+    """Price routes, and list every hard rule that they break.
+
+    `routes` is a `Plan`, a plan's dict, or a list. Each entry of a list is a `Route`, a list of customer ids, a
+    pair (vehicle type id, customer ids), or a dict with "stops" and perhaps "vehicle_type" and "departure".
+    A given departure is kept; otherwise the best is chosen. Routes that name no vehicle type are matched to
+    the free vehicles that suit them best. An unknown id raises `InputError`.
+    """
+    tours = read_tours(problem, routes)
+    numbers = [number for number, tour in enumerate(tours) if tour.customers]
+    priced = price(problem, [tours[number] for number in numbers])
+    violations = [replace(v, route=n) for n, (_, broken) in zip(numbers, priced, strict=True) for v in broken]
+    violations += shared_violations(problem, tours)
+    left_out = [problem.customers[index] for index in absent(problem, tours)]
+    violations += [
+        Violation("missing", f"customer {customer.id!r} is required, but on no route", customer=customer.id)
+        for customer in left_out
+        if customer.prize is None
+    ]
+    used = tuple(route for route, _ in priced)
+    unserved = tuple(customer.id for customer in left_out)
+    return Evaluation(
+        cost=math.fsum([route.cost for route in used] + [customer.prize or 0.0 for customer in left_out]),
+        distance=math.fsum(route.distance for route in used),
+        routes=used,
+        violations=tuple(violations),
+        unserved=unserved,
+        breakdown=Breakdown.of(problem, used, unserved),
+    )
+
+
+def absent(problem: Problem, tours: Sequence[Tour]) -> list[int]:
+    served = set().union(*[tour.customers for tour in tours])
+    if len(served) == len(problem.customers):
+        return []
+    return [index for index in range(len(problem.customers)) if index not in served]
+
+
+def shared_violations(problem: Problem, tours: Sequence[Tour]) -> list[Violation]:
+    """The rules that routes break together: too many vehicles, and customers served twice."""
+    violations = []
+    for kind, used in Counter([tour.vehicle_type for tour in tours if tour.customers]).items():
+        vehicle = problem.vehicle_types[kind]
+        if vehicle.count is not None and used > vehicle.count:
+            message = f"{used} vehicles of type {vehicle.id!r} are used, but the fleet has {vehicle.count}"
+            violations.append(Violation("fleet", message, value=used, limit=vehicle.count))
+    visits = [customer for tour in tours for customer in tour.customers]
+    if len(set(visits)) < len(visits):
+        for index, times in Counter(visits).items():
+            if times > 1:
+                identity = problem.customers[index].id
+                message = f"customer {identity!r} is served {times} times"
+                violations.append(Violation("repeated", message, customer=identity, value=times, limit=1))
+    return violations

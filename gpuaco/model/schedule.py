@@ -1,0 +1,148 @@
+"""When a route reaches each stop from a given departure, and what that costs."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gpuaco.model.problem import Timing, Window
+from gpuaco.model.speeds import SpeedProfile
+
+Fees = tuple[float, float, float, float]
+"""(preferred open, due, early cost, late cost). Service is late if it starts after `due`."""
+
+Visit = tuple[float, float, float, float, Fees | None]
+"""(base duration of the leg there, ready, close, service, fees). Service starts at max(arrival, ready)."""
+
+Times = tuple[float, float, float, float, float | None]
+"""(arrival, start, early, late, chance of being on time)."""
+
+CERTAIN = 8.5
+"""Beyond this many standard deviations, a normal tail is below double precision."""
+
+ROOT_HALF = math.sqrt(0.5)
+PEAK = 1 / math.sqrt(2 * math.pi)
+
+
+@dataclass(slots=True)
+class Trip:
+    """All that the timing of one route depends on. The end depot is a last visit that is always ready."""
+
+    visits: list[Visit]
+    departure: Window
+    duration_cost: float
+    max_duration: float
+    timing: Timing
+    profile: SpeedProfile | None
+    origin: float
+
+    @property
+    def uncertain(self) -> bool:
+        return self.timing.travel_variance > 0 or self.timing.service_variance > 0
+
+
+class Schedule(NamedTuple):
+    departure: float
+    duration: float
+    early_fees: float
+    late_fees: float
+    times: list[Times]
+
+
+def schedule(trip: Trip, departure: float) -> Schedule:
+    return expected_schedule(trip, departure) if trip.uncertain else certain_schedule(trip, departure)
+
+
+def certain_schedule(trip: Trip, departure: float) -> Schedule:
+    # Time is the last moment known exactly plus what has elapsed since, so timestamps gather no float error.
+    anchor, elapsed = departure, 0.0
+    early_fees = late_fees = 0.0
+    profile, waits = trip.profile, trip.timing.early == "wait"
+    times: list[Times] = []
+    for base, ready, _, service, fees in trip.visits:
+        elapsed += base if profile is None else profile.forward(anchor + elapsed, base)
+        arrival = start = anchor + elapsed
+        if arrival < ready:
+            anchor, elapsed, start = ready, 0.0, ready
+        elapsed += service
+        early = late = 0.0
+        if fees is not None:
+            opens, due, early_cost, late_cost = fees
+            if (seen := arrival if waits else start) < opens:
+                early = opens - seen
+                early_fees += early_cost * early
+            if start > due:
+                late = start - due
+                late_fees += late_cost * late
+        times.append((arrival, start, early, late, None))
+    return Schedule(departure, (anchor - departure) + elapsed, early_fees, late_fees, times)
+
+
+def excess(gap: float, deviation: float) -> float:
+    """E[max(0, X)] for a normal X with mean `gap`."""
+    if abs(gap) >= CERTAIN * deviation:
+        return gap if gap > 0 else 0.0
+    z = gap / deviation
+    return max(0.0, gap * 0.5 * math.erfc(-z * ROOT_HALF) + deviation * PEAK * math.exp(-0.5 * z * z))
+
+
+def chance_within(room: float, deviation: float) -> float:
+    """P(X <= room) for a normal X with mean zero."""
+    if deviation == 0:
+        return float(room >= 0)
+    return 0.5 * math.erfc(-room / deviation * ROOT_HALF)
+
+
+def after_wait(gap: float, deviation: float) -> tuple[float, float]:
+    """The mean and variance of max(0, X) for a normal X with mean `gap` (Clark, 1961)."""
+    if gap <= -CERTAIN * deviation:
+        return 0.0, 0.0
+    z = gap / deviation
+    above, density = 0.5 * math.erfc(-z * ROOT_HALF), PEAK * math.exp(-0.5 * z * z)
+    mean = max(0.0, z * above + density)
+    return deviation * mean, deviation * deviation * max(0.0, above + mean * (z - mean))
+
+
+def expected_schedule(trip: Trip, departure: float, *, chances: bool = True) -> Schedule:
+    """Means and expectations, taking each arrival as normal."""
+    timing, profile = trip.timing, trip.profile
+    waits, by_end = timing.early == "wait", timing.late_at == "end"
+    travel_variance, service_variance = timing.travel_variance, timing.service_variance
+    anchor, elapsed, variance = departure, 0.0, 0.0
+    early_fees = late_fees = 0.0
+    times: list[Times] = []
+    for base, ready, close, service, fees in trip.visits:
+        leg = base if profile is None else profile.forward(anchor + elapsed, base)
+        elapsed += leg
+        variance += travel_variance * leg
+        arrival, deviation = anchor + elapsed, math.sqrt(variance)
+        if arrival - ready < CERTAIN * deviation:
+            elapsed, variance = after_wait((anchor - ready) + elapsed, deviation)
+            anchor = ready
+        start = anchor + elapsed
+        elapsed += service
+        variance += service_variance * service
+        early = late = 0.0
+        chance = chance_within(close - arrival, deviation) if chances else 1.0
+        if fees is not None:
+            opens, due, early_cost, late_cost = fees
+            if waits:
+                early = excess(opens - arrival, deviation)
+            elif opens > ready:
+                early = excess(opens - arrival, deviation) - excess(ready - arrival, deviation)
+            if by_end and service_variance * service > 0:
+                spread = math.sqrt(variance)
+                late = excess(start - due, spread)
+                if chances:
+                    chance = min(chance, chance_within(due - start, spread))
+            elif ready > due:
+                late, chance = start - due, 0.0
+            else:
+                late = excess(arrival - due, deviation)
+                if chances and due < close:
+                    chance = chance_within(due - arrival, deviation)
+            early_fees += early_cost * early
+            late_fees += late_cost * late
+        times.append((arrival, start, early, late, chance))
+    return Schedule(departure, (anchor - departure) + elapsed, early_fees, late_fees, times)

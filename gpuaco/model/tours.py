@@ -1,0 +1,126 @@
+"""Routes from anywhere, as tours of one problem."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from gpuaco.model.document import check_version
+from gpuaco.model.errors import InputError
+from gpuaco.model.plan import Route, Stop
+from gpuaco.model.pricing import Tour, price
+from gpuaco.model.problem import Customer, Problem
+from gpuaco.model.values import finite, is_list, items, known_keys, show, suggestion, text
+
+UNTYPED = -1
+MOST_TRIALS = 500_000
+"""Stops times vehicle types that may be priced to find types for routes that name none."""
+
+
+def read_tours(problem: Problem, routes: Any, *, lenient: bool = False) -> list[Tour]:
+    """A tour for each route, empty ones included.
+
+    With `lenient`, for a warm start, unknown customers are dropped and an unknown type counts as not given.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"the problem must be a Problem, from read or Problem.from_dict, not {show(problem)}")
+    if isinstance(routes, str | os.PathLike):
+        raise InputError(f"routes must be a plan or a list, not {show(routes)}; read a file with read_plan")
+    if isinstance(routes, Mapping):
+        check_version(routes)
+        if "routes" not in routes:
+            raise InputError("the plan has no 'routes'")
+        routes = routes["routes"]
+    tours = []
+    for index, route in enumerate(items(getattr(routes, "routes", routes), "routes")):
+        try:
+            tours.append(_tour(problem, route, lenient))
+        except InputError as error:
+            raise InputError(f"route {index + 1}: {error}") from None
+    return _assign_types(problem, tours)
+
+
+def _tour(problem: Problem, route: Any, lenient: bool) -> Tour:
+    vehicle, stops, departure = _parts(route)
+    kind = 0 if len(problem.vehicle_types) == 1 else UNTYPED
+    if vehicle is not None:
+        name = text(vehicle, "vehicle_type")
+        if name not in problem.type_index and not lenient:
+            raise InputError(f"there is no vehicle type {show(name)}{suggestion(name, problem.type_index)}")
+        kind = problem.type_index.get(name, kind)
+    customers = []
+    for stop in items(stops, "stops"):
+        if isinstance(stop, Stop | Customer | Mapping):
+            stop = stop.get("id") if isinstance(stop, Mapping) else stop.id
+        name = text(stop, "a stop's id")
+        if name in problem.customer_index:
+            customers.append(problem.customer_index[name])
+        elif not lenient:
+            hint = "; stops are customers only, and that is a depot" if name in problem.depot_index else ""
+            raise InputError(f"there is no customer {show(name)}{hint}")
+    if departure is not None:
+        departure = finite(problem.clock.parse(departure, "departure"), "departure")
+    return Tour(kind, customers, departure)
+
+
+def _parts(route: Any) -> tuple[Any, Any, Any]:
+    """(vehicle type, stops, departure) of a route in any of its forms."""
+    if isinstance(route, Route):
+        return route.vehicle_type, route.stops, route.departure
+    if isinstance(route, Mapping):
+        if "stops" not in route:
+            raise InputError("has no 'stops'")
+        if route.get("vehicle_type") is None:
+            # Other tools add keys of their own, but a misspelt type must not pass for none.
+            known_keys(route, [f.name for f in fields(Route)])
+        return route.get("vehicle_type"), route["stops"], route.get("departure")
+    if not is_list(route):
+        raise InputError(f"must be a list of customer ids, not {show(route)}")
+    entries = list(route)
+    if len(entries) == 2 and is_list(entries[1]):
+        return entries[0], entries[1], None
+    return None, entries, None
+
+
+def _assign_types(problem: Problem, tours: list[Tour]) -> list[Tour]:
+    """Give untyped tours the free vehicles with which they break the fewest rules, and then cost least."""
+    untyped = [index for index, tour in enumerate(tours) if tour.vehicle_type == UNTYPED and tour.customers]
+    chosen = {}
+    if untyped:
+        from scipy.optimize import linear_sum_assignment
+
+        slots, beyond_fleet = _free_vehicles(problem, tours, len(untyped))
+        stops = sum(len(tours[index].customers) for index in untyped)
+        if stops * len(problem.vehicle_types) > MOST_TRIALS or len(untyped) * len(slots) > 50 * MOST_TRIALS:
+            raise InputError("there are too many routes and vehicle types to match; give each route's vehicle_type")
+        scores = _scores(problem, [tours[index] for index in untyped])
+        _, columns = linear_sum_assignment(scores[:, slots] + np.array(beyond_fleet))
+        chosen = {index: slots[column] for index, column in zip(untyped, columns, strict=True)}
+    return [
+        tour._replace(vehicle_type=chosen.get(index, 0)) if tour.vehicle_type == UNTYPED else tour
+        for index, tour in enumerate(tours)
+    ]
+
+
+def _free_vehicles(problem: Problem, tours: list[Tour], wanted: int) -> tuple[list[int], list[bool]]:
+    """The type of each vehicle on offer, and whether it is one more than the fleet has."""
+    free = [len(tours) if vehicle.count is None else vehicle.count for vehicle in problem.vehicle_types]
+    for tour in tours:
+        if tour.vehicle_type != UNTYPED and tour.customers:
+            free[tour.vehicle_type] -= 1
+    slots = [kind for kind, count in enumerate(free) for _ in range(min(count, wanted))]
+    extra = list(range(len(free))) * (wanted - len(slots))
+    return slots + extra, [False] * len(slots) + [True] * len(extra)
+
+
+def _scores(problem: Problem, tours: list[Tour]) -> Any:
+    """Tours by types: the violations, plus costs scaled so that all of them together weigh less than one."""
+    kinds = range(len(problem.vehicle_types))
+    priced = price(problem, [tour._replace(vehicle_type=kind) for tour in tours for kind in kinds])
+    costs = np.nan_to_num([route.cost for route, _ in priced], posinf=0.0)
+    scores = costs / (2 * len(tours) * (costs.max() or 1.0)) + [len(broken) for _, broken in priced]
+    return scores.reshape(len(tours), len(kinds))
