@@ -1,1 +1,67 @@
-"""Vehicle routing with time windows, by ant colonies on GPUs and CPUs."""
+"""Vehicle routing with time windows, by ant colonies on GPUs and CPUs.
+
+Names are loaded on first use, so importing the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from gpuaco.algorithms import solve as solve
+    from gpuaco.formats import read as read
+    from gpuaco.formats import read_plan as read_plan
+    from gpuaco.model.errors import BackendError as BackendError
+    from gpuaco.model.errors import InputError as InputError
+    from gpuaco.model.evaluate import Evaluation as Evaluation
+    from gpuaco.model.evaluate import evaluate as evaluate
+    from gpuaco.model.generate import generate as generate
+    from gpuaco.model.plan import Plan as Plan
+    from gpuaco.model.plan import Progress as Progress
+    from gpuaco.model.plan import Route as Route
+    from gpuaco.model.plan import Stop as Stop
+    from gpuaco.model.problem import Customer as Customer
+    from gpuaco.model.problem import Depot as Depot
+    from gpuaco.model.problem import Problem as Problem
+    from gpuaco.model.problem import Timing as Timing
+    from gpuaco.model.problem import Travel as Travel
+    from gpuaco.model.problem import VehicleType as VehicleType
+    from gpuaco.model.simulate import Simulation as Simulation
+    from gpuaco.model.simulate import simulate as simulate
+
+__version__ = "0.1.0"
+
+_MODULES = {
+    "BackendError": "model.errors",
+    "Customer": "model.problem",
+    "Depot": "model.problem",
+    "Evaluation": "model.evaluate",
+    "InputError": "model.errors",
+    "Plan": "model.plan",
+    "Problem": "model.problem",
+    "Progress": "model.plan",
+    "Route": "model.plan",
+    "Simulation": "model.simulate",
+    "Stop": "model.plan",
+    "Timing": "model.problem",
+    "Travel": "model.problem",
+    "VehicleType": "model.problem",
+    "evaluate": "model.evaluate",
+    "generate": "model.generate",
+    "read": "formats",
+    "read_plan": "formats",
+    "simulate": "model.simulate",
+    "solve": "algorithms",
+}
+
+if not TYPE_CHECKING:
+    # Hidden from type checkers, so that they still catch a misspelt name.
+    __all__ = list(_MODULES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'gpuaco' has no attribute {name!r}")
+        value = globals()[name] = getattr(import_module(f"gpuaco.{_MODULES[name]}"), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return [*_MODULES, "__version__"]

@@ -32,7 +32,9 @@ def assemble(problem: Problem, tours: Iterable[Sequence[Any]], *, out_of_time: b
         routes.append(route)
         violations += broken
     if violations:
-        raise RuntimeError(f"the search gave a plan that breaks a hard rule, a fault in gpuaco: {violations[0]}")
+        raise RuntimeError(
+            f"the search gave a plan that breaks a hard rule, a fault in gpuaco: {violations[0]}"
+        )
     left_out = absent(problem, used)
     cost = math.fsum([route.cost for route in routes] + [problem.customers[i].prize or 0.0 for i in left_out])
     unserved = explain(problem, used, routes, left_out, out_of_time=out_of_time) if left_out else ()

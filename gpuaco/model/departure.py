@@ -89,7 +89,9 @@ def last_useful_departure(trip: Trip) -> float:
     horizon = earliest if profile is None else max(earliest, profile.starts[-1])
     time = math.inf
     soonest = certain_schedule(trip, earliest).times
-    for (base, ready, close, service, fees), times in zip(reversed(trip.visits), reversed(soonest), strict=True):
+    for (base, ready, close, service, fees), times in zip(
+        reversed(trip.visits), reversed(soonest), strict=True
+    ):
         horizon = max(horizon, ready, ready if fees is None else fees[0])
         time = min(time - service, max(close, times[1]))
         if time < math.inf:
@@ -107,7 +109,9 @@ def _with_profile(trip: Trip, profile: SpeedProfile) -> float:
         curves.append(_curve(trip.visits[index : index + BLOCK], span, profile, trip.timing.early == "wait"))
         span = curves[-1][1][0], curves[-1][1][-1]
     while len(curves) > 1:
-        curves = [_join(*curves[i : i + 2]) if i + 1 < len(curves) else curves[i] for i in range(0, len(curves), 2)]
+        curves = [
+            _join(*curves[i : i + 2]) if i + 1 < len(curves) else curves[i] for i in range(0, len(curves), 2)
+        ]
     return _cheapest(trip, *curves[0])
 
 

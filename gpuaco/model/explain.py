@@ -2,15 +2,157 @@
 
 from __future__ import annotations
 
+import math
+from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property
 
+import numpy as np
+
+from gpuaco.model.geometry import legs
 from gpuaco.model.plan import Route, Unserved
-from gpuaco.model.pricing import Tour
-from gpuaco.model.problem import Problem
+from gpuaco.model.pricing import Tour, paths, price
+from gpuaco.model.problem import Customer, Problem
+from gpuaco.model.reach import Prover
+from gpuaco.model.records import builder
+from gpuaco.model.tolerance import most
+from gpuaco.model.values import figures
+
+TRIAL_STOPS = 3000
+"""Stops that may be priced in all to put figures beside prizes, so that explaining takes bounded time."""
+TRIALS = 4
+
+new_unserved = builder(Unserved)
 
 
 def explain(
-    problem: Problem, tours: Sequence[Tour], routes: Sequence[Route], left_out: list[int], *, out_of_time: bool
+    problem: Problem,
+    tours: Sequence[Tour],
+    routes: Sequence[Route],
+    left_out: list[int],
+    *,
+    out_of_time: bool = False,
 ) -> tuple[Unserved, ...]:
-    reason = "time ran out before a place was found" if out_of_time else "no room was found"
-    return tuple(Unserved(problem.customers[index].id, f"{reason} (not proven)") for index in left_out)
+    """A reason for each customer left out. It begins with "proven" only if no plan at all can serve it."""
+    proofs = Prover(problem, left_out).proofs()
+    fleet = FleetUse(problem, tours, routes)
+    placed = sum(len(tour.customers) for tour in tours)
+    hurried = (
+        f"out of time (not proven): the search stopped with {placed} of {len(problem.customers)} customers placed; "
+        "allow more time"
+    )
+    unserved = []
+    for position, index in enumerate(left_out):
+        customer = problem.customers[index]
+        if position in proofs:
+            reason = f"proven: {proofs[position]}"
+        elif out_of_time:
+            reason = hurried
+        elif customer.prize is None:
+            reason = f"no room was found (not proven): {fleet.no_room(customer)}"
+        else:
+            reason = fleet.not_worth(index, customer.prize)
+        unserved.append(new_unserved(customer.id, reason))
+    return tuple(unserved)
+
+
+class FleetUse:
+    """What a plan leaves free."""
+
+    def __init__(self, problem: Problem, tours: Sequence[Tour], routes: Sequence[Route]) -> None:
+        self.problem, self.tours, self.routes = problem, tours, routes
+        used = Counter(tour.vehicle_type for tour in tours)
+        self.idle = [k for k, v in enumerate(problem.vehicle_types) if v.count is None or v.count > used[k]]
+        self.budget = TRIAL_STOPS
+        uncertain = problem.timing.travel_variance or problem.timing.service_variance
+        self.effort = 50 if uncertain else 10 if problem.travel.speed_profile else 1
+
+    @cached_property
+    def spare(self) -> list[float]:
+        """In each load dimension, the most that any route could still take."""
+        unlimited = (math.inf,) * self.problem.dimensions
+        capacities = [
+            self.problem.vehicle_types[tour.vehicle_type].capacity or unlimited for tour in self.tours
+        ]
+        return (np.array(capacities) - [route.load for route in self.routes]).max(axis=0).clip(0).tolist()
+
+    @cached_property
+    def vehicles(self) -> str:
+        """The state of the fleet, as the end of a reason."""
+        problem, used = self.problem, len(self.routes)
+        if self.idle:
+            words = f"vehicles in use: {used}, and no route was found for an idle one"
+        else:
+            words = "the only vehicle is in use" if used == 1 else f"all {used} vehicles are in use"
+        fleet = [vehicle for vehicle in problem.vehicle_types if vehicle.count != 0]
+        if all(vehicle.count and vehicle.capacity for vehicle in fleet):
+            for k in range(problem.dimensions):
+                room = math.fsum(v.count * v.capacity[k] for v in fleet if v.count and v.capacity)
+                need = math.fsum(c.demand[k] for c in problem.customers if c.prize is None)
+                if need > most(room):
+                    return words + "; required customers need {} in all, the fleet holds {}".format(
+                        *figures(need, room)
+                    )
+        return words
+
+    def no_room(self, customer: Customer) -> str:
+        if self.routes:
+            for k, (need, room) in enumerate(zip(customer.demand, self.spare, strict=True)):
+                if need > most(room):
+                    which = f" in load dimension {k + 1}" if len(self.spare) > 1 else ""
+                    value, limit = figures(need, room)
+                    return f"needs {value}{which}, no route has more than {limit} to spare; {self.vehicles}"
+        opens, closes = customer.window
+        if closes == math.inf:
+            return self.vehicles
+        clock = self.problem.clock
+        since = f"from {clock.format(opens)} " if opens > -math.inf else ""
+        return f"its window is open {since}until {clock.format(closes)}; {self.vehicles}"
+
+    def not_worth(self, index: int, prize: float) -> str:
+        options = self._insertions(index) if self.budget > 0 else []
+        if not options:
+            return f"no room was found for less than its prize of {figures(prize, prize)[0]} (not proven)"
+        new_vehicle, extra = (
+            min(options) if self.problem.objective == "vehicles" else min(options, key=lambda o: o[1])
+        )
+        cost, worth = figures(extra, prize)
+        if extra >= prize:
+            return f"not worth its prize of {worth}: the cheapest place found adds {cost} (not proven)"
+        if new_vehicle and self.problem.objective == "vehicles":
+            return f"not worth its prize of {worth}: it would take another vehicle, and fewest vehicles come first (not proven)"
+        return f"the search ended without placing it, though it fits for {cost} against its prize of {worth} (not proven)"
+
+    @cached_property
+    def gaps(self) -> tuple[np.ndarray, np.ndarray]:
+        """Rows (tour, position, place before, place after or -1) for every gap, and each one's distance."""
+        rows, distances = [], []
+        for number, (tour, path) in enumerate(zip(self.tours, paths(self.problem, self.tours), strict=True)):
+            vehicle = self.problem.vehicle_types[tour.vehicle_type]
+            skip, count = int(vehicle.via is not None), len(tour.customers) + 1
+            chain = [self.problem.depot_index[str(vehicle.depot)], *path.places, -1][skip:]
+            rows += [(number, position, chain[position], chain[position + 1]) for position in range(count)]
+            distances += [*path.distances, 0.0][skip : skip + count]
+        return np.array(rows, dtype=np.intp).reshape(-1, 4), np.array(distances)
+
+    def _insertions(self, index: int) -> list[tuple[bool, float]]:
+        """(takes a new vehicle, added cost) for those of a few short detours that break no rule."""
+        rows, distances = self.gaps
+        place = len(self.problem.depots) + index
+        onward = np.where(rows[:, 3] < 0, 0.0, legs(self.problem, place, rows[:, 3])[0])
+        detours = legs(self.problem, rows[:, 2], place)[0] + onward - distances
+        trials = [(Tour(kind, [index]), 0.0) for kind in self.idle[:TRIALS]]
+        for number, position, _, _ in rows[np.argsort(detours, kind="stable")[:TRIALS]].tolist():
+            kind, customers, _ = self.tours[number]
+            trials.append(
+                (Tour(kind, [*customers[:position], index, *customers[position:]]), self.routes[number].cost)
+            )
+        self.budget -= len(rows) // 50 + self.effort * sum(len(tour.customers) + 5 for tour, _ in trials)
+        if self.budget < 0:
+            return []
+        priced = price(self.problem, [tour for tour, _ in trials])
+        return [
+            (len(route.stops) == 1, route.cost - before)
+            for (_, before), (route, broken) in zip(trials, priced, strict=True)
+            if not broken
+        ]

@@ -34,7 +34,14 @@ class Stop:
     on_time: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        data = {"id": self.id, "arrival": self.arrival, "start": self.start, "wait": self.wait, "early": self.early, "late": self.late}
+        data = {
+            "id": self.id,
+            "arrival": self.arrival,
+            "start": self.start,
+            "wait": self.wait,
+            "early": self.early,
+            "late": self.late,
+        }
         if self.on_time is not None:
             data["on_time"] = self.on_time
         return data
@@ -82,8 +89,12 @@ class Breakdown:
             math.fsum(vehicle.fixed_cost for vehicle, _ in driven),
             math.fsum(v.distance_cost * r.distance if r.distance < math.inf else math.inf for v, r in driven),
             math.fsum(vehicle.duration_cost * route.duration for vehicle, route in driven),
-            math.fsum(s.early * (timing.early_cost if c.early_cost is None else c.early_cost) for c, s in charged),
-            math.fsum(s.late * (timing.late_cost if c.late_cost is None else c.late_cost) for c, s in charged),
+            math.fsum(
+                s.early * (timing.early_cost if c.early_cost is None else c.early_cost) for c, s in charged
+            ),
+            math.fsum(
+                s.late * (timing.late_cost if c.late_cost is None else c.late_cost) for c, s in charged
+            ),
             math.fsum(customers[index[identity]].prize or 0.0 for identity in unserved),
         )
 
@@ -127,12 +138,16 @@ class Run:
     history: tuple[Progress, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
-        return _plain(self) | {"history": [_plain(step) | {"cost": json_number(step.cost)} for step in self.history]}
+        return _plain(self) | {
+            "history": [_plain(step) | {"cost": json_number(step.cost)} for step in self.history]
+        }
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Run:
         known = {f.name: data[f.name] for f in fields(cls) if f.name in data}
-        history = tuple(Progress(**{f.name: step[f.name] for f in fields(Progress)}) for step in known.pop("history", ()))
+        history = tuple(
+            Progress(**{f.name: step[f.name] for f in fields(Progress)}) for step in known.pop("history", ())
+        )
         return cls(**known, history=history)
 
 

@@ -64,7 +64,9 @@ Priced = tuple[Route, list[Violation]]
 def price(problem: Problem, tours: Sequence[Tour]) -> list[Priced]:
     """Each tour's route and violations. No tour may be empty."""
     profile = speed_profile(problem)
-    return [_price(problem, tour, path, profile) for tour, path in zip(tours, paths(problem, tours), strict=True)]
+    return [
+        _price(problem, tour, path, profile) for tour, path in zip(tours, paths(problem, tours), strict=True)
+    ]
 
 
 def speed_profile(problem: Problem) -> SpeedProfile | None:
@@ -91,7 +93,11 @@ def paths(problem: Problem, tours: Sequence[Tour]) -> Iterator[Path]:
 
 
 def trip_of(
-    problem: Problem, vehicle: VehicleType, customers: list[Customer], path: Path, profile: SpeedProfile | None
+    problem: Problem,
+    vehicle: VehicleType,
+    customers: list[Customer],
+    path: Path,
+    profile: SpeedProfile | None,
 ) -> Trip:
     timing, durations = problem.timing, path.durations
     if math.inf in durations:
@@ -119,7 +125,9 @@ def trip_of(
         visits.append((durations[-1], -math.inf, problem.depots[path.places[-1]].window[1], 0.0, None))
     assert vehicle.departure is not None
     longest = math.inf if vehicle.max_duration is None else vehicle.max_duration
-    return Trip(visits, vehicle.departure, vehicle.duration_cost, longest, timing, profile, problem.earliest_departure)
+    return Trip(
+        visits, vehicle.departure, vehicle.duration_cost, longest, timing, profile, problem.earliest_departure
+    )
 
 
 def best_schedule(trip: Trip) -> Schedule:
@@ -127,7 +135,10 @@ def best_schedule(trip: Trip) -> Schedule:
     best = schedule(trip, choose(trip))
     if _too_long(trip, best):
         # Float error may be all that stands between the windows and a departure late enough.
-        visits = [(b, r, c + 0.75 * (latest(c, trip.origin) - c), s, f) if c < math.inf else (b, r, c, s, f) for b, r, c, s, f in trip.visits]
+        visits = [
+            (b, r, c + 0.75 * (latest(c, trip.origin) - c), s, f) if c < math.inf else (b, r, c, s, f)
+            for b, r, c, s, f in trip.visits
+        ]
         other = schedule(trip, choose(replace(trip, visits=visits)))
         if not _too_long(trip, other):
             return other
@@ -151,7 +162,9 @@ def _price(problem: Problem, tour: Tour, path: Path, profile: SpeedProfile | Non
     load = tuple(map(math.fsum, zip(*[customer.demand for customer in customers], strict=True)))
     times = timed.times if vehicle.via is None else timed.times[1:]
     stops = [
-        new_stop(customer.id, arrival, start, start - arrival if start > arrival else 0.0, early, late, on_time)
+        new_stop(
+            customer.id, arrival, start, start - arrival if start > arrival else 0.0, early, late, on_time
+        )
         for customer, (arrival, start, early, late, on_time) in zip(customers, times, strict=False)
     ]
     route = new_route(vehicle.id, timed.departure, distance, timed.duration, cost, load, tuple(stops))
@@ -182,10 +195,28 @@ def _check_times(problem: Problem, path: Path, trip: Trip, timed: Schedule, brok
     if not opens <= departure <= closes:
         if opens > latest(departure, trip.origin):
             limit, value = clock_figures(problem, opens, departure)
-            broken.append(Violation("departure", f"leaves at {value}, but may not leave before {limit}", None, None, departure, opens))
+            broken.append(
+                Violation(
+                    "departure",
+                    f"leaves at {value}, but may not leave before {limit}",
+                    None,
+                    None,
+                    departure,
+                    opens,
+                )
+            )
         elif departure > latest(closes, trip.origin):
             value, limit = clock_figures(problem, departure, closes)
-            broken.append(Violation("departure", f"leaves at {value}, but must leave by {limit}", None, None, departure, closes))
+            broken.append(
+                Violation(
+                    "departure",
+                    f"leaves at {value}, but must leave by {limit}",
+                    None,
+                    None,
+                    departure,
+                    closes,
+                )
+            )
     for place, visit, times in zip(path.places, trip.visits, timed.times, strict=True):
         if times[1] > visit[2] and times[1] > latest(visit[2], trip.origin):
             name, identity = _named(problem, place)
@@ -197,7 +228,9 @@ def _check_times(problem: Problem, path: Path, trip: Trip, timed: Schedule, brok
         broken.append(Violation("max_duration", message, None, None, timed.duration, trip.max_duration))
 
 
-def _check_limits(problem: Problem, vehicle: VehicleType, path: Path, route: Route, broken: list[Violation]) -> None:
+def _check_limits(
+    problem: Problem, vehicle: VehicleType, path: Path, route: Route, broken: list[Violation]
+) -> None:
     for dimension, capacity in enumerate(vehicle.capacity or ()):
         if (load := route.load[dimension]) > capacity and load > most(capacity):
             value, limit = figures(load, capacity)
@@ -209,7 +242,9 @@ def _check_limits(problem: Problem, vehicle: VehicleType, path: Path, route: Rou
         for origin, target, distance in zip(origins, path.places, path.distances, strict=False):
             if distance == math.inf:
                 (start, left), (end, reached) = _named(problem, origin), _named(problem, target)
-                broken.append(Violation("no_road", f"there is no road from {start} to {end}", None, reached or left))
+                broken.append(
+                    Violation("no_road", f"there is no road from {start} to {end}", None, reached or left)
+                )
     elif vehicle.max_distance is not None and route.distance > most(vehicle.max_distance):
         message = "is {} long, but the limit is {}".format(*figures(route.distance, vehicle.max_distance))
         broken.append(Violation("max_distance", message, None, None, route.distance, vehicle.max_distance))
@@ -219,7 +254,9 @@ def _check_customers(vehicle: VehicleType, customers: list[Customer], broken: li
     highest, holder = -math.inf, ""
     for customer in customers:
         if customer.skills and (lacking := [s for s in customer.skills if s not in vehicle.skills]):
-            message = f"customer {customer.id!r} needs {', '.join(map(repr, lacking))}, which {vehicle.id!r} lacks"
+            message = (
+                f"customer {customer.id!r} needs {', '.join(map(repr, lacking))}, which {vehicle.id!r} lacks"
+            )
             broken.append(Violation("skills", message, None, customer.id))
         if customer.priority is None:
             continue
@@ -227,5 +264,7 @@ def _check_customers(vehicle: VehicleType, customers: list[Customer], broken: li
             highest, holder = customer.priority, customer.id
         else:
             value, limit = figures(customer.priority, highest)
-            message = f"customer {customer.id!r} (priority {value}) is served after {holder!r} (priority {limit})"
+            message = (
+                f"customer {customer.id!r} (priority {value}) is served after {holder!r} (priority {limit})"
+            )
             broken.append(Violation("priority", message, None, customer.id, customer.priority, highest))

@@ -39,7 +39,9 @@ def builder(kind: type[Frozen]) -> Callable[..., Frozen]:
         record.__class__ = kind
 
     names = [f.name for f in fields(kind)]  # type: ignore[arg-type]
-    return make_dataclass(kind.__name__, names, namespace={"__post_init__": freeze}, slots=True, eq=False, repr=False)
+    return make_dataclass(
+        kind.__name__, names, namespace={"__post_init__": freeze}, slots=True, eq=False, repr=False
+    )
 
 
 class Home(Enum):

@@ -47,7 +47,7 @@ class SpeedProfile:
             time = starts[period]
         return (arrive - time) + base / factors[period]
 
-    def shift(self, times: Floats, base: float) -> Floats:
+    def shift(self, times: Floats, base: Floats | float) -> Floats:
         """Arrivals for many moments of leaving; with a negative `base`, the other way round."""
         first = self.boundaries.searchsorted(times, "right")
         speed = self._factors[first]

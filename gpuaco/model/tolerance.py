@@ -2,6 +2,13 @@
 
 from __future__ import annotations
 
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Limit = TypeVar("Limit", float, NDArray[np.float64])
+
 RELATIVE = 1e-9
 ULPS = 4 * 2.0**-52
 
@@ -11,6 +18,6 @@ def most(limit: float) -> float:
     return limit + (RELATIVE + ULPS) * limit
 
 
-def latest(limit: float, origin: float) -> float:
+def latest(limit: Limit, origin: float) -> Limit:
     """The last time that passes a limit. Error grows with the time since `origin`, the earliest departure."""
     return limit + RELATIVE * abs(limit - origin) + ULPS * abs(limit)

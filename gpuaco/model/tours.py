@@ -27,7 +27,9 @@ def read_tours(problem: Problem, routes: Any, *, lenient: bool = False) -> list[
     With `lenient`, for a warm start, unknown customers are dropped and an unknown type counts as not given.
     """
     if not isinstance(problem, Problem):
-        raise InputError(f"the problem must be a Problem, from read or Problem.from_dict, not {show(problem)}")
+        raise InputError(
+            f"the problem must be a Problem, from read or Problem.from_dict, not {show(problem)}"
+        )
     if isinstance(routes, str | os.PathLike):
         raise InputError(f"routes must be a plan or a list, not {show(routes)}; read a file with read_plan")
     if isinstance(routes, Mapping):
@@ -96,7 +98,9 @@ def _assign_types(problem: Problem, tours: list[Tour]) -> list[Tour]:
         slots, beyond_fleet = _free_vehicles(problem, tours, len(untyped))
         stops = sum(len(tours[index].customers) for index in untyped)
         if stops * len(problem.vehicle_types) > MOST_TRIALS or len(untyped) * len(slots) > 50 * MOST_TRIALS:
-            raise InputError("there are too many routes and vehicle types to match; give each route's vehicle_type")
+            raise InputError(
+                "there are too many routes and vehicle types to match; give each route's vehicle_type"
+            )
         scores = _scores(problem, [tours[index] for index in untyped])
         _, columns = linear_sum_assignment(scores[:, slots] + np.array(beyond_fleet))
         chosen = {index: slots[column] for index, column in zip(untyped, columns, strict=True)}

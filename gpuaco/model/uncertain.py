@@ -63,7 +63,9 @@ class Search:
         limit = self.trip.max_duration
         if self.trip.profile is not None and self._shortest() > limit:
             self._split(lambda a, b: self._least_duration(a, b) - self._shortest(), 2 * SPLITS)
-            self._polish(lambda time: self.at(time).duration, lambda a, b: self._least_duration(a, b) <= limit)
+            self._polish(
+                lambda time: self.at(time).duration, lambda a, b: self._least_duration(a, b) <= limit
+            )
         if self._shortest() <= limit:
             self._split(self._promise, SPLITS if self.trip.profile is None else 2 * SPLITS)
             self._meet_duration_limit()
@@ -99,7 +101,9 @@ class Search:
         duration = self._least_duration(left, right)
         if duration > self.trip.max_duration:
             return math.inf
-        bound = self.samples[right].early_fees + self.samples[left].late_fees + self.trip.duration_cost * duration
+        bound = (
+            self.samples[right].early_fees + self.samples[left].late_fees + self.trip.duration_cost * duration
+        )
         return bound - min(map(self._allowed_cost, self.samples)) * (1 - GAIN) + GAIN * GAIN
 
     def _split(self, promise: Callable[[float, float], float], budget: int) -> None:

@@ -34,8 +34,8 @@ def figure(value: float, digits: int = 12) -> str:
 
 def figures(value: float, limit: float) -> tuple[str, str]:
     """Two numbers, with as few digits as keep their whole parts and tell them apart."""
-    largest = max((abs(v) for v in (value, limit) if math.isfinite(v)), default=0.0)
-    for digits in range(min(17, max(6, len(str(int(largest))))), 18):
+    largest = max(abs(value), abs(limit))
+    for digits in range(6 if largest < 1e5 else 1 + len(str(int(min(largest, 1e15)))), 18):
         written = figure(value, digits), figure(limit, digits)
         if written[0] != written[1] or value == limit:
             break
@@ -144,3 +144,8 @@ def known_keys(data: Mapping[Any, Any], known: Collection[str]) -> None:
     for key in data:
         if key not in known:
             raise InputError(f"unknown key {show(key)}{suggestion(key, known)}")
+
+
+def generator(seed: Any) -> np.random.Generator:
+    whole(seed, "seed")
+    return np.random.default_rng(int(seed))
