@@ -18,8 +18,8 @@ from gpuaco.model.problem import Problem
 def assemble(problem: Problem, tours: Iterable[Sequence[Any]], *, out_of_time: bool = False) -> Plan:
     """Re-price (vehicle type index, customer indices) pairs, and explain who is left out.
 
-    A tour may carry a third entry, a departure known to work. It is used only if the best departure found here
-    breaks a rule, which the numeric search under variances cannot rule out.
+    A tour may carry a third entry, a departure known to work. It is used only if the best departure found
+    here breaks a rule, which the numeric search under variances cannot rule out.
     A tour that breaks a hard rule is a fault of the search, and raises RuntimeError.
     """
     given = [tour for tour in tours if len(tour[1])]

@@ -31,7 +31,7 @@ def best_departure(trip: Trip) -> float:
 
 
 def _at_constant_speed(trip: Trip) -> float:
-    """Leaving at t, a service starts at max(t, settled) + busy: `settled` is the departure that ends waiting."""
+    """Leaving at t, a service starts at max(t, settled) + busy: from `settled` on, nobody waits."""
     earliest, latest = trip.departure
     waits = trip.timing.early == "wait"
     busy, settled = 0.0, earliest
@@ -83,7 +83,7 @@ def _lowest(bends: list[tuple[float, float]], first: float, last: float, settled
 
 
 def last_useful_departure(trip: Trip) -> float:
-    """The latest departure that breaks no window further, and after which waiting and traffic do not change."""
+    """Any later departure breaks a window further, or meets the same traffic and waits no less."""
     earliest, latest = trip.departure
     profile = trip.profile
     horizon = earliest if profile is None else max(earliest, profile.starts[-1])

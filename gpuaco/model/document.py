@@ -79,8 +79,7 @@ def _object(record: Any, clock: Clock) -> dict[str, Any]:
         if isinstance(value, Departure):
             value = value.given
         if isinstance(value, np.ndarray):
-            written[key] = (
-                np.where(np.isinf(value), None, value) if value.max() == np.inf else value
+            written[key] = _rows(value)
             ).tolist()  # type: ignore[call-overload]
         elif value != default:
             written[key] = _sequence(key, value, clock) if isinstance(value, tuple) else value

@@ -51,8 +51,8 @@ class Evaluation:
 def evaluate(problem: Problem, routes: Any) -> Evaluation:
     """Price routes, and list every hard rule that they break.
 
-    `routes` is a `Plan`, a plan's dict, or a list. Each entry of a list is a `Route`, a list of customer ids, a
-    pair (vehicle type id, customer ids), or a dict with "stops" and perhaps "vehicle_type" and "departure".
+    `routes` is a `Plan`, a plan's dict, or a list. Each entry of a list is a `Route`, a list of customer
+    ids, a pair (vehicle type id, ids), or a dict with "stops" and perhaps "vehicle_type" and "departure".
     A given departure is kept; otherwise the best is chosen. Routes that name no vehicle type are matched to
     the free vehicles that suit them best. An unknown id raises `InputError`.
     """

@@ -38,8 +38,8 @@ def explain(
     fleet = FleetUse(problem, tours, routes)
     placed = sum(len(tour.customers) for tour in tours)
     hurried = (
-        f"out of time (not proven): the search stopped with {placed} of {len(problem.customers)} customers placed; "
-        "allow more time"
+        f"out of time (not proven): the search stopped with {placed} of {len(problem.customers)} "
+        "customers placed; allow a longer time limit"
     )
     unserved = []
     for position, index in enumerate(left_out):
@@ -120,8 +120,8 @@ class FleetUse:
         if extra >= prize:
             return f"not worth its prize of {worth}: the cheapest place found adds {cost} (not proven)"
         if new_vehicle and self.problem.objective == "vehicles":
-            return f"not worth its prize of {worth}: it would take another vehicle, and fewest vehicles come first (not proven)"
-        return f"the search ended without placing it, though it fits for {cost} against its prize of {worth} (not proven)"
+            return f"not worth its prize of {worth}: it would take one more vehicle (not proven)"
+        return f"the search ended first: it fits for {cost}, and its prize is {worth} (not proven)"
 
     @cached_property
     def gaps(self) -> tuple[np.ndarray, np.ndarray]:

@@ -34,7 +34,7 @@ class Stop:
     on_time: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        data = {
+        data: dict[str, Any] = {
             "id": self.id,
             "arrival": self.arrival,
             "start": self.start,
@@ -181,7 +181,7 @@ class Plan:
         return Breakdown.of(self.problem, self.routes, (entry.id for entry in self.unserved))
 
     def to_dict(self) -> dict[str, Any]:
-        data = {
+        data: dict[str, Any] = {
             "version": 1,
             "status": self.status,
             "cost": self.cost,
@@ -198,7 +198,7 @@ class Plan:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], problem: Problem) -> Plan:
-        """Re-price a stored plan. One that breaks a hard rule raises `InputError`; `evaluate` lists them all."""
+        """Re-price a stored plan. One that breaks a hard rule raises `InputError`."""
         from gpuaco.model.evaluate import evaluate
 
         checked = evaluate(problem, data)

@@ -25,7 +25,7 @@ new_stop, new_route = builder(Stop), builder(Route)
 
 @dataclass(frozen=True, slots=True)
 class Violation:
-    """A broken hard rule. `route` counts from 0, and from 1 in `str()`; `value` is what was held against `limit`.
+    """A broken hard rule. `route` counts from 0, and from 1 in `str()`; `value` is what broke `limit`.
 
     `kind` is window, capacity, skills, priority, max_distance, max_duration, no_road, departure, fleet,
     repeated or missing.
@@ -221,7 +221,8 @@ def _check_times(problem: Problem, path: Path, trip: Trip, timed: Schedule, brok
         if times[1] > visit[2] and times[1] > latest(visit[2], trip.origin):
             name, identity = _named(problem, place)
             value, limit = clock_figures(problem, times[1], visit[2])
-            message = f"{name} is {'served' if identity else 'reached'} at {value}, but its window closes at {limit}"
+            verb = "served" if identity else "reached"
+            message = f"{name} is {verb} at {value}, but its window closes at {limit}"
             broken.append(Violation("window", message, None, identity, times[1], visit[2]))
     if _too_long(trip, timed):
         message = "takes {}, but the limit is {}".format(*figures(timed.duration, trip.max_duration))

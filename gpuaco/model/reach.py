@@ -126,10 +126,10 @@ class Prover:
 
     def proofs(self) -> dict[int, str]:
         """The cause, for each position whose customer is proven impossible to serve."""
-        asked, proven = np.arange(len(self.customers)), {}
+        proven: dict[int, str] = {}
         for obstacle in self._fleet_obstacles():
             proven |= {k: obstacle.describe(k) for k in np.flatnonzero(obstacle.stops).tolist()}
-        asked = np.delete(asked, list(proven))
+        asked = np.delete(np.arange(len(self.customers)), list(proven))
         kinds = list({replace(v, id="", count=None, fixed_cost=0.0): v for v in self.fleet}.values())
         named: list[tuple[str, Indices, list[Obstacle]]] = []
         for vehicle in kinds:

@@ -1,7 +1,7 @@
 """The best departure of a route whose times are uncertain, by numeric search.
 
-Early fees fall as the departure moves later, while late fees and the time of return rise. That bounds the cost
-between any two departures, so the search splits the most promising gap, and then polishes each dip.
+Early fees fall as the departure moves later, while late fees and the time of return rise. That bounds the
+cost between any two departures, so the search splits the most promising gap, then polishes each dip.
 """
 
 from __future__ import annotations
