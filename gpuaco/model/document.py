@@ -80,7 +80,6 @@ def _object(record: Any, clock: Clock) -> dict[str, Any]:
             value = value.given
         if isinstance(value, np.ndarray):
             written[key] = _rows(value)
-            ).tolist()  # type: ignore[call-overload]
         elif value != default:
             written[key] = _sequence(key, value, clock) if isinstance(value, tuple) else value
     return written
