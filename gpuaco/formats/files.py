@@ -48,6 +48,10 @@ def content(source: Source) -> bytes:
         raise InputError(f"cannot be read: {error.strerror}") from None
 
 
+def is_zip(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
 def _read(path: str | os.PathLike[str]) -> bytes:
     with open(path, "rb") as file:
         limits.at_most(os.fstat(file.fileno()).st_size, limits.FILE_BYTES, "bytes")

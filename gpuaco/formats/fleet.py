@@ -11,7 +11,7 @@ from gpuaco.model.problem import Problem
 
 Kind = TypeVar("Kind", bound=Hashable)
 
-_LABEL = re.compile(r"vehicles? (\d{1,7}(?:-\d{1,7})?(?:,\d{1,7}(?:-\d{1,7})?)*)")
+_LABEL = re.compile(r"vehicles? (\d{1,18}(?:-\d{1,18})?(?:,\d{1,18}(?:-\d{1,18})?)*)")
 
 
 def merge(vehicles: Iterable[Kind]) -> dict[Kind, list[int]]:
@@ -45,6 +45,13 @@ def numbering(problem: Problem) -> list[list[range]]:
         spans.append([range(start, start + count)])
         start += count
     return spans
+
+
+def includes(type_id: str, vehicle: str) -> bool:
+    """Whether a type was merged from the vehicle with this id."""
+    if _LABEL.fullmatch(type_id) and vehicle.isdecimal() and len(vehicle) < 20:
+        return any(int(vehicle) in span for span in _spans(type_id))
+    return vehicle in (type_id, *type_id.split(","))
 
 
 def _spans(type_id: str) -> list[range]:

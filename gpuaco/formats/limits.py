@@ -7,6 +7,8 @@ TABLE_BYTES = 128 << 20
 """A table of orders as text. Its cells become Python objects, many times their size in the file."""
 WORKBOOK_BYTES = 256 << 20
 """A workbook's parts once unpacked."""
+WORKBOOK_RATIO = 200
+"""Real sheets pack 5 to 30 times. Workbooks under a sixteenth of WORKBOOK_BYTES may pack tighter."""
 NODES = 1_000_000
 VEHICLES = 1_000_000
 MATRIX_SIDE = 20_000

@@ -12,15 +12,20 @@ from itertools import islice
 from pathlib import PurePath
 from typing import Any
 
-from gpuaco.formats import cordeau, jsontext, solomon, vrplib
+from gpuaco.formats import cordeau, jsontext, solomon, vroom, vrplib
 from gpuaco.formats.context import WARNING, Context
-from gpuaco.formats.files import Source, blame, content, name_of
+from gpuaco.formats.files import Source, blame, content, is_zip, name_of
 from gpuaco.formats.spaced import lines, plain
-from gpuaco.formats.text import decode
+from gpuaco.formats.text import decode, quoted
 from gpuaco.model.adjust import adjust
 from gpuaco.model.errors import InputError
 from gpuaco.model.problem import Problem
 
+_SAMPLE = 1 << 16
+_VRPLIB = re.compile(
+    r'^[ \t"]*+(DIMENSION[ \t]*:|EDGE_WEIGHT_TYPE[ \t]*:|[A-Z_]+_SECTION[ \t:,;"]*$)', re.M | re.I
+)
+_PLAN = re.compile(r"^Route *#? *\d+ *:[ \d]*$", re.M)
 _ADJUSTMENTS = list(inspect.signature(adjust).parameters)[1:]
 
 
@@ -66,18 +71,85 @@ def load(
     context = Context(
         stem, encoding, decimal, date_order, sheet, columns or {}, distances, durations, adjustments
     )
+    _check_options(context)
     with blame(name):
-        problem = _parse(decode(content(path), context), context)
+        problem = _with_matrices(_parse(content(path), context), context)
         return adjust(problem, **context.adjustments), context.notes
 
 
-def _parse(text: str, context: Context) -> Problem:
+def _check_options(context: Context) -> None:
+    if context.decimal not in (None, ".", ","):
+        raise InputError(f'decimal must be "." or ",", not {context.decimal!r}')
+    if context.date_order not in (None, "dmy", "mdy"):
+        raise InputError(f'date_order must be "dmy" or "mdy", not {context.date_order!r}')
+    for option in ("encoding", "sheet"):
+        if not isinstance(value := getattr(context, option), str | None):
+            raise InputError(f"{option} must be a name, not {value!r}")
+    columns = context.columns
+    if not isinstance(columns, Mapping) or not all(
+        isinstance(w, str) for pair in columns.items() for w in pair
+    ):
+        raise InputError('columns must map headings to meanings, as in {"Kg": "demand"}')
+
+
+def _parse(data: bytes, context: Context) -> Problem:
+    # The table readers are imported late: the benchmark formats, and so most start-ups, do without them.
+    if is_zip(data):
+        from gpuaco.formats.table.sheets import from_workbook
+
+        return from_workbook(data, context)
+    if context.sheet is not None:
+        context.warn("--sheet has no effect, since the file is not a workbook")
+    text = decode(data, context)
     if jsontext.looks_like(text):
-        problem = Problem.from_dict(jsontext.parse(text))
-        return problem if problem.name else replace(problem, name=context.stem)
-    if re.search(r"^\s*(DIMENSION\s*:|\w+_SECTION)", text[:65536], re.M):
-        return vrplib.parse(text, context)
-    first = next(islice(lines(plain(text[:65536], context)), 1))
-    if first.numeric and len(first.words) == 4:
+        return _without_columns(_from_json(jsontext.parse(text), context), context)
+    if _VRPLIB.search(text, 0, _SAMPLE):
+        return _without_columns(vrplib.parse(text, context), context)
+    if solomon.has_labels(text):
+        return _without_columns(solomon.parse(text, context), context)
+    if _PLAN.search(text, 0, _SAMPLE):
+        raise InputError("this is a plan, not a problem")
+    from gpuaco.formats.table.sheets import from_text
+
+    return from_text(text, context) or _from_numbers(text, context)
+
+
+def _from_json(document: Any, context: Context) -> Problem:
+    if vroom.looks_like(document):
+        return vroom.parse(document, context)
+    if isinstance(document, dict) and "routes" in document and "customers" not in document:
+        raise InputError("this is a plan (a solution), not a problem")
+    return Problem.from_dict(document)
+
+
+def _from_numbers(text: str, context: Context) -> Problem:
+    """The formats that have no words to be known by."""
+    from gpuaco.formats.table.sheets import NEEDS
+
+    top = list(islice(lines(plain(text[:_SAMPLE], context)), 50))
+    widths = [len(line.words) for line in top if line.numeric]
+    if widths[:2] == [4, 2]:
         return cordeau.parse(text, context)
-    return solomon.parse(text, context)
+    if widths[:2] == [3, 9]:
+        raise InputError("this is Li and Lim's format for pickup and delivery, which is not supported")
+    if solomon.looks_like(text, context) or any(line.words == ["NUMBER", "CAPACITY"] for line in top):
+        return solomon.parse(text, context)
+    begins = f"line {top[0].number} is {quoted(' '.join(top[0].words))}" if top else "it has only comments"
+    raise InputError(f"the format is not JSON, VRPLIB, Solomon, Cordeau or a known table ({begins}); {NEEDS}")
+
+
+def _without_columns(problem: Problem, context: Context) -> Problem:
+    if context.columns:
+        context.warn("--column has no effect, since the file is not a table")
+    return problem
+
+
+def _with_matrices(problem: Problem, context: Context) -> Problem:
+    """Take travel from any matrix files that the reader has not used itself."""
+    if context.distances is None and context.durations is None:
+        return problem
+    from gpuaco.formats.table.sheets import matrices
+
+    ids = [*problem.depot_index, *problem.customer_index]
+    given: dict[str, Any] = {what: m.arranged(ids, range(len(ids))) for what, m in matrices(context).items()}
+    return replace(problem, travel=replace(problem.travel, **given))

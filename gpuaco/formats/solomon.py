@@ -16,11 +16,27 @@ _COLUMNS = "number, x, y, demand, ready time, due date, service time"
 _LABELS = re.compile(
     r"\W*(vehicles?|customers?|number\W+capacity|capacity\W+number|cust\w*\W+no\b.*)\W*", re.I
 )
+_HEADER = re.compile(
+    r"^[ \t]*+cust\s?no\.?\s+xcoord\.?\s+ycoord\.?\s+demand\s+ready\stime\s+due\sdate +service( +time)?\s*$",
+    re.I | re.M,
+)
+_SAMPLE = 1 << 16
 _STATED = re.compile(r"\b(number|vehicles|capacity)\b[\s:=,;\"]*(-?\d[\d.]*)", re.I)
 
 
 def is_node(line: Line) -> bool:
     return len(line.words) >= 5 and sum(map(is_number, line.words)) >= len(line.words) - 1
+
+
+def looks_like(text: str, context: Context) -> bool:
+    """Whether there is a line of seven numbers near the top."""
+    top = islice(lines(plain(text[:_SAMPLE], context)), 50)
+    return any(len(line.words) == 7 and line.numeric for line in top)
+
+
+def has_labels(text: str) -> bool:
+    """Whether the text has Solomon's own header, with only spaces between its headings."""
+    return _HEADER.search(text, 0, _SAMPLE) is not None
 
 
 def parse(text: str, context: Context) -> Problem:
@@ -51,7 +67,11 @@ def parse(text: str, context: Context) -> Problem:
         depot, loading = Depot(first.id, first.x, first.y, window=first.window), first.service
     if capacity is None and context.adjustments.get("capacity") is None:
         context.warn("the file gives no capacity, so vehicles hold any load; give --capacity")
-    if not head:
+    if head and len(re.split(r"[\s,;]+", " ".join(head[-1].words))) == 7 and not has_labels(text):
+        context.warn(
+            f"the headings on line {head[-1].number} are not known; the columns were read as {_COLUMNS}"
+        )
+    elif not has_labels(text):
         context.note(f"Columns, with no header: {_COLUMNS}")
     if loading:
         context.note(f"The depot's service time of {loading:g} is spent loading, before each route")

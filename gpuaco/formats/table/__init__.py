@@ -1,0 +1,1 @@
+"""Tables of orders: CSV, TSV and xlsx, with columns known by their headings."""

@@ -1,0 +1,233 @@
+"""A sheet under its header: cells by row and meaning, with errors that name the cell."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from datetime import date, time, timedelta
+from functools import cached_property
+from typing import Any, TypeVar
+
+from gpuaco.formats import limits
+from gpuaco.formats.context import Context
+from gpuaco.formats.table import header, numbers, times
+from gpuaco.formats.table.grid import Row, Sheet, Unusable
+from gpuaco.formats.table.headings import UNITS, Kind, key
+from gpuaco.formats.text import quoted
+from gpuaco.model.errors import InputError
+
+Value = TypeVar("Value")
+
+_NOTHING = {"-", "--", "\u2013", "\u2014", "n/a", "na", "null", "none", "any", "anytime", "无", "不限"}
+_TOTAL = re.compile(r"(grand|sub)?totals?|sum|summe|gesamt|totaal|合计|总计|小计")
+_NOT_NUMBERS = {"id", "type", "address", "skills", "depot", "end", "via", "date", "window", "preferred"}
+_NOT_NUMBERS |= {"latlon", "lonlat", "xy"}
+_PLACES = ("x", "y", "lat", "lon", "latlon", "lonlat", "xy")
+_WHOLE = re.compile(r"(0|[1-9]\d{0,14})[.,]0+|\d\.\d{15,}e\+\d\d")
+
+
+class Table:
+    def __init__(self, sheet: Sheet, top: Row, kind: Kind, context: Context) -> None:
+        """`top` is the header; a table without one has an empty row 0."""
+        self.sheet, self.top, self.context = sheet, top.number, context
+        self.above: list[Row] = []
+        below: list[Row] = []
+        cells = 0
+        for row in sheet.rows:
+            if row.number != top.number:
+                (self.above if row.number < top.number else below).append(row)
+            cells += len(row.cells)
+            if cells > limits.CELLS or len(below) > limits.NODES:
+                limits.at_most(len(below), limits.NODES, "rows")
+                limits.at_most(cells, limits.CELLS, "cells")
+        widest = max(len(row.cells) for row in (top, *below))
+        width = len(top.cells) if top.cells and sheet.name is None else widest
+        self.all_columns = header.columns(sheet, top, width, kind, context)
+        self.columns = {c.meaning: c for c in self.all_columns if c.meaning != header.IGNORE}
+        self.rows = self._records(below, top, width)
+        self._marks: dict[str, str | None] = {}
+
+    def _records(self, rows: list[Row], top: Row, width: int) -> list[Row]:
+        records = []
+        for row in rows:
+            if why := self._not_a_record(row, top, row.number - rows[-1].number > -3):
+                self.context.note(f"Skipped {self.sheet.place(row.number)}: {why}")
+                continue
+            if any(cell != "" for cell in row.cells[width:]) or (
+                self.sheet.delimiter == " " and len(row.cells) < width
+            ):
+                raise self.sheet.error(
+                    row.number,
+                    f"there are {len(row.cells)} cells under {width} headings; "
+                    f"a cell that holds {self.sheet.delimiter!r} needs quotation marks",
+                )
+            records.append(row)
+        needed = max((column.index for column in self.columns.values()), default=0)
+        if self.sheet.name is None and (short := [row for row in records if len(row.cells) <= needed]):
+            where = self.sheet.place(short[0].number) + (f" and {len(short) - 1} more" if short[1:] else "")
+            self.context.warn(f"{where}: fewer cells than headings; the last columns were read as empty")
+        return records
+
+    def _not_a_record(self, row: Row, top: Row, at_end: bool) -> str:
+        first = next(cell for cell in row.cells if cell != "")
+        if row.cells == top.cells:
+            return "the header again"
+        if (
+            any(row.cell(self.columns[m].index) != "" for m in _PLACES if m in self.columns)
+            or type(first) is not str
+        ):
+            return ""
+        alone = sum(cell != "" for cell in row.cells) == 1
+        if _TOTAL.fullmatch(key(first)):
+            return "a total"
+        if first.startswith("# ") or (alone and at_end and len(self.columns) > 1 and len(first.split()) > 3):
+            return f"a remark, {quoted(first)}"
+        if alone and len(self.columns) > 1 and not any(map(str.isalnum, first)):
+            return "a rule"
+        return ""
+
+    def __contains__(self, meaning: str) -> bool:
+        return meaning in self.columns
+
+    def ignore(self, *meanings: str) -> None:
+        for meaning in meanings:
+            self.columns.pop(meaning, None)
+
+    def describe(self) -> None:
+        """Say how each column was read."""
+        where = "" if self.sheet.name is None else f" of sheet {self.sheet.name!r}"
+        used = [c for c in self.all_columns if self.columns.get(c.meaning) is c]
+        self.context.note(f"Columns{where}: " + ", ".join(f"{c} as {c.meaning}" for c in used))
+        rest = [c for c in self.all_columns if c not in used]
+        if ignored := [c for c in rest if c.heading or any(row.cell(c.index) != "" for row in self.rows)]:
+            tell = (
+                self.context.warn
+                if any(c.rank >= 0 and _may_matter(c) for c in ignored)
+                else self.context.note
+            )
+            tell(
+                f"Ignored columns{where}: {', '.join(map(str, ignored))} (--column HEADING=MEANING reads one)"
+            )
+
+    def error(self, row: Row, meaning: str, cause: str) -> InputError:
+        column = self.columns[meaning]
+        heading = f" ({column})" if column.heading else ""
+        return InputError(f"{self.sheet.place(row.number, column.index)}{heading}: {cause}")
+
+    def raw(self, row: Row, meaning: str) -> Any:
+        column = self.columns.get(meaning)
+        cell = "" if column is None else row.cell(column.index)
+        if type(cell) is Unusable:
+            raise self.error(row, meaning, f"the cell holds {cell}")
+        return cell
+
+    def read(self, row: Row, meaning: str, convert: Callable[[Any], Value]) -> Value | None:
+        """The converted cell, or None for an empty one."""
+        cell = self.raw(row, meaning)
+        if cell == "" or (type(cell) is str and cell.lower() in _NOTHING):
+            return None
+        try:
+            return convert(cell)
+        except InputError as error:
+            raise self.error(row, meaning, str(error)) from None
+
+    def text(self, row: Row, meaning: str) -> str:
+        return label(self.raw(row, meaning))
+
+    def number(self, row: Row, meaning: str) -> float | None:
+        return self.read(row, meaning, lambda cell: self.to_number(cell, meaning))
+
+    def amount(self, row: Row, meaning: str) -> float | None:
+        value = self.number(row, meaning)
+        if value is not None and value < 0:
+            raise self.error(row, meaning, f"{meaning} is negative ({value:g})")
+        return value
+
+    def to_number(self, cell: Any, meaning: str) -> float:
+        if type(cell) in (int, float):
+            return numbers.finite(cell, cell)
+        if not isinstance(cell, str):
+            raise InputError(f"expected a number, not {'the time ' * isinstance(cell, date | time)}{cell}")
+        if cell.isdigit() and cell.isascii():
+            return numbers.finite(float(cell), cell)
+        if meaning in ("lat", "lon"):
+            return numbers.degrees(numbers.tidy(cell))
+        digits, unit = numbers.split_unit(numbers.tidy(cell))
+        if unit and unit not in UNITS:
+            raise InputError(f"{quoted(cell)} is not a number")
+        value = numbers.parse(digits, self._mark(meaning, digits))
+        own = self.unit(meaning) if unit else ""
+        if unit and own in UNITS and unit != own:
+            if UNITS[unit][0] != UNITS[own][0]:
+                raise InputError(f"{quoted(cell)} is not in {own}, as the column is")
+            value *= UNITS[unit][1] / UNITS[own][1]
+        return value
+
+    def unit(self, meaning: str) -> str:
+        """The heading's unit, or else that of the first cell with one."""
+        return self._units.get(meaning, "")
+
+    @cached_property
+    def _units(self) -> dict[str, str]:
+        units = {}
+        for meaning, column in self.columns.items():
+            cells = () if meaning in _NOT_NUMBERS else (row.cell(column.index) for row in self.rows)
+            worded = (cell for cell in cells if type(cell) is str and not cell[-2:].isdigit())
+            written = (numbers.split_unit(numbers.tidy(cell))[1] for cell in worded)
+            units[meaning] = column.unit or next((unit for unit in written if unit in UNITS), "")
+        return units
+
+    def _mark(self, meaning: str, digits: str) -> str | None:
+        """The decimal mark, for when a number does not show it: the column's, or else the table's."""
+        if self.context.decimal or not numbers.could_be_either(digits):
+            return self.context.decimal
+        if meaning not in self._marks:
+            proven = self._proven([meaning]) or self._proven(
+                [m for m in self.columns if m not in _NOT_NUMBERS]
+            )
+            self._marks[meaning] = proven.pop() if len(proven) == 1 else "" if not proven else None
+        mark = self._marks[meaning]
+        if mark == "":
+            return "." if "." in digits and self.sheet.delimiter != ";" else None
+        return mark
+
+    def _proven(self, meanings: list[str]) -> set[str]:
+        indexes = [self.columns[meaning].index for meaning in meanings]
+        return numbers.marks({row.cell(index) for index in indexes for row in self.rows})
+
+    def minutes(self, row: Row, meaning: str, convert_units: bool) -> float | None:
+        """A duration. One written like 0:15 is in minutes; a number's unit counts if `convert_units`."""
+
+        def convert(cell: Any) -> float:
+            clock = (
+                None if type(cell) is str and not re.search(r":|h ?\d", cell) else times.moment(cell, None)
+            )
+            if isinstance(clock, timedelta):
+                value = clock.total_seconds() / 60
+            else:
+                value = self.to_number(cell, meaning) * (self.time_unit(meaning) if convert_units else 1)
+            if value < 0:
+                raise InputError(f"{meaning} is negative ({cell})")
+            return value
+
+        return self.read(row, meaning, convert)
+
+    def time_unit(self, meaning: str) -> float:
+        """How many minutes the column's unit is."""
+        measure, size = UNITS.get(self.unit(meaning), ("", 1.0))
+        return size if measure == "time" else 1.0
+
+
+def _may_matter(column: header.Column) -> bool:
+    """Whether a heading sounds like a rule of the problem, and not like a name or a remark."""
+    words = (
+        "time|window|date|open|clos|start|pick|collect|return|demand|load|weigh|volume|capac|max|amount|size"
+    )
+    return re.search(f"{words}|kg|skill|servic|break|speed|时间|量|取货", column.heading, re.I) is not None
+
+
+def label(cell: Any) -> str:
+    """An id as text. Spreadsheets and NumPy write whole numbers as 7.0 or 7.000000000000000000e+00."""
+    if isinstance(cell, str) and _WHOLE.fullmatch(cell) and float(cell.replace(",", ".")).is_integer():
+        cell = float(cell.replace(",", "."))
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)

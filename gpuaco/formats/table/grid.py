@@ -1,0 +1,44 @@
+"""Rows of cells, from delimited text or a workbook."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from gpuaco.model.errors import InputError
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[Any]
+    """Trimmed text ("" when empty), or a workbook's own numbers and times. At least one is filled."""
+
+    def cell(self, column: int) -> Any:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+class Unusable(str):
+    """In place of a workbook's cell that has no value: why not."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    rows: Iterable[Row]
+    name: str | None = None
+    """None for delimited text."""
+    delimiter: str = ""
+
+    def place(self, row: int, column: int | None = None) -> str:
+        if self.name is None:
+            return f"line {row}" if column is None else f"line {row}, column {letter(column)}"
+        return f"sheet {self.name!r}, " + (f"row {row}" if column is None else f"cell {letter(column)}{row}")
+
+    def error(self, row: int, cause: str, column: int | None = None) -> InputError:
+        return InputError(f"{self.place(row, column)}: {cause}")
+
+
+def letter(column: int) -> str:
+    """A spreadsheet's name for a 0-based column."""
+    rest, last = divmod(column, 26)
+    return (letter(rest - 1) if rest else "") + chr(ord("A") + last)

@@ -1,0 +1,111 @@
+"""Finding a sheet's header, and deciding what each of its columns means."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import islice
+
+from gpuaco.formats import limits
+from gpuaco.formats.context import Context
+from gpuaco.formats.table import headings
+from gpuaco.formats.table.grid import Row, Sheet, letter
+from gpuaco.formats.table.headings import Kind, Match, key
+from gpuaco.formats.text import quoted
+from gpuaco.model.errors import InputError
+
+IGNORE = "ignore"
+SEARCHED_ROWS = 50
+_CHOSEN = -1
+"""The rank of a meaning that the user gave."""
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    heading: str
+    meaning: str
+    rank: int
+    unit: str = ""
+
+    def __str__(self) -> str:
+        return quoted(self.heading) if self.heading else f"column {letter(self.index)}"
+
+
+def find(rows: Iterable[Row], kind: Kind, context: Context) -> tuple[int, Row | None]:
+    """The first of the top rows that has the most meanings, and how many. A header needs two."""
+    best, header = 0, None
+    for row in islice(rows, SEARCHED_ROWS):
+        found = (_match(cell, None, kind, context) for cell in row.cells[: limits.COLUMNS])
+        score = len({match.meaning for match in found if match} - {IGNORE})
+        if score > max(best, 0 if kind == "vehicles" else 1):
+            best, header = score, row
+    return best, header
+
+
+def columns(sheet: Sheet, header: Row, width: int, kind: Kind, context: Context) -> list[Column]:
+    """Every column. Where several have one meaning the surest keeps it, and the others are ignored."""
+    limits.at_most(width, limits.COLUMNS, "columns")
+    found = []
+    for index in range(width):
+        heading = header.cell(index)
+        by_letter = kind == "customers" and letter(index).lower() not in map(key, header.cells)
+        match = _match(heading, index if by_letter else None, kind, context) or Match(IGNORE, 0)
+        found.append(Column(index, " ".join(str(heading).split()), *match))
+    surest: dict[str, Column] = {}
+    for column in sorted(found, key=lambda column: column.rank):
+        rival = surest.setdefault(column.meaning, column)
+        if (
+            rival is not column
+            and rival.rank == column.rank
+            and column.meaning not in (IGNORE, "address", "type")
+        ):
+            raise sheet.error(
+                header.number,
+                f"{rival} (column {letter(rival.index)}) and {column} (column {letter(column.index)}) both "
+                f"look like {column.meaning}; set one aside, as in --column {letter(column.index)}=ignore",
+            )
+    return [c if surest[c.meaning] is c else Column(c.index, c.heading, IGNORE, c.rank) for c in found]
+
+
+def _match(heading: object, index: int | None, kind: Kind, context: Context) -> Match | None:
+    known = headings.match(heading, kind)
+    for name, wanted in context.columns.items():
+        if _names(name, heading) or (index is not None and name == letter(index)):
+            meaning = _meaning(wanted, kind)
+            if meaning:
+                return Match(meaning, _CHOSEN, known.unit if known else headings.unit_of(str(heading)))
+    return known
+
+
+def _names(name: str, heading: object) -> bool:
+    return name == heading or (bool(key(name)) and key(name) == key(heading))
+
+
+def _meaning(word: str, kind: Kind) -> str | None:
+    if word in (IGNORE, *headings.meanings(kind)):
+        return word
+    match = headings.match(word, kind)
+    return match.meaning if match else None
+
+
+def check_overrides(context: Context, seen: list[Column]) -> None:
+    for name in context.columns:
+        if not any(c.rank == _CHOSEN and (_names(name, c.heading) or name == letter(c.index)) for c in seen):
+            there = ", ".join(str(column) for column in seen[:30])
+            raise InputError(f"--column {quoted(name)}: no such column takes that meaning; there are {there}")
+
+
+def check_meanings(context: Context) -> None:
+    kinds: tuple[Kind, ...] = ("customers", "depots", "vehicles")
+    for name, word in context.columns.items():
+        if not any(_meaning(word, kind) for kind in kinds):
+            known = [m for m in (*headings.meanings("customers"), IGNORE) if not any(map(str.isdigit, m))]
+            near = difflib.get_close_matches(word, known, 1)
+            hint = (
+                f"did you mean {near[0]}?"
+                if near
+                else f"write HEADING=MEANING with one of {', '.join(known)}"
+            )
+            raise InputError(f"--column {quoted(name)}: {quoted(word)} is not a meaning; {hint}")

@@ -1,0 +1,233 @@
+"""What the headings that people write mean.
+
+A heading is compared without case, accents, spaces or punctuation, and without a unit at its end.
+In each list the names after `/` are weak: they count only when no column has one from before it.
+"""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from functools import cache
+from itertools import product
+from typing import Literal, NamedTuple
+
+Kind = Literal["customers", "depots", "vehicles"]
+
+
+def _joined(*parts: str) -> str:
+    """Every way to take one word from each part, where `_` is no word."""
+    return " ".join("".join(words).replace("_", "") for words in product(*(part.split() for part in parts)))
+
+
+_WINDOW = "timewindow window tw deliverywindow timeslot slot delivery deliver time 时间窗 时间窗口"
+_OPENS = "start open opens from begin earliest early min 开始 起 起始 下限 左 开始时间"
+_CLOSES = "end close closes to until till latest late max 结束 止 截止 上限 右 结束时间"
+_SOFT = "preferred soft preferredwindow softwindow preferredtime 期望 期望时间窗 软时间窗"
+_NUMBER = "id no nr number num code ref reference"
+
+_PLACE = {
+    "x": "x xcoord xcord xcoordinate coordx coordinatex xpos posx locationx easting x坐标 "
+    "坐标x 横坐标 横坐标x x轴",
+    "y": "y ycoord ycord ycoordinate coordy coordinatey ypos posy locationy northing y坐标 "
+    "坐标y 纵坐标 纵坐标y y轴",
+    "lat": _joined("_ gps geo delivery customer dropoff location depot", "lat latitude")
+    + " 纬度 緯度 breitengrad breedtegraad latitud широта",
+    "lon": _joined("_ gps geo delivery customer dropoff location depot", "lon lng long longitude")
+    + " 经度 經度 langengrad lengtegraad longitud долгота",
+    "latlon": "latlon latlng latlong latitudelongitude / gps coordinates coords",
+    "lonlat": "lonlat lnglat longlat longitudelatitude 经纬度",
+    "xy": "xy 坐标",
+}
+_HOURS = {
+    "open": f"{_joined(_WINDOW, _OPENS)} {_joined('ready earliest open opening', '_ time')} opens readydate "
+    "earliestarrival earlieststart earliestdelivery notbefore deliverafter starttw 最早时间 最早到达时间 "
+    "最早服务时间 最早开始时间 最早送达时间 最早配送时间 左时间窗 就绪时间 准备时间 开始时间 开放时间 "
+    "/ start starttime from fromtime begin early et von 最早",
+    "close": f"{_joined(_WINDOW, _CLOSES)} {_joined('due latest close closing', '_ time')} closes deadline "
+    "latestarrival lateststart latestdelivery notafter deliverby deliverbefore endtw 最晚时间 最晚到达时间 "
+    "最晚服务时间 最晚开始时间 最晚送达时间 最晚配送时间 最迟时间 右时间窗 截止时间 到期时间 "
+    "结束时间 关闭时间 "
+    "/ duedate end endtime to totime until late lt bis 最晚 截止日期",
+    "window": "window timewindow timewindows tw deliverywindow timeslot openinghours 时间窗 "
+    "时间窗口 / slot hours",
+}
+LOADS = ("demand", *(f"demand{n}" for n in range(2, 10)), "weight", "volume", "pallets", "quantity")
+"""The load dimensions, in the order that they take in a problem."""
+_LOAD_NAMES = {
+    "demand": "demand demands demand1 需求 需求量 客户需求 客户需求量 货物需求量 配送量 送货量 bedarf "
+    "demanda demande / load",
+    **{f"demand{n}": f"demand{n} load{n}" for n in range(2, 10)},
+    "weight": _joined("_ total order gross", "weight")
+    + " 重量 货物重量 货重 gewicht poids peso / wt mass kg lbs",
+    "volume": _joined("_ total order", "volume") + " 体积 货物体积 volumen / vol cube cbm m3",
+    "pallets": "pallets pallet palletcount 托盘 托盘数 paletten",
+    "quantity": "quantity qty 数量 件数 menge / units pieces parcels packages boxes cartons items cases",
+}
+_FLEET = {
+    "capacity": _joined("_ vehicle truck van max", "capacity")
+    + " capacity1 maxload 容量 车辆容量 载重 载重量 车辆载重 车辆载重量 最大载重 最大载重量 "
+    "额定载重 kapazitat / cap",
+    **{f"demand{n}_capacity": f"capacity{n}" for n in range(2, 10)},
+    **{
+        f"{load}_capacity": f"{load}capacity capacity{load} max{load} {load}limit {more}"
+        for load, more in (
+            ("weight", "payload"),
+            ("volume", "容积 最大体积"),
+            ("pallets", ""),
+            ("quantity", ""),
+        )
+    },
+    "vehicles": _joined("_ num n no noof numberof max available", "vehicles trucks vans")
+    + " vehiclecount fleetsize 车辆数 车辆数量 车辆数目 最大车辆数 / vehiclenumber vehiclenum",
+    "fixed_cost": "fixedcost vehiclecost 固定成本 固定费用",
+    "distance_cost": "distancecost costperkm costperdistance unitdistancecost 单位距离成本 每公里成本",
+    "duration_cost": "durationcost costperminute costpermin timecost 单位时间成本",
+    "hourly_cost": "costperhour hourlycost hourlyrate 每小时成本",
+    "max_distance": "maxdistance maximumdistance distancelimit 最大距离 最大行驶距离 最大里程",
+    "max_duration": "maxduration maximumduration maxroutetime maxrouteduration durationlimit "
+    "最长时间 最大工作时间",
+}
+_SKILLS = {"skills": "skills skill requiredskills 技能"}
+_SERVICE = (
+    _joined("service stop unloading unload dwell handling visit", "time duration")
+    + " service 服务时间 服务时长 卸货时间 停留时间 装卸时间 servicezeit / duration 时长"
+)
+_NAMES: dict[Kind, dict[str, str]] = {
+    "customers": {
+        "id": f"id {_joined('order job stop delivery shipment cust customer client node location', _NUMBER)} "
+        "订单号 订单编号 订单id 客户编号 客户号 客户id 节点编号 编号 / order no nr number 序号 "
+        "customer cust client node "
+        "stop 客户 客户点 节点 需求点 name customername clientname 客户名称 名称 code ref "
+        "reference label index",
+        "type": "isdepot nodetype locationtype stoptype 节点类型 / type kind role 类型 depot",
+        **_PLACE,
+        "address": "address deliveryaddress streetaddress fulladdress 地址 收货地址 客户地址 "
+        "配送地址 / street "
+        "address1 addressline1 adresse adres postcode postalcode zip zipcode city",
+        **_LOAD_NAMES,
+        "service": _SERVICE,
+        **_HOURS,
+        "date": "deliverydate servicedate 配送日期 送货日期 / date 日期",
+        "preferred_open": _joined(_SOFT, _OPENS),
+        "preferred_close": _joined(_SOFT, _CLOSES),
+        "preferred": _SOFT,
+        "early_cost": "earlycost earlypenalty earlinesscost 早到成本 早到惩罚",
+        "late_cost": "latecost latepenalty latenesscost 迟到成本 迟到惩罚",
+        "priority": "priority 优先级",
+        "prize": "prize skipcost skippenalty droppenalty",
+        **_SKILLS,
+        **_FLEET,
+    },
+    "depots": {
+        "id": f"id {_joined('depot warehouse', _NUMBER)} 编号 仓库编号 配送中心编号 / depot warehouse name "
+        "depotname 名称 仓库 配送中心 no number code",
+        **_PLACE,
+        "address": "address 地址",
+        **_HOURS,
+        "service": _SERVICE + " loadingtime",
+        **_FLEET,
+    },
+    "vehicles": {
+        "id": f"id {_joined('vehicle truck van', 'id no name')} 车辆编号 车牌号 编号 / vehicle name plate "
+        "licenseplate vehicletype type truck 车型 车辆类型 车辆 名称 driver",
+        "depot": "depot depotid startdepot homedepot startlocation warehouse 仓库 配送中心 "
+        "车场 起点 / home base",
+        "end": "enddepot returndepot endlocation 终点 / end",
+        "via": "via loadingdepot",
+        "via_service": "viaservice loadingtime",
+        "open": f"{_joined('shift work ' + _WINDOW, _OPENS)} availablefrom starttime "
+        "earliestdeparture 出发时间 "
+        "开始时间 / start from open departure",
+        "close": f"{_joined('shift work ' + _WINDOW, _CLOSES)} availableuntil availableto endtime 结束时间 "
+        "/ to until close",
+        "window": "shift workinghours window timewindow 工作时间",
+        **_SKILLS,
+        **_FLEET,
+        "vehicles": _FLEET["vehicles"].partition("/")[0] + "count 数量 / number quantity qty available",
+        **{
+            f"{load}_capacity": f"{_FLEET[f'{load}_capacity']} / {load}"
+            for load in ("weight", "volume", "pallets")
+        },
+    },
+}
+
+UNITS: dict[str, tuple[str, float]] = {
+    name: (measure, size)
+    for measure, size, names in (
+        ("time", 1.0, "minutes minute mins min 分钟 分"),
+        ("time", 60.0, "hours hour hrs hr h 小时"),
+        ("time", 1 / 60, "seconds second secs sec s 秒"),
+        ("weight", 1.0, "kilograms kgs kg 千克 公斤"),
+        ("weight", 1000.0, "tonnes tons ton t 吨"),
+        ("weight", 0.001, "grams g 克"),
+        ("weight", 0.45359237, "pounds lbs lb"),
+        ("volume", 1.0, "m3 cbm 立方米"),
+        ("volume", 0.001, "litres liters l 升"),
+        ("length", 1.0, "km 公里 千米"),
+        ("length", 0.001, "metres meters m 米"),
+        ("length", 1.609344, "miles mi"),
+        ("other", 1.0, "deg degrees wgs84 hhmm pcs units eur usd gbp 元 件 箱"),
+    )
+    for name in names.split()
+}
+"""Each unit's measure, and its size in minutes, kg, cubic metres or km."""
+
+_DEPOT = re.compile(
+    r"(main|central)?(depot|warehouse|distributioncent(er|re)|配送中心|物流中心|仓库|车场)(\d*|[a-z])"
+)
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+
+
+class Match(NamedTuple):
+    meaning: str
+    rank: int
+    """Smaller is surer. Ids are ranked name by name, since tables often have several."""
+    unit: str = ""
+
+
+def key(text: object) -> str:
+    letters = unicodedata.normalize("NFKD", str(text)[:200]).casefold()
+    return "".join(filter(str.isalnum, letters))
+
+
+def meanings(kind: Kind) -> list[str]:
+    return list(_NAMES[kind])
+
+
+def names_depot(text: str) -> bool:
+    return not text.isdigit() and _DEPOT.fullmatch(key(text)) is not None
+
+
+@cache
+def _index(kind: Kind) -> dict[str, Match]:
+    index: dict[str, Match] = {}
+    for meaning, names in _NAMES[kind].items():
+        strong, _, weak = names.partition("/")
+        for position, name in enumerate(strong.split() + weak.split()):
+            rank = position if meaning in ("id", "address") else int(position >= len(strong.split()))
+            index.setdefault(key(name), Match(meaning, rank))
+    return index
+
+
+def match(heading: object, kind: Kind) -> Match | None:
+    if not isinstance(heading, str) or len(heading) > 80:
+        return None
+    index = _index(kind)
+    text = unicodedata.normalize("NFKC", heading).replace("#", " no " if heading.rstrip()[-1:] == "#" else "")
+    if found := index.get(key(text)):
+        return found._replace(unit=key(text) if key(text) in UNITS else "")
+    aside = [key(inside) for inside in _BRACKETS.findall(text)]
+    if aside and (found := index.get(key(_BRACKETS.sub("", text)))):
+        return found._replace(unit=next((word for word in aside if word in UNITS), ""))
+    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))
+    if len(words) > 1 and (unit := key(words[-1])) in UNITS:
+        found = index.get(key("".join(words[:-1]))) or index.get(key("".join(words[:-1])).removesuffix("in"))
+        return found._replace(unit=unit) if found else None
+    return None
+
+
+def unit_of(heading: str) -> str:
+    """The unit at the end of a heading that is not known."""
+    words = re.findall(r"[^\W_]+", heading)
+    return key(words[-1]) if words and key(words[-1]) in UNITS else ""

@@ -1,0 +1,220 @@
+"""A problem from a table of orders, with any tables of depots and vehicles and any matrices."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from gpuaco.formats.context import Context
+from gpuaco.formats.table import header, places
+from gpuaco.formats.table.cells import Table
+from gpuaco.formats.table.grid import Row
+from gpuaco.formats.table.headings import LOADS, key, names_depot
+from gpuaco.formats.table.matrix import Matrix
+from gpuaco.formats.table.vehicles import Fleet, end_shifts, skills
+from gpuaco.formats.table.windows import SOFT, Windows
+from gpuaco.formats.text import quoted
+from gpuaco.model.errors import InputError
+from gpuaco.model.problem import Problem, Travel
+
+_PRIORITIES = {"urgent": 0, "high": 1, "高": 1, "medium": 2, "normal": 2, "中": 2, "low": 3, "低": 3}
+_RECORD = re.compile(r"(depots|customers|vehicle_types)\[(\d+)\](?: \(id .*?\))?(?=[: ]|$)")
+
+
+@dataclass
+class Book:
+    orders: Table
+    depots: Table | None = None
+    vehicles: Table | None = None
+    matrices: dict[str, Matrix] = field(default_factory=dict)
+
+    @property
+    def tables(self) -> list[Table]:
+        return [table for table in (self.orders, self.depots, self.vehicles) if table is not None]
+
+
+def build(book: Book, context: Context) -> Problem:
+    orders, homes = book.orders, book.depots or book.orders
+    header.check_overrides(context, [column for table in book.tables for column in table.all_columns])
+    axes = places.axes(orders, bool(book.matrices))
+    if book.depots and places.axes(book.depots, bool(book.matrices)) != axes and not book.matrices:
+        raise InputError(f"sheet {homes.sheet.name!r} needs {' and '.join(axes)}, as the customers have")
+    for table in book.tables:
+        if not table.rows:
+            raise InputError(f"{table.sheet.place(table.top)}: there is a header, but no row under it")
+    windows = Windows(book.tables, axes == places.GEOGRAPHIC and "durations" not in book.matrices, context)
+    loads = [load for load in LOADS if load in orders] or ["demand"]
+    depots, depot_rows = _depots(book, axes, windows, context)
+    taken = {id(row) for row in depot_rows}
+    rows = [row for row in orders.rows if id(row) not in taken]
+    customers = [_customer(orders, row, axes, loads, windows, not book.matrices) for row in rows]
+    _check_loads(orders, rows, context)
+    types = _vehicle_types(book, Fleet(orders, loads, windows, context), depots, depot_rows)
+    if not book.matrices:
+        places.check_points(depots + customers, context)
+    ids = [record["id"] for record in depots + customers]
+    travel = _travel(book, ids, [*depot_rows, *rows], axes, windows, context)
+    sources: dict[str, tuple[Table, Any]] = {"depots": (homes, depot_rows), "customers": (orders, rows)}
+    if book.vehicles:
+        sources["vehicle_types"] = (book.vehicles, book.vehicles.rows)
+    try:
+        problem = Problem(depots, types, customers, travel, name=context.stem)
+    except InputError as error:
+        raise InputError(_RECORD.sub(lambda match: _place_of(match, sources), str(error))) from None
+    for table in book.tables:
+        table.ignore("address")
+        table.describe()
+    return end_shifts(problem, {kind["id"] for kind in types if (kind.get("departure") or [0, None])[1]})
+
+
+def _place_of(match: re.Match[str], sources: dict[str, tuple[Table, Any]]) -> str:
+    """The row behind a record that the model has found fault with."""
+    if match[1] not in sources:
+        return "the vehicles"
+    table, rows = sources[match[1]]
+    row = rows[int(match[2])]
+    return "--depot" if row is None else table.sheet.place(row.number)
+
+
+def _identity(table: Table, row: Row, otherwise: str | None = None) -> str:
+    identity = table.text(row, "id") or otherwise
+    if identity is None and "id" in table:
+        raise table.error(row, "id", "the id is missing")
+    return identity or f"row {row.number}"
+
+
+def _depots(
+    book: Book, axes: tuple[str, ...], windows: Windows, context: Context
+) -> tuple[list[dict[str, Any]], list[Row | None]]:
+    table = book.depots or book.orders
+    option = context.take_depot()
+    if option and not axes:
+        raise InputError(
+            "--depot gives coordinates, but the customers have none; the matrix places the depot"
+        )
+    given = dict(zip(axes, option, strict=True)) if option else None
+    rows = table.rows if book.depots else places.marked_depots(table)
+    outside = None if rows else _matrix_depot(book)
+    if not rows and outside is None and (row := places.unmarked_depot(table, given, bool(book.matrices))):
+        rows = [row]
+    if not rows:
+        if given is None and outside is None:
+            raise InputError(
+                f"no row is a depot; give --depot {','.join(axes).upper() or 'A,B'}, "
+                "or add a row with the id 'depot' and no load"
+            )
+        return [{"id": outside or "depot", **(given or {})}], [None]
+    if given and len(rows) > 1:
+        raise InputError(f"--depot: the file has {len(rows)} depots, so it is unclear which to move")
+    own_axes = places.axes(table, True)
+    depots = []
+    for row in rows:
+        if not places.unloaded(table, row):
+            raise table.sheet.error(row.number, "this row is a depot, but it has a load")
+        where = given or places.point(table, row, own_axes, not book.matrices)
+        name = _identity(table, row, "depot" if len(rows) == 1 else None)
+        depots.append({"id": name, **where, "window": windows.get(row)})
+        if not book.depots:
+            moved = ", moved to --depot" if given else ""
+            context.note(f"Depot: {quoted(name)} on {table.sheet.place(row.number)}{moved}")
+    return depots, list(rows)
+
+
+def _matrix_depot(book: Book) -> str | None:
+    """The depot's id, if a matrix has a place more than the table has rows."""
+    for matrix in book.matrices.values():
+        ids = {book.orders.text(row, "id") for row in book.orders.rows}
+        extra = [name for name in matrix.labels or () if name not in ids]
+        if named := [name for name in extra if names_depot(name) or len(extra) == 1]:
+            return named[0]
+        if len(matrix.values) == len(book.orders.rows) + 1:
+            return "depot"
+    return None
+
+
+def _customer(
+    table: Table, row: Row, axes: tuple[str, ...], loads: list[str], windows: Windows, placed: bool
+) -> dict[str, Any]:
+    return {
+        "id": _identity(table, row),
+        **places.point(table, row, axes, placed),
+        "demand": [table.amount(row, load) or 0.0 for load in loads],
+        "service": table.minutes(row, "service", windows.in_minutes),
+        "window": windows.get(row),
+        "preferred": windows.get(row, SOFT),
+        **{name: table.amount(row, name) for name in ("early_cost", "late_cost", "prize") if name in table},
+        **({"priority": _priority(table, row)} if "priority" in table else {}),
+        **({"skills": skills(table, row)} if "skills" in table else {}),
+    }
+
+
+def _priority(table: Table, row: Row) -> float | None:
+    table.context.note("On each route, smaller priorities (high before low) are served first")
+    word = key(table.raw(row, "priority"))
+    return _PRIORITIES[word] if word in _PRIORITIES else table.number(row, "priority")
+
+
+def _check_loads(table: Table, rows: list[Row], context: Context) -> None:
+    for load in LOADS:
+        if load in table and (empty := [row for row in rows if table.read(row, load, str) is None]):
+            more = f" and {len(empty) - 1} more" if empty[1:] else ""
+            context.warn(
+                f"{table.sheet.place(empty[0].number)}{more}: no {load} is given, so it was read as 0"
+            )
+
+
+def _vehicle_types(
+    book: Book, fleet: Fleet, depots: list[dict[str, Any]], rows: list[Row | None]
+) -> list[dict[str, Any]]:
+    homes, names = book.depots or book.orders, [depot["id"] for depot in depots]
+    if book.vehicles:
+        types = fleet.listed(book.vehicles, names)
+    else:
+        types = fleet.implied(homes, list(zip(names, rows, strict=True)))
+    fleet.context.adjustments.pop("capacity", None)
+    for name, row in zip(names, rows, strict=True):
+        if row and (loading := homes.minutes(row, "service", fleet.windows.in_minutes)):
+            fleet.context.note(
+                f"The service time of depot {quoted(name)} is spent loading, before each route"
+            )
+            for kind in types:
+                if kind["depot"] == name and not kind.get("via"):
+                    kind.update(via=name, via_service=loading)
+    return types
+
+
+def _travel(
+    book: Book,
+    ids: list[str],
+    rows: list[Row | None],
+    axes: tuple[str, ...],
+    windows: Windows,
+    context: Context,
+) -> Travel:
+    # A matrix with no labels follows the rows of the table, after any depots that are not among them.
+    among = {id(row) for row in book.orders.rows}
+    lines = [row.number if row and id(row) in among else 0 for row in rows]
+    positions = np.argsort(np.argsort(lines, kind="stable")).tolist()
+    distances, durations = (
+        book.matrices[what].arranged(ids, positions) if what in book.matrices else None
+        for what in ("distances", "durations")
+    )
+    if durations is not None and windows.in_minutes:
+        typical = np.median(durations[np.isfinite(durations)])
+        doubt = (
+            f", which makes a typical leg {typical / 60:.0f} hours; are they seconds?"
+            if typical > 240
+            else ""
+        )
+        (context.warn if doubt else context.note)(f"Durations were read as minutes{doubt}")
+    if durations is None and distances is not None and windows.in_minutes:
+        context.warn("with no durations given, distances were read as km, driven at 40 km/h")
+        return Travel(distances, speed=Travel().speed_kmh / 60)
+    if not book.matrices and axes == places.GEOGRAPHIC:
+        context.note("Travel: great-circle km at 40 km/h; times are in minutes")
+    elif not book.matrices and windows.in_minutes:
+        context.note("Travel: one unit of x and y takes one minute")
+    return Travel(distances, durations)

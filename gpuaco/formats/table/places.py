@@ -1,0 +1,136 @@
+"""Where a table's rows are, and which of them are depots."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from gpuaco.formats.context import Context
+from gpuaco.formats.table import numbers
+from gpuaco.formats.table.cells import Table
+from gpuaco.formats.table.grid import Row
+from gpuaco.formats.table.headings import LOADS, key, names_depot
+from gpuaco.formats.text import quoted
+from gpuaco.model.errors import InputError
+
+GEOGRAPHIC = ("lat", "lon")
+_AXES = {"latlon": GEOGRAPHIC, "lonlat": ("lon", "lat"), "xy": ("x", "y")}
+_YES = {"1", "true", "yes", "y", "x", "是"}
+_NO = {"", "0", "false", "no", "n", "否"}
+_PICKUPS = {"pickup", "collection", "backhaul", "取货"}
+
+
+def axes(table: Table, has_matrix: bool) -> tuple[str, ...]:
+    """("lat", "lon"), ("x", "y"), or nothing. The other columns that tell of place are set aside."""
+    for source in (GEOGRAPHIC, ("latlon",), ("lonlat",), ("x", "y"), ("xy",)):
+        if all(meaning in table for meaning in source):
+            table.ignore(*{"lat", "lon", "x", "y", *_AXES}.difference(source))
+            return GEOGRAPHIC if source[0] in ("lat", "latlon", "lonlat") else ("x", "y")
+    where = "" if table.sheet.name is None else f"sheet {table.sheet.name!r}: "
+    for have, lack in (("lat", "lon"), ("lon", "lat"), ("x", "y"), ("y", "x")):
+        if have in table:
+            raise InputError(
+                f"{where}there is a column for {have} but none for {lack}; give --column HEADING={lack}"
+            )
+    if has_matrix:
+        return ()
+    if "address" in table:
+        raise InputError(
+            f"{where}{table.columns['address']} holds addresses, but there are no coordinates, "
+            "and addresses are "
+            "not looked up. Geocode them into latitude and longitude columns (lat, lon), "
+            "or give a matrix with --distances or --durations"
+        )
+    found = ", ".join(map(str, table.all_columns[:30]))
+    raise InputError(
+        f"{where}no coordinates among the columns {found}; they need lat and lon, or x and y "
+        "(--column HEADING=lat names one), or a matrix given with --distances or --durations"
+    )
+
+
+def point(table: Table, row: Row, names: tuple[str, ...], needed: bool) -> dict[str, float]:
+    combined = next((meaning for meaning in _AXES if meaning in table), None)
+    if combined:
+        found = table.read(row, combined, lambda cell: _pair(cell, _AXES[combined])) or {}
+    else:
+        found = {name: value for name in names if (value := table.number(row, name)) is not None}
+    for name in names:
+        if name not in found and (needed or found):
+            address = table.text(row, "address")
+            hint = f"; addresses are not looked up, so {quoted(address)} needs coordinates" if address else ""
+            raise table.error(row, combined or name, f"the {name} coordinate is missing{hint}")
+    return found
+
+
+def _pair(cell: Any, names: tuple[str, ...]) -> dict[str, float]:
+    text = numbers.tidy(str(cell)).strip("()[] ")
+    for between in (";", ", ", ",", " "):
+        if len(parts := text.split(between)) == 2:
+            return {name: numbers.degrees(part.strip()) for name, part in zip(names, parts, strict=True)}
+    raise InputError(f"expected {names[0]} and {names[1]}, not {quoted(cell)}")
+
+
+def check_points(points: list[dict[str, Any]], context: Context) -> None:
+    """Warn of coordinates that are valid but unlikely to be what was meant."""
+    if any(place.get("lat") == 0 and place.get("lon") == 0 for place in points):
+        context.warn("a place lies at latitude 0, longitude 0, which is where failed geocoding puts it")
+    xs, ys = ([place[axis] for place in points if axis in place] for axis in "xy")
+    if (
+        len(xs) < 2
+        or sorted((max(map(abs, xs)), max(map(abs, ys)))) > [90, 180]
+        or max(map(abs, xs + ys)) > 180
+    ):
+        return
+    spread = max(max(xs) - min(xs), max(ys) - min(ys))
+    precise = sum(round(value, 1) != value for value in xs + ys) >= len(xs)
+    if precise and spread < min(10, max(map(abs, xs + ys)) / 2):
+        context.warn(
+            "x and y look like degrees of longitude and latitude, but were read as points on a plane; "
+            "if they are degrees, head the columns lon and lat, or give --column x=lon --column y=lat"
+        )
+
+
+def marked_depots(table: Table) -> list[Row]:
+    """The rows that a type column or their id calls a depot."""
+    if "type" in table:
+        values = [key(table.text(row, "type")) for row in table.rows]
+        for row, value in zip(table.rows, values, strict=True):
+            if value in _PICKUPS:
+                raise table.error(row, "type", "pickups are not supported; every order is a delivery")
+        flags = "depot" in key(table.columns["type"].heading) and set(values) <= _YES | _NO
+        rows = [
+            row
+            for row, value in zip(table.rows, values, strict=True)
+            if names_depot(value) or (flags and value in _YES)
+        ]
+        if rows and len(rows) < len(values):
+            return rows
+        table.ignore("type")
+    names = [c for c in table.all_columns if c.meaning == "id" or re.search("name|名称", c.heading, re.I)]
+    return [
+        row
+        for row in table.rows
+        if any(names_depot(str(row.cell(c.index))) for c in names) and unloaded(table, row)
+    ]
+
+
+def unloaded(table: Table, row: Row) -> bool:
+    return not any(table.amount(row, load) for load in LOADS if load in table)
+
+
+def unmarked_depot(table: Table, given: dict[str, float] | None, in_matrix: bool) -> Row | None:
+    """The row that is the depot by custom: number 0, or the first if it alone can be."""
+    first = table.rows[0]
+    zero = next((row for row in table.rows if table.text(row, "id") == "0"), None)
+    has_loads = any(load in table for load in LOADS)
+    if zero and unloaded(table, zero) and (has_loads or not given):
+        return zero
+    if not unloaded(table, first):
+        return None
+    if given:
+        if point(table, first, tuple(given), False) == given:
+            return first
+        if has_loads and not table.raw(first, "service"):
+            table.context.warn(f"{table.sheet.place(first.number)} has no load, but was read as a customer")
+        return None
+    return first if has_loads or in_matrix else None

@@ -1,0 +1,142 @@
+"""Which part of a file holds what: the delimiter of a text, and the roles of a workbook's sheets."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from gpuaco.formats import limits, solomon
+from gpuaco.formats.context import Context
+from gpuaco.formats.table import delimited, header, matrix, workbook
+from gpuaco.formats.table.cells import Table
+from gpuaco.formats.table.grid import Row, Sheet
+from gpuaco.formats.table.headings import Kind, key
+from gpuaco.formats.table.orders import Book, build
+from gpuaco.model.errors import InputError
+from gpuaco.model.problem import Problem
+
+_ROLES = {
+    "distances": "distances?(matrix)?(km)?|距离|距离矩阵",
+    "durations": "(durations?|(travel)?times?)(matrix)?(min|minutes)?|时间矩阵|行驶时间",
+    "depots": "(depots?|warehouses?)(list|data|info)?|(仓库|配送中心|车场)(信息|表)?",
+    "vehicles": "(vehicles?|fleet|trucks?|vans?)(types?|list|data|info)?|(车辆|车队|车型)(信息|表)?",
+    "customers": "(customers?|orders?|stops?|jobs?|deliveries|clients?)(list|data|info)?|(客户|订单)(信息|表)?",
+}
+_NO_HEADER = Row(0, [])
+_SAMPLE = 1 << 17
+NEEDS = "a table needs a header with columns such as id, lat, lon (or x, y) and demand; --column names others"
+
+
+def from_text(text: str, context: Context) -> Problem | None:
+    """None if the text has no header, and no columns were named."""
+    header.check_meanings(context)
+    best, top, delimiter = 0, None, ""
+    for candidate in delimited.candidates(text):
+        rows: list[Row] = []
+        with suppress(InputError):
+            rows.extend(_first_rows(text, candidate))
+        score, found = header.find(rows, "customers", context)
+        if score > best:
+            best, top, delimiter = score, found, candidate
+    if top is None:
+        if not context.columns:
+            return None
+        last = text.rstrip().rpartition("\n")[2]
+        delimiter = next((d for d in (";", "\t", "|", ",") if d in last), " ")
+    limits.at_most(len(text), limits.TABLE_BYTES, "characters in a table")
+    table = Table(delimited.sheet(text, delimiter), top or _NO_HEADER, "customers", context)
+    return build(Book(table, matrices=matrices(context)), context)
+
+
+def _first_rows(text: str, delimiter: str) -> Iterator[Row]:
+    return islice(delimited.sheet(text[:_SAMPLE], delimiter).rows, header.SEARCHED_ROWS)
+
+
+def matrices(context: Context) -> dict[str, matrix.Matrix]:
+    """The matrices given as files, which are then no longer waiting in the context."""
+    sources = {"distances": context.distances, "durations": context.durations}
+    context.distances = context.durations = None
+    return {
+        what: matrix.from_file(source, what, context)
+        for what, source in sources.items()
+        if source is not None
+    }
+
+
+def from_workbook(data: bytes, context: Context) -> Problem:
+    header.check_meanings(context)
+    sheets = workbook.sheets(data, context)
+    if not sheets:
+        raise InputError("the workbook is empty")
+    roles = _roles(sheets, context)
+    for sheet in sheets:
+        if all(sheet is not used for used in roles.values()):
+            context.warn(f"sheet {sheet.name!r} was ignored")
+    orders = roles["customers"]
+    if not context.columns and header.find(orders.rows, "customers", context)[1] is None:
+        return _without_header(orders, context)
+    given = matrices(context)
+    for what in ("distances", "durations"):
+        if what in roles and what not in given:
+            given[what] = matrix.from_sheet(roles[what], f"sheet {roles[what].name!r}", context)
+    depots = _table(roles["depots"], "depots", context) if "depots" in roles else None
+    vehicles = _table(roles["vehicles"], "vehicles", context) if "vehicles" in roles else None
+    return build(Book(_table(orders, "customers", context), depots, vehicles, given), context)
+
+
+def _roles(sheets: list[Sheet], context: Context) -> dict[str, Sheet]:
+    roles: dict[str, Sheet] = {}
+    names = ", ".join(repr(sheet.name) for sheet in sheets[:20])
+    if context.sheet is not None:
+        chosen = [s for s in sheets if s.name == context.sheet] or [
+            s for s in sheets if key(s.name) == key(context.sheet)
+        ]
+        if not chosen:
+            raise InputError(f"there is no sheet {context.sheet!r} with anything on it; there are {names}")
+        roles["customers"] = chosen[0]
+    if len(sheets) == 1:
+        return {"customers": sheets[0]}
+    rest = []
+    for sheet in sheets:
+        role = next(
+            (role for role, pattern in _ROLES.items() if re.fullmatch(pattern, key(sheet.name))), None
+        )
+        if sheet is roles.get("customers"):
+            continue
+        if role in (None, "customers"):
+            rest.append((sheet, role))
+        elif role in roles:
+            raise InputError(f"sheets {roles[role].name!r} and {sheet.name!r} both look like the {role}")
+        elif role:
+            roles[role] = sheet
+    if "customers" not in roles:
+        scores = [(header.find(sheet.rows, "customers", context)[0], sheet, role) for sheet, role in rest]
+        likely = [sheet for score, sheet, role in scores if role and score]
+        likely = likely or [sheet for score, sheet, _ in scores if score > 2]
+        likely = likely or [sheet for score, sheet, _ in scores if score or len(rest) == 1]
+        if len(likely) != 1:
+            raise InputError(
+                f"it is unclear which sheet holds the customers; give --sheet with one of {names}"
+            )
+        roles["customers"] = likely[0]
+    return roles
+
+
+def _table(sheet: Sheet, kind: Kind, context: Context) -> Table:
+    top = header.find(sheet.rows, kind, context)[1]
+    if top is None and kind != "customers":
+        raise InputError(f"sheet {sheet.name!r} has no header with columns known for {kind}")
+    return Table(sheet, top or _NO_HEADER, kind, context)
+
+
+def _without_header(sheet: Sheet, context: Context) -> Problem:
+    rows = {row.number: " ".join(str(cell) for cell in row.cells).replace("\n", " ") for row in sheet.rows}
+    text = "\n".join(rows.get(number, "") for number in range(1, max(rows) + 1))
+    if not solomon.looks_like(text, context):
+        raise InputError(f"sheet {sheet.name!r} has no header that is known; {NEEDS}")
+    try:
+        return solomon.parse(text, context)
+    except InputError as error:
+        raise InputError(f"sheet {sheet.name!r}, " + re.sub(r"\bline (?=\d)", "row ", str(error))) from None

@@ -1,0 +1,232 @@
+"""The fleet of a table: a sheet of vehicles, or columns beside the orders, or lines above the header."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from gpuaco.formats.context import Context
+from gpuaco.formats.table import headings, numbers
+from gpuaco.formats.table.cells import Table, label
+from gpuaco.formats.table.grid import Row
+from gpuaco.formats.table.headings import LOADS, UNITS, key
+from gpuaco.formats.table.windows import Windows
+from gpuaco.formats.text import quoted
+from gpuaco.model.errors import InputError
+from gpuaco.model.problem import Problem
+from gpuaco.model.values import is_list
+
+_AMOUNTS = ("capacity", *(f"{load}_capacity" for load in LOADS[1:]), "vehicles", "max_distance")
+_COSTS = ("fixed_cost", "distance_cost", "duration_cost", "hourly_cost")
+_OPEN_ROUTE = {"open", "none", "null", "anywhere", "no", "无"}
+_UNLIMITED = {"unlimited", "inf", "infinity", "∞"}
+
+
+@dataclass
+class Fleet:
+    orders: Table
+    loads: list[str]
+    windows: Windows
+    context: Context
+
+    def listed(self, table: Table, depots: list[str]) -> list[dict[str, Any]]:
+        """A vehicle type for each row of a sheet. With no count, the row is one vehicle."""
+        if beside := [m for m in (*_AMOUNTS, *_COSTS, "max_duration") if m in self.orders]:
+            self.orders.ignore(*beside)
+        types = []
+        for position, row in enumerate(table.rows, 1):
+            fields = self._fields(table, row)
+            end = table.text(row, "end")
+            if len(depots) > 1 and not table.text(row, "depot"):
+                raise table.sheet.error(
+                    row.number, "there are several depots, so each vehicle needs its depot"
+                )
+            kind = {
+                "id": table.text(row, "id") or f"vehicle {position}",
+                "depot": table.text(row, "depot") or depots[0],
+                "via": table.text(row, "via") or None,
+                "via_service": table.minutes(row, "via_service", self.windows.in_minutes),
+                "skills": skills(table, row),
+                "departure": self.windows.get(row),
+                **({"end": None if key(end) in _OPEN_ROUTE and end not in depots else end} if end else {}),
+            }
+            if kind["via_service"] and not kind["via"]:
+                kind["via"] = kind["depot"]
+            types.append(kind | self._vehicle({"vehicles": 1} | fields))
+        return types
+
+    def implied(self, homes: Table, depots: list[tuple[str, Row | None]]) -> list[dict[str, Any]]:
+        """One vehicle type for each depot, from the depot's own row or from what the orders share."""
+        own = [self._fields(homes, row) if row else {} for _, row in depots]
+        rows = {id(row) for _, row in depots}
+        shared = self._above() | self._shared([row for row in self.orders.rows if id(row) not in rows], own)
+        for fields in own:
+            for meaning, value in fields.items():
+                if sum(meaning in other for other in own) == 1:
+                    shared.setdefault(meaning, value)
+        if len(depots) > 1 and "vehicles" in shared and not all("vehicles" in fields for fields in own):
+            self.context.warn(f"each of the {len(depots)} depots was given {shared['vehicles']:g} vehicles")
+        return [
+            {"id": "vehicle" if len(depots) == 1 else f"from {name}", "depot": name}
+            | self._vehicle(shared | fields)
+            for (name, _), fields in zip(depots, own, strict=True)
+        ]
+
+    def _shared(self, rows: list[Row], own: list[dict[str, float]]) -> dict[str, float]:
+        shared: dict[str, float] = dict(own[0]) if len(own) == 1 else {}
+        if not any(meaning in self.orders for meaning in (*_AMOUNTS, *_COSTS, "max_duration")):
+            return shared
+        for row in rows:
+            for meaning, value in self._fields(self.orders, row).items():
+                # Exports fill the rows under a value given once with zeros.
+                if not value and shared.get(meaning):
+                    continue
+                if shared.setdefault(meaning, value) != value:
+                    raise self.orders.error(
+                        row,
+                        meaning,
+                        f"{meaning} is {value:g} here but {shared[meaning]:g} on another row; "
+                        "vehicles that differ go on a sheet named Vehicles",
+                    )
+        return shared
+
+    def _above(self) -> dict[str, float]:
+        """Lines above the header like "Capacity: 200", or Solomon's NUMBER and CAPACITY over their values."""
+        stated: dict[str, float] = {}
+        labels: list[str] = []
+        for row in self.orders.above:
+            text = " ".join(label(cell) for cell in row.cells if cell != "")
+            pairs = re.findall(r"([^\d:=]+)[:= ]*(\d[\d.,]*)", text[:200])
+            if labels and len(text.split()) == 2 and re.fullmatch(r"[\d. ]+", text):
+                pairs = list(zip(labels, text.split(), strict=True))
+            elif re.fullmatch(r"\d+(\.0)? [\d.]+", text):
+                pairs = list(zip(("vehicles", "capacity"), text.split(), strict=True))
+            labels = text.split() if len(text.split()) == 2 and "capacity" in key(text) else []
+            for name, digits in pairs:
+                match = headings.match("vehicles" if key(name) == "number" else name, "customers")
+                if match and match.meaning in ("capacity", "vehicles"):
+                    try:
+                        stated[match.meaning] = numbers.parse(digits.rstrip(".,"), self.context.decimal)
+                    except InputError as error:
+                        raise self.orders.sheet.error(row.number, str(error)) from None
+                    self.context.note(
+                        f"Read {match.meaning} {digits} from {self.orders.sheet.place(row.number)}"
+                    )
+        return stated
+
+    def _fields(self, table: Table, row: Row) -> dict[str, float]:
+        """The row's figures for vehicles, with capacities in the units of the orders."""
+        fields = {}
+        for meaning in (*_AMOUNTS, *_COSTS):
+            if meaning in _AMOUNTS and table.text(row, meaning).lower() in _UNLIMITED:
+                fields[meaning] = math.inf
+            elif (value := table.amount(row, meaning)) is not None:
+                if meaning == "vehicles" and not value.is_integer():
+                    raise table.error(row, meaning, f"the number of vehicles must be whole, not {value:g}")
+                fields[meaning] = value * self._scale(table, meaning)
+        if (longest := table.minutes(row, "max_duration", self.windows.in_minutes)) is not None:
+            fields["max_duration"] = longest
+        if "capacity" in fields and (load := self._limited_by(table)) != self.loads[0]:
+            fields[f"{load}_capacity"] = fields.pop("capacity")
+        return fields
+
+    def _limited_by(self, table: Table) -> str:
+        """The load that a plain capacity is for: the one its unit measures, or the first without its own."""
+        measure = UNITS.get(table.unit("capacity"), ("", 1.0))[0]
+        free = [load for load in self.loads if f"{load}_capacity" not in table] or self.loads
+        return measure if measure in free else free[0]
+
+    def _scale(self, table: Table, meaning: str) -> float:
+        measure, size = UNITS.get(table.unit(meaning), ("", 1.0))
+        if meaning == "max_distance":
+            return size if measure == "length" and "lat" in self.orders else 1.0
+        load = self._limited_by(table) if meaning == "capacity" else meaning.removesuffix("_capacity")
+        theirs = UNITS.get(self.orders.unit(load), ("", 1.0))
+        return size / theirs[1] if measure == theirs[0] else 1.0
+
+    def _vehicle(self, fields: dict[str, float]) -> dict[str, Any]:
+        if "hourly_cost" in fields:
+            fields["duration_cost"] = fields.get("duration_cost", 0) + fields["hourly_cost"] / 60
+        plain = ("max_distance", "max_duration", *_COSTS[:3])
+        return {"count": fields.get("vehicles"), "capacity": self._capacity(fields)} | {
+            name: fields[name] for name in plain if name in fields
+        }
+
+    def _capacity(self, fields: dict[str, float]) -> list[Any] | None:
+        limits: list[Any] = [fields.get(f"{load}_capacity") for load in self.loads]
+        spare = [
+            m for m in fields if m.endswith("_capacity") and m.removesuffix("_capacity") not in self.loads
+        ]
+        if limits[0] is None:
+            stand_in = (
+                spare.pop(0) if spare and self.loads == ["demand"] and "capacity" not in fields else None
+            )
+            limits[0] = fields.get(stand_in or "capacity")
+        for meaning in spare:
+            self.context.warn(f"{meaning} limits nothing: the orders have no such column")
+        given = self.context.adjustments.get("capacity")
+        if given is not None:
+            values = list(given) if is_list(given) else [given]
+            if len(values) > len(self.loads):
+                raise InputError(
+                    f"--capacity has {len(values)} values, but the loads are {', '.join(self.loads)}"
+                )
+            limits[: len(values)] = values
+            if len(self.loads) > 1:
+                self.context.note(f"--capacity is for {', '.join(self.loads[: len(values)])}")
+        free = [
+            load
+            for load, limit in zip(self.loads, limits, strict=True)
+            if limit is None and load in self.orders
+        ]
+        if free:
+            names = ", ".join(quoted(self.orders.columns[load].heading or load) for load in free)
+            self.context.warn(f"nothing limits {names}; give --capacity {','.join(self.loads).upper()}")
+        return (
+            None if all(limit is None for limit in limits) else [math.inf if x is None else x for x in limits]
+        )
+
+
+def skills(table: Table, row: Row) -> list[str]:
+    text = table.read(row, "skills", label) or ""
+    return [
+        skill
+        for part in re.split("[,;|\u3001\uff0c\uff1b]", text.strip("[]"))
+        if (skill := part.strip(" '\""))
+    ]
+
+
+def end_shifts(problem: Problem, shifted: set[str]) -> Problem:
+    """Make vehicles be back by the end of their shifts, which so far only bound their departures.
+
+    A route's deadline is its end depot's closing time, so such a vehicle ends at a copy that closes sooner.
+    """
+    depots, origins, types = list(problem.depots), list(range(len(problem.depots))), []
+    for kind in problem.vehicle_types:
+        deadline = getattr(kind.departure, "given", None) if kind.id in shifted else None
+        if deadline and kind.end is None:
+            raise InputError(
+                f"vehicle {quoted(kind.id)}: an open route cannot have a shift end; use max_duration"
+            )
+        origin = problem.depot_index.get(str(kind.end), 0)
+        opens, closes = depots[origin].window
+        if deadline and deadline[1] < closes:
+            name = f"{kind.end} by {problem.clock.format(deadline[1])}"
+            if all(depot.id != name for depot in depots):
+                depots.append(replace(depots[origin], id=name, window=(opens, deadline[1])))
+                origins.append(origin)
+            kind = replace(kind, end=name)
+        types.append(kind)
+    if len(depots) == len(problem.depots):
+        return problem
+    order = origins + [len(problem.depots) + at for at in range(len(problem.customers))]
+    distances, durations = (
+        matrix if matrix is None else matrix[np.ix_(order, order)]
+        for matrix in (problem.travel.distances, problem.travel.durations)
+    )
+    travel = replace(problem.travel, distances=distances, durations=durations)
+    return replace(problem, depots=tuple(depots), vehicle_types=tuple(types), travel=travel)

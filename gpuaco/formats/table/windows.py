@@ -1,0 +1,202 @@
+"""The time windows of all a file's tables, which must agree on how times are written."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta
+from functools import partial
+from typing import Any
+
+from gpuaco.formats.context import Context
+from gpuaco.formats.table import times
+from gpuaco.formats.table.cells import Table
+from gpuaco.formats.table.grid import Row
+from gpuaco.formats.table.headings import UNITS
+from gpuaco.formats.text import quoted
+from gpuaco.model.errors import InputError
+
+Time = float | times.Moment | None
+
+HARD = ("open", "close", "window")
+SOFT = ("preferred_open", "preferred_close", "preferred")
+DURATIONS = ("service", "via_service", "max_duration")
+_DAY = timedelta(days=1)
+
+
+@dataclass
+class _Span:
+    table: Table
+    row: Row
+    meanings: tuple[str, str]
+    ends: list[Time]
+
+
+class Windows:
+    def __init__(self, tables: list[Table], travel_in_minutes: bool, context: Context) -> None:
+        self.context = context
+        cells = (t.raw(row, m) for t in tables for m in (*HARD, *SOFT, "date") if m in t for row in t.rows)
+        self.order = context.date_order or times.date_order(cells)
+        self.spans = {
+            (id(row), names): span
+            for table in tables
+            for names in (HARD, SOFT)
+            if any(name in table for name in names)
+            for row in table.rows
+            if (span := self._span(table, row, names))
+        }
+        units = {UNITS.get(t.unit(m), ("", 0.0)) for t in tables for m in (*HARD, *SOFT, *DURATIONS)}
+        clocked = any(isinstance(end, date | timedelta) for span in self.spans.values() for end in span.ends)
+        self.in_minutes = clocked or travel_in_minutes or len({u for u in units if u[0] == "time"}) > 1
+        """Whether times are minutes, and not numbers in a unit of the user's own."""
+        if self.in_minutes:
+            self._settle_numbers(clocked)
+        for table in tables:
+            self._add_dates(table)
+
+    def get(self, row: Row, names: tuple[str, str, str] = HARD) -> list[Any] | None:
+        """The row's window as a problem takes it."""
+        span = self.spans.get((id(row), names))
+        if span is None:
+            return None
+        opens, closes = span.ends
+        if isinstance(opens, timedelta) and isinstance(closes, timedelta) and closes < opens:
+            closes += _DAY if not closes else timedelta(0)
+            if opens - closes >= _DAY / 2:
+                self.context.note("Windows that close before they open, as 22:00 to 02:00, run over midnight")
+        if type(opens) is date:
+            opens = datetime.combine(opens, time())
+        if isinstance(opens, datetime) and isinstance(closes, timedelta):
+            closes = datetime.combine(opens.date(), time(), opens.tzinfo) + closes
+            closes += _DAY if opens - closes >= _DAY / 2 else timedelta(0)
+        if type(closes) is date:
+            closes = datetime.combine(closes, time(23, 59, 59))
+        return [times.written(end) if isinstance(end, timedelta) else end for end in (opens, closes)]
+
+    def _span(self, table: Table, row: Row, names: tuple[str, str, str]) -> _Span | None:
+        ends = [table.read(row, name, partial(self._time, table, name)) for name in names[:2]]
+        if ends != [None, None]:
+            if table.raw(row, names[2]) != "":
+                raise table.error(
+                    row, names[2], "the window is in other columns too; ignore one with --column"
+                )
+            return _Span(table, row, names[:2], ends)
+        both = table.read(row, names[2], partial(self._pair, table, names[2]))
+        return _Span(table, row, (names[2], names[2]), both) if both else None
+
+    def _time(self, table: Table, meaning: str, cell: Any) -> Time:
+        if (found := times.moment(cell, self.order)) is not None:
+            if isinstance(found, timedelta) and found < timedelta(0):
+                raise InputError("the time is negative")
+            return found
+        if isinstance(cell, str) and cell.lower() in ("", "inf", "infinity"):
+            return None
+        if isinstance(cell, str) and not re.fullmatch(r"[-+\u2212']?[\d.,\s']+([eE][-+]?\d+)?", cell):
+            raise InputError(
+                f"{quoted(cell)} is not a time; write 14:30, 2:30 PM, 2025-03-01 14:30 or a number"
+            )
+        return table.to_number(cell, meaning)
+
+    def _pair(self, table: Table, meaning: str, cell: Any) -> list[Time]:
+        cuts = times.ends(str(cell))
+        if (
+            len(
+                re.findall(
+                    r"(?<![:\d])\d\d?:\d\d", re.sub(r"(?<=:\d\d:\d\d)[-+]\d\d:\d\d\b(?!:)", "", str(cell))
+                )
+            )
+            > 3
+        ):
+            raise InputError(f"{quoted(cell)}: several windows for one customer are not supported")
+        # The cut in the middle is tried first, since dates have dashes of their own.
+        for first, last in sorted(cuts, key=lambda cut: abs(len(cut[0]) - len(cut[1]))):
+            try:
+                ends = [self._time(table, meaning, first), self._time(table, meaning, last)]
+            except InputError as error:
+                if "--date-order" in str(error):
+                    raise
+                continue
+            if half := re.search(r"[ap]\.?m\.?$", last, re.I):
+                ends[0] = _same_half(first, half[0], ends)
+            return ends
+        raise InputError(f"{quoted(cell)} is not a window; write two times, as in 9:00-12:00")
+
+    def _settle_numbers(self, clocked: bool) -> None:
+        """Times are minutes here, so work out what those written as plain numbers stand for."""
+        plain = [(s, side) for s in self.spans.values() for side in (0, 1) if isinstance(s.ends[side], float)]
+        bare = [(span, side) for span, side in plain if not span.table.unit(span.meanings[side])]
+        values: list[Any] = [span.ends[side] for span, side in bare]
+        cells = [str(span.table.raw(span.row, span.meanings[side])) for span, side in bare]
+        convert = self._reading(values, cells) if any(values) else None
+        for span, side in plain:
+            value: Any = span.ends[side]
+            meaning = span.meanings[side]
+            if span.table.unit(meaning):
+                minutes = value * span.table.time_unit(meaning)
+                span.ends[side] = timedelta(minutes=minutes) if clocked and 0 <= minutes < 1e6 else minutes
+            elif convert:
+                span.ends[side] = convert(value)
+            elif clocked and value:
+                cause = f"{value:g} is a plain number, but other times are on the clock; write it like 14:30"
+                raise span.table.error(span.row, meaning, cause)
+            elif clocked:
+                span.ends[side] = timedelta(0)
+
+    def _reading(self, values: list[float], cells: list[str]) -> Callable[[float], Time] | None:
+        low, high, warn = min(values), max(values), self.context.warn
+        fractional = not all(value.is_integer() for value in values)
+        if low >= 0 and high <= 1.5 and fractional:
+            warn("times such as 0.5 were read as a spreadsheet's fractions of a day (12:00)")
+            return lambda value: timedelta(seconds=round(value * 86400))
+        if low > 36526 and high < min(73050, low + 366) and fractional:
+            warn(f"times such as {high:.12g} were read as a spreadsheet's dates")
+            return lambda value: times.SPREADSHEET_EPOCH + timedelta(seconds=round(value * 86400))
+        if (low > 1e9 and high < 4e9) or (low > 1e12 and high < 4e12):
+            warn("times were read as Unix timestamps, and are shown in UTC; durations are minutes")
+            return lambda value: datetime.fromtimestamp(value / (1000 if low > 1e12 else 1), UTC)
+        if all(re.fullmatch(r"[0-2]\d[0-5]\d", cell) for cell in cells) and low < 1000:
+            warn("times such as 0930 were read as hours and minutes")
+            return lambda value: timedelta(hours=value // 100, minutes=value % 100)
+        if high <= 24 or high > 2880:
+            likely, unit = ("hours", "h") if high <= 24 else ("seconds", "s")
+            warn(f"times were read as minutes; if they are {likely}, end their headings with ({unit})")
+        return None
+
+    def _add_dates(self, table: Table) -> None:
+        """Put times of day on the row's date, if the rows are not all for one day."""
+        if "date" not in table:
+            return
+        if len({table.raw(row, "date") for row in table.rows} - {""}) < 2:
+            table.ignore("date")
+            return
+        for row in table.rows:
+            if (day := table.read(row, "date", self._day)) is None:
+                continue
+            whole_day = _Span(table, row, ("date", "date"), [None, None])
+            self.spans.setdefault((id(row), HARD), whole_day)
+            for names in (HARD, SOFT):
+                if span := self.spans.get((id(row), names)):
+                    span.ends = _on(day, span.ends)
+        self.in_minutes = True
+
+    def _day(self, cell: Any) -> datetime:
+        found = times.moment(cell, self.order)
+        if not isinstance(found, date) or found.year > 9000:
+            raise InputError(f"{quoted(cell)} is not a date")
+        return datetime(found.year, found.month, found.day)
+
+
+def _same_half(first: str, half: str, ends: list[Time]) -> Time:
+    """The start of "2-4 PM" or "9-1 PM", where only the end says which half of the day."""
+    for guess in (half, "am"):
+        opens = times.time_of_day(f"{first} {guess}")
+        if opens is not None and isinstance(ends[1], timedelta) and opens <= ends[1]:
+            return opens
+    return ends[0]
+
+
+def _on(day: datetime, ends: list[Time]) -> list[Time]:
+    opens, closes = ends
+    opens = day + opens if isinstance(opens, timedelta) else day if opens is None else opens
+    return [opens, day.date() if closes is None else closes]
