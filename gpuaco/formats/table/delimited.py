@@ -10,7 +10,9 @@ from gpuaco.formats import limits
 from gpuaco.formats.table.grid import Row, Sheet
 from gpuaco.model.errors import InputError
 
-DELIMITERS = (",", ";", "\t", "|", "\uff0c", " ")
+ALIGNED = "  "
+"""Columns lined up with spaces, where a single space may lie within a heading or a name."""
+DELIMITERS = (",", ";", "\t", "|", "\uff0c", ALIGNED, " ")
 _DECLARED = re.compile(r'\s*"?sep=(.)"?\s*\n', re.I)
 _LINE = re.compile(r"[^\n]*\n?")
 _AS_TEXT = re.compile(r'="(.*)"')
@@ -26,7 +28,15 @@ def candidates(text: str) -> list[str]:
 
 def sheet(text: str, delimiter: str) -> Sheet:
     """Rows are parsed as they are asked for, and only once."""
+    if delimiter == ALIGNED:
+        return Sheet(_aligned_rows(text), delimiter=" ")
     return Sheet(_rows(text, delimiter), delimiter=delimiter)
+
+
+def _aligned_rows(text: str) -> Iterator[Row]:
+    for number, line in enumerate(_lines(text, " "), 1):
+        if line.strip():
+            yield Row(number, re.split(" {2,}" if any(map(str.isalpha, line)) else " +", line.strip()))
 
 
 def _lines(text: str, delimiter: str) -> Iterator[str]:

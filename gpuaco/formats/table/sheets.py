@@ -22,7 +22,8 @@ _ROLES = {
     "durations": "(durations?|(travel)?times?)(matrix)?(min|minutes)?|时间矩阵|行驶时间",
     "depots": "(depots?|warehouses?)(list|data|info)?|(仓库|配送中心|车场)(信息|表)?",
     "vehicles": "(vehicles?|fleet|trucks?|vans?)(types?|list|data|info)?|(车辆|车队|车型)(信息|表)?",
-    "customers": "(customers?|orders?|stops?|jobs?|deliveries|clients?)(list|data|info)?|(客户|订单)(信息|表)?",
+    "customers": "(customers?|orders?|stops?|jobs?|deliveries|clients?)(list|data|info)?|"
+    "(客户|订单)(信息|表)?",
 }
 _NO_HEADER = Row(0, [])
 _SAMPLE = 1 << 17
@@ -38,7 +39,8 @@ def from_text(text: str, context: Context) -> Problem | None:
         with suppress(InputError):
             rows.extend(_first_rows(text, candidate))
         score, found = header.find(rows, "customers", context)
-        if score > best:
+        # Spaces also cut the headings of other formats into words that may be known.
+        if score > (2 * best if candidate == " " else best):
             best, top, delimiter = score, found, candidate
     if top is None:
         if not context.columns:
