@@ -2,6 +2,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.emulator.fixtures import emulate, gpu  # noqa: F401
+
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 

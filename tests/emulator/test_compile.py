@@ -1,0 +1,63 @@
+"""Every kernel compiles with NVIDIA's compilers. Files in kernels/ are found by themselves."""
+
+import pytest
+
+from tests.emulator import nvidia, samples
+from tests.emulator.errors import BuildError
+from tests.emulator.fixtures import require
+
+VARIANTS = [*nvidia.all_variants(), (samples.FOLDER / "sound.cu", ())]
+
+
+@pytest.mark.parametrize("architecture", nvidia.ARCHITECTURES)
+@pytest.mark.parametrize(("path", "flags"), VARIANTS, ids=[p.stem + "".join(f) for p, f in VARIANTS])
+def test_compiles_under_cupys_options(path, flags, architecture, record_property):
+    require("nvrtc")
+    usages = nvidia.compile_with_nvrtc(path, architecture, flags)
+    record_property("usage", usages)
+    assert usages
+    assert all(usage.resident_warps() > 0 for usage in usages)
+
+
+@pytest.mark.parametrize("path", sorted({path for path, _ in VARIANTS}), ids=lambda path: path.stem)
+def test_compiles_alone_with_nvcc(path):
+    require("nvcc")
+    assert nvidia.compile_with_nvcc(path).startswith(b"\x7fELF")
+
+
+def test_spills_and_shared_memory_are_read_and_an_edited_header_is_noticed(tmp_path):
+    require("nvrtc")
+    source = tmp_path / "hungry.cu"
+    source.write_text("""
+        #include "size.cuh"
+        extern "C" __global__ void hungry(volatile float* values) {
+            __shared__ volatile float cells[100];
+            float held[SIZE];
+            _Pragma("unroll") for (int i = 0; i < SIZE; ++i) held[i] = values[i];
+            _Pragma("unroll") for (int i = 0; i < SIZE; ++i) cells[threadIdx.x] = held[i];
+        }""")
+    for size in (2, 64):
+        (tmp_path / "size.cuh").write_text(f"#define SIZE {size}")
+        (usage,) = nvidia.compile_with_nvrtc(source, 80, ("--maxrregcount=32",))
+        assert (usage.kernel, usage.shared) == ("hungry", 400)
+        assert 0 < usage.registers <= 32
+        assert [usage.spill_stores > 0, usage.spill_loads > 0, usage.stack > 0] == [size == 64] * 3
+
+
+def test_what_only_a_host_compiler_accepts_is_refused(tmp_path):
+    require("nvrtc")
+    (tmp_path / "host.cu").write_text("__global__ void host(int* out) { *out = INT_MAX; }")
+    with pytest.raises(BuildError, match="INT_MAX"):
+        nvidia.compile_with_nvrtc(tmp_path / "host.cu", 75)
+
+
+def test_variants_are_read_from_the_source():
+    assert nvidia.variants(samples.FOLDER / "sound.cu") == [(), ("-DSCALE=3",)]
+
+
+@pytest.mark.parametrize(
+    ("registers", "threads", "shared", "warps"),
+    [(32, 32, 0, 32), (32, 64, 0, 64), (128, 32, 0, 16), (32, 32, 40 << 10, 4)],
+)
+def test_occupancy_is_bound_by_blocks_registers_or_shared_memory(registers, threads, shared, warps):
+    assert nvidia.Usage("k", 80, registers, 0, 0, 0, 0).resident_warps(threads, shared) == warps
