@@ -1,0 +1,69 @@
+// Small helpers shared by the views. Users' text only ever enters the page as text nodes.
+
+const plan = JSON.parse(document.getElementById("plan").textContent);
+const byId = (id) => document.getElementById(id);
+
+function fill(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  for (const child of children.flat()) node.append(child);
+  return node;
+}
+
+function html(tag, attributes = {}, ...children) {
+  return fill(document.createElement(tag), attributes, children);
+}
+
+function svg(tag, attributes = {}, ...children) {
+  return fill(document.createElementNS(byId("map").namespaceURI, tag), attributes, children);
+}
+
+function replace(node, children) {
+  node.replaceChildren();
+  fill(node, {}, children);
+}
+
+const tint = (route) => ({ style: `--colour: ${route.colour}` });
+const textCell = (text) => html("td", { class: "text", title: text }, text);
+
+function fillTable(id, headings, rows) {
+  replace(byId(id), [html("thead", {}, html("tr", {}, headings)), html("tbody", {}, rows)]);
+}
+
+function actionRow(attributes, cells, action) {
+  const row = html("tr", { tabindex: 0, ...attributes }, cells);
+  row.addEventListener("click", action);
+  row.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" && event.key !== " ") return;
+    event.preventDefault();
+    action();
+  });
+  return row;
+}
+
+function showTip(event, text) {
+  const tip = byId("tip");
+  tip.hidden = !text;
+  if (!text) return;
+  tip.textContent = text;
+  tip.style.left = `${Math.max(0, Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 8))}px`;
+  tip.style.top = `${Math.max(0, Math.min(event.clientY + 14, innerHeight - tip.offsetHeight - 8))}px`;
+}
+
+// For each place, the route and visit that serve it, or the reason why none does.
+const served = new Map();
+plan.routes.forEach((route, index) => {
+  for (const visit of route.visits) if (visit.order) served.set(visit.place, { route: index, visit });
+});
+const reasons = new Map(plan.unserved.map((entry) => [entry.place, entry.reason]));
+
+function describe(place) {
+  const lines = [plan.places[place].id];
+  if (reasons.has(place)) lines.push(`Unserved: ${reasons.get(place)}`);
+  else if (!served.has(place)) lines.push("Depot");
+  else {
+    const { route, visit } = served.get(place);
+    lines.push(`Route ${route + 1}, stop ${visit.order}`);
+    plan.stopColumns.forEach((name, k) => visit.cells[k] && lines.push(`${name}: ${visit.cells[k]}`));
+  }
+  return lines.join("\n");
+}

@@ -1,0 +1,86 @@
+"""A route as a driver lives it: every call, depots included."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+import numpy as np
+
+from gpuaco.model.plan import Route
+from gpuaco.model.pricing import Tour, paths, speed_profile, trip_of
+from gpuaco.model.problem import Customer, Depot, Problem
+from gpuaco.model.schedule import schedule
+
+
+@dataclass(frozen=True, slots=True)
+class Visit:
+    """One call. `distance` is that of the leg to it, and `load` what is on board on leaving."""
+
+    kind: Literal["start", "load", "customer", "end"]
+    place: int
+    site: Depot | Customer
+    load: tuple[float, ...]
+    distance: float | None = None
+    arrival: float | None = None
+    start: float | None = None
+    departure: float | None = None
+    order: int | None = None
+    wait: float | None = None
+    early: float | None = None
+    late: float | None = None
+    on_time: float | None = None
+
+
+def itinerary(problem: Problem, route: Route) -> list[Visit]:
+    kind = problem.type_index[route.vehicle_type]
+    vehicle = problem.vehicle_types[kind]
+    indices = [problem.customer_index[stop.id] for stop in route.stops]
+    customers = [problem.customers[index] for index in indices]
+    [path] = paths(problem, [Tour(kind, indices)])
+    legs = zip(path.places, path.distances, strict=True)
+    full, *remaining = _on_board(customers)
+    empty = remaining[-1]
+
+    home = problem.depot_index[str(vehicle.depot)]
+    load = full if vehicle.via is None else empty
+    visits = [Visit("start", home, problem.depots[home], load, departure=route.departure)]
+    if vehicle.via is not None:
+        place, distance = next(legs)
+        trip = trip_of(problem, vehicle, customers, path, speed_profile(problem))
+        arrival, start = schedule(trip, route.departure).times[0][:2]
+        times = arrival, start, start + vehicle.via_service
+        visits.append(
+            Visit("load", place, problem.depots[place], full, distance, *times, wait=start - arrival)
+        )
+    for order, (stop, customer, load) in enumerate(zip(route.stops, customers, remaining, strict=True), 1):
+        place, distance = next(legs)
+        times = stop.arrival, stop.start, stop.start + customer.service
+        timing = stop.wait, stop.early, stop.late, stop.on_time
+        visits.append(Visit("customer", place, customer, load, distance, *times, order, *timing))
+    for place, distance in legs:
+        visits.append(
+            Visit("end", place, problem.depots[place], empty, distance, route.departure + route.duration)
+        )
+    return visits
+
+
+def time_writer(problem: Problem) -> Callable[[float], str]:
+    """Writes times as the user did."""
+    return partial(problem.clock.format, seconds=shows_seconds(problem))
+
+
+def shows_seconds(problem: Problem) -> bool:
+    """Times are shown to the minute, unless some window is finer than that."""
+    windows = [depot.window for depot in problem.depots]
+    windows += [window for c in problem.customers for window in (c.window, c.preferred) if window]
+    return any(side % 1 > 0 for window in windows for side in window)
+
+
+def _on_board(customers: list[Customer]) -> list[tuple[float, ...]]:
+    """The load before each delivery and after the last, summed backwards so that it ends at exactly zero."""
+    demands = np.array([customer.demand for customer in customers])
+    left = np.cumsum(demands[::-1], axis=0)[::-1].tolist()
+    return [*map(tuple, left), (0.0,) * demands.shape[1]]

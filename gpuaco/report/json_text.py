@@ -1,0 +1,27 @@
+"""JSON that people can read and edit: a line to each customer, stop or row of a matrix."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+_ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False)
+
+
+def dumps(document: Any) -> str:
+    return _lay_out(document, "") + "\n"
+
+
+def _lay_out(value: Any, indent: str) -> str:
+    inner = indent + "  "
+    if _is_table(value):
+        brackets, lines = "[]", [_lay_out(item, inner) for item in value]
+    elif isinstance(value, dict) and (not indent or any(map(_is_table, value.values()))):
+        brackets, lines = "{}", [f"{_ENCODER.encode(k)}: {_lay_out(v, inner)}" for k, v in value.items()]
+    else:
+        return _ENCODER.encode(value)
+    return f"{brackets[0]}\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}{brackets[1]}"
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, list | tuple) and bool(value) and isinstance(value[0], dict | list | tuple)

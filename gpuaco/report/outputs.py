@@ -1,0 +1,73 @@
+"""Picks a plan's format by extension, and says beforehand whether a file can be written."""
+
+from __future__ import annotations
+
+import os
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from gpuaco.model.errors import InputError
+from gpuaco.report import json_text
+
+if TYPE_CHECKING:
+    from gpuaco.model.plan import Plan
+    from gpuaco.model.problem import Problem
+
+# Writers are named, not imported: several need heavy libraries.
+WRITERS = {
+    ".json": ("gpuaco.report.outputs", "plan_json"),
+    ".sol": ("gpuaco.formats.sol", "dumps"),
+    ".csv": ("gpuaco.report.stop_list", "dumps"),
+    ".xlsx": ("gpuaco.report.workbook", "dumps"),
+    ".geojson": ("gpuaco.report.geojson", "dumps"),
+    ".png": ("gpuaco.report.plot", "png"),
+    ".svg": ("gpuaco.report.plot", "svg"),
+    ".html": ("gpuaco.report.page", "dumps"),
+}
+
+
+def write(plan: Plan, path: str | os.PathLike[str]) -> None:
+    """Write the plan, atomically, in the format that the extension names."""
+    from gpuaco.formats.files import write_atomically
+
+    check_output(path, plan.problem)
+    module, function = WRITERS[Path(path).suffix.lower()]
+    write_atomically(path, getattr(import_module(module), function)(plan))
+
+
+def check_output(path: str | os.PathLike[str], problem: Problem | None = None) -> None:
+    """Raise InputError if a plan, for this problem if one is given, could not be written to `path`."""
+    path = Path(path)
+    suffix = path.suffix.lower()
+    if suffix not in WRITERS:
+        raise InputError(f"{path}: the extension picks the format, and must be one of {', '.join(WRITERS)}")
+    check_writable(path)
+    if suffix in (".png", ".svg") and find_spec("matplotlib") is None:
+        raise InputError(f"{path}: pictures need Matplotlib, from the plot extra: pip install 'gpuaco[plot]'")
+    if suffix == ".geojson" and problem is not None and not problem.geographic:
+        raise InputError(f"{path}: GeoJSON needs lat and lon for every depot and customer")
+
+
+def check_writable(path: Path) -> None:
+    """Raise InputError unless a file can be put at `path`. Only trying tells, so a scratch file is made."""
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: cannot be written: it is a folder")
+        if path.exists() and not os.access(path, os.W_OK):
+            raise InputError(f"{path}: cannot be written: it is read-only")
+        if path.exists() and not path.is_file():
+            return
+        folder = Path(os.path.realpath(path)).parent
+        if not folder.is_dir():
+            raise InputError(f"{path}: cannot be written: there is no folder {folder}")
+        scratch = folder / f".gpuaco-{os.urandom(8).hex()}.tmp"
+        scratch.touch(exist_ok=False)
+        scratch.unlink()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def plan_json(plan: Plan) -> str:
+    return json_text.dumps(plan.to_dict())

@@ -1,0 +1,197 @@
+"""The HTML report: one file that needs no network. The scripts in assets/ draw what is worked out here."""
+
+from __future__ import annotations
+
+import html
+import json
+import math
+from collections.abc import Callable, Sequence
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+import numpy as np
+
+from gpuaco.model.plan import Breakdown, Plan, Route
+from gpuaco.model.problem import Customer, Problem, Window
+from gpuaco.report import layout, summary
+from gpuaco.report.axis import Axis
+from gpuaco.report.itinerary import Visit, itinerary, time_writer
+from gpuaco.report.text import amount, brief, loads, printable
+
+SCRIPTS = ("dom.js", "map.js", "timeline.js", "charts.js", "main.js")
+MAP_SIZE = 1000.0
+"""Places are scaled to this: browsers draw in single precision, too coarse for raw degrees or metres."""
+
+Cells = dict[str, str]
+
+
+def dumps(plan: Plan) -> str:
+    # With no "<" in it, no text can end the script element or open a comment.
+    data = json.dumps(_content(plan), allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
+    return Template(_asset("page.html")).substitute(
+        title=html.escape(printable(summary.title(plan))),
+        style=_asset("page.css"),
+        script="\n".join(map(_asset, SCRIPTS)),
+        plan=data,
+    )
+
+
+def _asset(name: str) -> str:
+    return (files("gpuaco.report") / "assets" / name).read_text(encoding="utf-8")
+
+
+def _content(plan: Plan) -> dict[str, Any]:
+    problem = plan.problem
+    first_customer = len(problem.depots)
+    note = "Scroll to zoom, drag to move."
+    return {
+        "status": summary.status(plan),
+        "partial": plan.status != "complete",
+        "figures": summary.figures(plan),
+        "facts": summary.facts(plan),
+        "costs": _costs(plan.cost, plan.breakdown),
+        "places": _places(problem),
+        "mapNote": f"{layout.SCHEMATIC} {note}" if problem.points is None else note,
+        "unserved": [
+            {"place": first_customer + problem.customer_index[missed.id], "reason": missed.reason}
+            for missed in plan.unserved
+        ],
+        "convergence": _convergence(summary.convergence(plan)),
+        **_routes(plan),
+    }
+
+
+def _costs(total: float, breakdown: Breakdown) -> list[tuple[str, str, float]]:
+    parts = [(name, amount(value), round(100 * value / total, 1)) for name, value in summary.costs(breakdown)]
+    return [*parts, ("Total", amount(total), 0.0)]
+
+
+def _places(problem: Problem) -> list[dict[str, Any]]:
+    points, stretch = layout.positions(problem)
+    points = points * (stretch, -1)
+    points -= points.min(axis=0)
+    points = np.round(points * (MAP_SIZE / (points.max() or 1)), 3)
+    return [
+        {"id": name, "x": x, "y": y}
+        for name, (x, y) in zip(layout.ids(problem), points.tolist(), strict=True)
+    ]
+
+
+def _routes(plan: Plan) -> dict[str, Any]:
+    problem, time = plan.problem, time_writer(plan.problem)
+    axis = Axis.over(
+        min((route.departure for route in plan.routes), default=0.0),
+        max((route.departure + route.duration for route in plan.routes), default=0.0),
+    )
+    journeys = [itinerary(problem, route) for route in plan.routes]
+    route_columns, route_cells = _in_use([_route_cells(problem, route, time) for route in plan.routes])
+    stop_columns, stop_cells = _in_use([_visit_cells(visit, time) for visits in journeys for visit in visits])
+    cells = iter(stop_cells)
+    routes = [
+        {
+            "vehicle": route.vehicle_type,
+            "colour": layout.colour(index),
+            "cells": route_cells[index],
+            "costs": _costs(route.cost, Breakdown.of(problem, [route], ())),
+            "span": [axis.percent(route.departure), axis.percent(route.departure + route.duration)],
+            "visits": [
+                {
+                    "place": visit.place,
+                    "kind": visit.kind,
+                    "order": visit.order,
+                    "cells": next(cells),
+                    "spans": _spans(problem, visit, previous, axis),
+                }
+                for previous, visit in zip([None, *visits], visits, strict=False)
+            ],
+        }
+        for index, (route, visits) in enumerate(zip(plan.routes, journeys, strict=True))
+    ]
+    ticks = axis.time_ticks(problem.clock, 12)
+    return {"routes": routes, "routeColumns": route_columns, "stopColumns": stop_columns, "ticks": ticks}
+
+
+def _in_use(rows: Sequence[Cells]) -> tuple[list[str], list[list[str]]]:
+    """A table without its empty columns."""
+    names = [name for name in (rows[0] if rows else ()) if any(row[name] for row in rows)]
+    return names, [[row[name] for name in names] for row in rows]
+
+
+def _route_cells(problem: Problem, route: Route, time: Callable[[float], str]) -> Cells:
+    return {
+        "Stops": str(len(route.stops)),
+        "Leaves": time(route.departure),
+        "Ends": time(route.departure + route.duration),
+        "Load": summary.load(problem, route) if any(route.load) else "",
+        "Distance": amount(route.distance),
+        "Cost": amount(route.cost),
+    }
+
+
+def _visit_cells(visit: Visit, time: Callable[[float], str]) -> Cells:
+    def moment(value: float | None) -> str:
+        return "" if value is None else time(value)
+
+    def window(limits: Window | None) -> str:
+        if limits is None or not _binds(limits):
+            return ""
+        opens, closes = limits
+        if math.isinf(opens) or math.isinf(closes):
+            return f"until {time(closes)}" if math.isinf(opens) else f"from {time(opens)}"
+        return f"{time(opens)} \u2013 {time(closes)}"
+
+    def length(value: float | None) -> str:
+        return brief(value) if value and value >= 0.005 else ""
+
+    return {
+        "Window": window(visit.site.window),
+        "Preferred": window(_preferred(visit)),
+        "Arrives": moment(visit.arrival),
+        "Starts": moment(visit.start),
+        "Leaves": moment(visit.departure),
+        "Waits": length(visit.wait),
+        "Early": length(visit.early),
+        "Late": length(visit.late),
+        "On time": "" if visit.on_time is None else f"{visit.on_time:.0%}",
+        "On board": loads(visit.load) if any(visit.load) else "",
+    }
+
+
+def _spans(problem: Problem, visit: Visit, previous: Visit | None, axis: Axis) -> dict[str, list[float]]:
+    """What to draw for a visit, as stretches of the time axis."""
+    spans: dict[str, tuple[float, float]] = {}
+    if previous and previous.departure is not None and visit.arrival is not None:
+        spans["drive"] = previous.departure, visit.arrival
+    if _binds(visit.site.window):
+        spans["window"] = visit.site.window
+    if visit.arrival is not None and visit.start is not None and visit.departure is not None:
+        spans["service"] = visit.start, visit.departure
+        if visit.start > visit.arrival:
+            spans["wait"] = visit.arrival, visit.start
+        if preferred := _preferred(visit):
+            spans["preferred"] = preferred
+            due = visit.departure if problem.timing.late_at == "end" else visit.start
+            if visit.start < preferred[0]:
+                spans["early"] = visit.start, preferred[0]
+            if visit.late and due > preferred[1]:
+                spans["late"] = preferred[1], due
+    return {kind: [axis.percent(begin), axis.percent(end)] for kind, (begin, end) in spans.items()}
+
+
+def _preferred(visit: Visit) -> Window | None:
+    return visit.site.preferred if isinstance(visit.site, Customer) else None
+
+
+def _binds(window: Window) -> bool:
+    return window[0] > 0 or math.isfinite(window[1])
+
+
+def _convergence(curve: list[tuple[float, float]]) -> dict[str, Any] | None:
+    if not curve:
+        return None
+    least, most = min(cost for _, cost in curve), max(cost for _, cost in curve)
+    margin = 0.05 * (most - least) or 0.01 * least
+    seconds, costs = Axis.over(0.0, curve[-1][0]), Axis.over(max(least - margin, 0.0), most + margin)
+    points = [(seconds.percent(time), costs.percent(cost)) for time, cost in curve]
+    return {"points": points, "seconds": seconds.ticks(6), "costs": costs.ticks(6)}

@@ -1,0 +1,122 @@
+"""What every report says about a plan as a whole."""
+
+from __future__ import annotations
+
+from gpuaco.model.plan import Breakdown, Plan, Route
+from gpuaco.model.problem import Problem
+from gpuaco.report.text import amount, brief, count
+
+Facts = list[tuple[str, str]]
+
+_ROUNDING = {
+    "exact": "exact (distances are not rounded)",
+    "dimacs": "dimacs (distances are cut to one decimal)",
+    "nearest": "nearest (distances are rounded to whole numbers)",
+}
+_STOPPED = {"time": "at the time limit", "iterations": "at the iteration limit", "interrupted": "by Ctrl-C"}
+
+
+def title(plan: Plan) -> str:
+    return plan.problem.name or "Route plan"
+
+
+def status(plan: Plan) -> str:
+    if not plan.unserved:
+        return "complete"
+    if plan.status == "complete":
+        return f"complete, {count(len(plan.unserved), 'optional customer')} left out"
+    return f"partial, {count(len(plan.unserved), 'customer')} unserved"
+
+
+def figures(plan: Plan) -> Facts:
+    problem = plan.problem
+    stops = [stop for route in plan.routes for stop in route.stops]
+    shown = [
+        ("Cost", amount(plan.cost)),
+        ("Distance", distance(problem, plan.distance)),
+        ("Vehicles", f"{len(plan.routes):,}"),
+        ("Served", f"{len(stops):,} of {len(problem.customers):,}"),
+    ]
+    if problem.timing.travel_variance or problem.timing.service_variance:
+        if chances := [stop.on_time for stop in stops if stop.on_time is not None]:
+            shown.append(("On time", f"{sum(chances) / len(chances):.1%}"))
+    elif any(customer.preferred for customer in problem.customers):
+        shown.append(("Late stops", f"{sum(stop.late > 0 for stop in stops):,}"))
+    return shown
+
+
+def facts(plan: Plan) -> Facts:
+    """The problem, and how the plan was found."""
+    shown = problem_facts(plan.problem)
+    if run := plan.run:
+        where = f"{run.backend}, {count(run.threads, 'thread')}" if run.backend == "cpu" else run.backend
+        shown.append(("Back end", f"{where} ({run.backend_reason})" if run.backend_reason else where))
+        search = (
+            f"{run.algorithm}, seed {run.seed}, {count(run.iterations, 'iteration')} in {run.seconds:.2f} s"
+        )
+        shown.append(("Search", f"{search}, stopped {_STOPPED.get(run.stopped, 'by itself')}"))
+    return shown
+
+
+def problem_facts(problem: Problem) -> Facts:
+    sizes = [
+        count(len(problem.customers), "customer"),
+        count(len(problem.depots), "depot"),
+        count(len(problem.vehicle_types), "vehicle type"),
+    ]
+    travel = problem.travel
+    rounding = f"{travel.rounding} (matrices are used as given)" if has_matrix(problem) else None
+    shown = [("Problem", ", ".join(sizes)), ("Rounding", rounding or _ROUNDING[travel.rounding])]
+    if problem.geographic and not has_matrix(problem):
+        detour = f" times {brief(travel.detour)}" if travel.detour != 1 else ""
+        shown.append(("Travel", f"straight-line km{detour} at {brief(travel.speed_kmh)} km/h, in minutes"))
+    if problem.objective == "vehicles":
+        shown.append(("Objective", "fewest vehicles, then least cost"))
+    return shown
+
+
+def costs(breakdown: Breakdown) -> list[tuple[str, float]]:
+    """The parts of a cost that are not zero."""
+    parts = {
+        "Vehicles": breakdown.fixed,
+        "Distance": breakdown.distance,
+        "Time": breakdown.duration,
+        "Earliness": breakdown.early,
+        "Lateness": breakdown.late,
+        "Left out": breakdown.prizes,
+    }
+    return [(name, value) for name, value in parts.items() if value]
+
+
+def cost(total: float, breakdown: Breakdown) -> str:
+    """A cost, with its parts if it has several."""
+    parts = [f"{name.lower()} {amount(value)}" for name, value in costs(breakdown)]
+    return amount(total) + (f" ({', '.join(parts)})" if len(parts) > 1 else "")
+
+
+def has_matrix(problem: Problem) -> bool:
+    return problem.travel.distances is not None or problem.travel.durations is not None
+
+
+def distance(problem: Problem, value: float) -> str:
+    return amount(value) + (" km" if problem.geographic and not has_matrix(problem) else "")
+
+
+def load(problem: Problem, route: Route) -> str:
+    """Each load beside the vehicle's capacity for it."""
+    capacity = problem.vehicle_types[problem.type_index[route.vehicle_type]].capacity
+    limits = capacity or (float("inf"),) * len(route.load)
+    return ", ".join(
+        brief(carried) + (f"/{brief(limit)}" if limit < float("inf") else "")
+        for carried, limit in zip(route.load, limits, strict=True)
+    )
+
+
+def convergence(plan: Plan) -> list[tuple[float, float]]:
+    """(seconds, cost) to the end of the run, without plans that served fewer: their costs do not compare."""
+    if plan.run is None or not plan.run.history:
+        return []
+    history = plan.run.history
+    curve = [(best.seconds, best.cost) for best in history if best.unserved <= history[-1].unserved]
+    changes = [point for k, point in enumerate(curve) if k == 0 or point[1] != curve[k - 1][1]]
+    return [*changes, (max(plan.run.seconds, curve[-1][0]), curve[-1][1])]
