@@ -17,7 +17,14 @@ SOLVE = "solve problem.json --iterations 2 --backend cpu"
 def test_summary_shows_routes_rounding_and_back_end(gpuaco):
     result = gpuaco(f"{SOLVE} --output plan.json --output plan.csv")
     assert result.status == 0
-    for part in ("problem: complete", "Cost 30.00", "6/10 20.00 b", "Rounding exact", "Back end cpu", "Wrote plan.csv"):
+    for part in (
+        "problem: complete",
+        "Cost 30.00",
+        "6/10 20.00 b",
+        "Rounding exact",
+        "Back end cpu",
+        "Wrote plan.csv",
+    ):
         assert part in result.words
     assert gpuaco("check problem.json plan.json").status == 0
 
@@ -64,7 +71,15 @@ def test_mistakes_are_reported_before_the_search(gpuaco, monkeypatch, options, m
 
 
 @pytest.mark.parametrize(
-    "options", ["--algorithm magic", "--set magic=1", "--backend tpu", "--time-limit -1", "--time-limit nan", "--threads 0"]
+    "options",
+    [
+        "--algorithm magic",
+        "--set magic=1",
+        "--backend tpu",
+        "--time-limit -1",
+        "--time-limit nan",
+        "--threads 0",
+    ],
 )
 def test_bad_search_options_exit_2(gpuaco, options):
     assert gpuaco(f"{SOLVE} {options}").status == 2
@@ -81,7 +96,9 @@ def test_a_back_end_that_cannot_run_exits_1(gpuaco, monkeypatch):
 
 def test_ctrl_c_writes_the_best_plan_and_exits_130(gpuaco, monkeypatch):
     presses = [signal.SIGINT]
-    monkeypatch.setattr(progress._PlainLines, "__call__", lambda *_: presses and signal.raise_signal(presses.pop()))
+    monkeypatch.setattr(
+        progress._PlainLines, "__call__", lambda *_: presses and signal.raise_signal(presses.pop())
+    )
     result = gpuaco("solve problem.json --time-limit 60 --output plan.json")
     plan = json.loads(Path("plan.json").read_text())
     assert (result.status, plan["status"], plan["run"]["stopped"]) == (130, "complete", "interrupted")
