@@ -15,20 +15,31 @@ from gpuaco.model.pricing import Tour, price
 from gpuaco.model.problem import Problem
 
 
-def assemble(problem: Problem, tours: Iterable[Sequence[Any]], *, out_of_time: bool = False) -> Plan:
+def assemble(
+    problem: Problem,
+    tours: Iterable[Sequence[Any]],
+    *,
+    out_of_time: bool = False,
+    keep_departures: bool = False,
+) -> Plan:
     """Re-price (vehicle type index, customer indices) pairs, and explain who is left out.
 
-    A tour may carry a third entry, a departure known to work. It is used only if the best departure found
-    here breaks a rule, which the numeric search under variances cannot rule out.
+    A tour may carry the search's own departure as a third entry. It is tried if the best departure found here
+    breaks a rule, which the numeric search under variances cannot rule out. With `keep_departures` it is
+    tried first, which saves most of the time under variances or a speed profile.
     A tour that breaks a hard rule is a fault of the search, and raises RuntimeError.
     """
     given = [tour for tour in tours if len(tour[1])]
-    used = [Tour(int(tour[0]), _indices(problem, tour[1])) for tour in given]
+    hints = [float(tour[2]) if len(tour) > 2 and tour[2] is not None else None for tour in given]
+    used = [
+        Tour(int(tour[0]), _indices(problem, tour[1]), hint if keep_departures else None)
+        for tour, hint in zip(given, hints, strict=True)
+    ]
     violations = shared_violations(problem, used)
     routes = []
-    for entry, tour, (route, broken) in zip(given, used, price(problem, used), strict=True):
-        if broken and len(entry) > 2 and entry[2] is not None:
-            [(route, broken)] = price(problem, [tour._replace(departure=float(entry[2]))])
+    for hint, tour, (route, broken) in zip(hints, used, price(problem, used), strict=True):
+        if broken and hint is not None:
+            [(route, broken)] = price(problem, [tour._replace(departure=None if keep_departures else hint)])
         routes.append(route)
         violations += broken
     if violations:

@@ -81,7 +81,7 @@ class FleetUse:
         """The state of the fleet, as the end of a reason."""
         problem, used = self.problem, len(self.routes)
         if self.idle:
-            words = f"vehicles in use: {used}, and no route was found for an idle one"
+            words = f"no route was found for an idle vehicle ({used} in use)"
         else:
             words = "the only vehicle is in use" if used == 1 else f"all {used} vehicles are in use"
         fleet = [vehicle for vehicle in problem.vehicle_types if vehicle.count != 0]
