@@ -123,10 +123,6 @@ def trip_of(
         visits.append((base, ready, close, customer.service, fees))
     if vehicle.end is not None:
         visits.append((durations[-1], -math.inf, problem.depots[path.places[-1]].window[1], 0.0, None))
-    if timing.travel_variance or timing.service_variance:
-        # Nobody waits for what opened before any vehicle left, though a normal tail reaches back that far.
-        origin = problem.earliest_departure
-        visits = [visit if visit[1] > origin else (visit[0], -math.inf, *visit[2:]) for visit in visits]
     assert vehicle.departure is not None
     longest = math.inf if vehicle.max_duration is None else vehicle.max_duration
     return Trip(

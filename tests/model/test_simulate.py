@@ -43,7 +43,12 @@ def test_the_best_c101_routes_cost_what_the_its_equations_give(data):
 )
 def test_the_closed_form_is_exact_up_to_and_at_the_first_wait(first, timing):
     timing |= {"early_cost": 2, "travel_variance": 0.4, "service_variance": 0.5}
-    problem = line({"x": 4}, {"x": 10, "service": 5} | first, vehicle={"duration_cost": 1}, timing=timing)
+    problem = line(
+        {"x": 4, "window": [None, None]},
+        {"x": 10, "service": 5} | first,
+        vehicle={"duration_cost": 1},
+        timing=timing,
+    )
     result = simulate(problem, [{"stops": ["a", "b"], "departure": 0}], samples=50_000, seed=1)
     stop = result.stops[1]
     for estimate in (result.cost, stop.arrival, stop.early, stop.late, stop.on_time):
