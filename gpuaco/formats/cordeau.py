@@ -21,7 +21,7 @@ _UNSUPPORTED = {
 
 
 def parse(text: str, context: Context) -> Problem:
-    limits.at_most(text.count("\n") // 2, limits.NODES, "nodes")
+    limits.check_lines(text)
     rows = list(dropwhile(lambda line: not is_number(line.words[0]), lines(plain(text, context))))
     if not rows or len(rows[0].words) != 4:
         raise InputError("expected a header of four numbers: type, vehicles, customers, depots")

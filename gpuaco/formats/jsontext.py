@@ -14,7 +14,7 @@ from gpuaco.model.errors import InputError
 
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.S)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
-_START = re.compile(r'\s*(\{|\[\s*([\[\]{"\d-]|$))')
+_START = re.compile(r'\s*+(//.*+\s*+)*+(\{|\[\s*([\[\]{"\d-]|$))')
 _BLOCK = 1 << 20
 
 
@@ -30,6 +30,10 @@ def parse(text: str) -> Any:
         near = text[error.pos : error.pos + 20].partition("\n")[0]
         where = f"at {quoted(near)}" if near else "at the end of the line"
         cause = error.msg.removesuffix(" at").removesuffix(" starting")
+        if near.startswith(("//", "/*")):
+            cause = "comments are not allowed,"
+        elif near.startswith(("}", "]")) and text[: error.pos].rstrip().endswith(","):
+            cause = "no comma is allowed after the last item,"
         raise InputError(
             f"line {error.lineno}, column {error.colno}: not valid JSON: {cause} {where}"
         ) from None

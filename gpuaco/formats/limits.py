@@ -1,5 +1,8 @@
 """How large an input may be. Each limit is far above real use, and is checked before the memory is spent."""
 
+import re
+from itertools import islice
+
 from gpuaco.model.errors import InputError
 
 FILE_BYTES = 1 << 30
@@ -20,3 +23,10 @@ NESTING = 32
 def at_most(count: float, limit: int, what: str) -> None:
     if count > limit:
         raise InputError(f"{count:,.0f} {what} are more than the limit of {limit:,}")
+
+
+def check_lines(text: str) -> None:
+    """Refuse a text with a line for each of too many nodes, before any line is parsed."""
+    allowed = NODES + 100
+    if text.count("\n") > allowed and next(islice(re.finditer(r"\d.*", text), allowed, None), None):
+        raise InputError(f"there are more rows than the limit of {NODES:,} nodes")

@@ -12,7 +12,7 @@ from itertools import islice
 from pathlib import PurePath
 from typing import Any
 
-from gpuaco.formats import cordeau, jsontext, solomon, vroom, vrplib
+from gpuaco.formats import coordinates, cordeau, jsontext, solomon, vroom, vrplib
 from gpuaco.formats.context import WARNING, Context
 from gpuaco.formats.files import Source, blame, content, is_zip, name_of
 from gpuaco.formats.spaced import lines, plain
@@ -74,6 +74,7 @@ def load(
     _check_options(context)
     with blame(name):
         problem = _with_matrices(_parse(content(path), context), context)
+        coordinates.check(problem, context)
         return adjust(problem, **context.adjustments), context.notes
 
 
@@ -105,7 +106,7 @@ def _parse(data: bytes, context: Context) -> Problem:
         return _without_columns(_from_json(jsontext.parse(text), context), context)
     if _VRPLIB.search(text, 0, _SAMPLE):
         return _without_columns(vrplib.parse(text, context), context)
-    if solomon.has_labels(text):
+    if solomon.has_labels(text) and solomon.looks_like(text, context):
         return _without_columns(solomon.parse(text, context), context)
     if _PLAN.search(text, 0, _SAMPLE):
         raise InputError("this is a plan, not a problem")

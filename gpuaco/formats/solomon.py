@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from itertools import chain, islice
+from itertools import islice
 
 from gpuaco.formats import limits
 from gpuaco.formats.context import Context
@@ -17,8 +17,7 @@ _LABELS = re.compile(
     r"\W*(vehicles?|customers?|number\W+capacity|capacity\W+number|cust\w*\W+no\b.*)\W*", re.I
 )
 _HEADER = re.compile(
-    r"^[ \t]*+cust\s?no\.?\s+xcoord\.?\s+ycoord\.?\s+demand\s+ready\stime\s+due\sdate +service( +time)?\s*$",
-    re.I | re.M,
+    r"cust\s?no\.?\s+xcoord\.?\s+ycoord\.?\s+demand\s+ready\stime\s+due\sdate[ \xa0]+service", re.I
 )
 _SAMPLE = 1 << 16
 _STATED = re.compile(r"\b(number|vehicles|capacity)\b[\s:=,;\"]*(-?\d[\d.]*)", re.I)
@@ -40,7 +39,7 @@ def has_labels(text: str) -> bool:
 
 
 def parse(text: str, context: Context) -> Problem:
-    limits.at_most(text.count("\n") // 2, limits.NODES, "nodes")
+    limits.check_lines(text)
     rest = lines(plain(text, context))
     head: list[Line] = []
     for line in rest:
@@ -50,7 +49,7 @@ def parse(text: str, context: Context) -> Problem:
     else:
         raise InputError(f"no node follows the heading; each needs a line with its {_COLUMNS}")
     name, count, capacity = _heading(head)
-    rows = list(islice(chain([line], rest), limits.NODES + 1))
+    rows = [line, *rest]
     limits.at_most(len(rows), limits.NODES, "nodes")
     if rows[-1].words in (["EOF"], ["999"]):
         rows.pop()

@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+import csv
 import math
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
+from gpuaco.formats import numbers
 from gpuaco.formats.context import Context
 from gpuaco.formats.text import quoted
 from gpuaco.model.errors import InputError
 
-_PUNCTUATED = re.compile(r"^[-+\d.eE \t\"]*+[,;\"][-+\d.eE \t\",;]*+$|^[-+\d.eE \t]*+\".*$", re.M)
-_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_PUNCTUATED = re.compile(r'^(?=[ \t"]*+[-+.\d,;])[^\n#,;"]*+[,;"][^\n#]*+', re.M)
+_DECIMAL_COMMA = re.compile(r"[-+]?[\d.]+,\d+([eE][-+]?\d+)?")
+_CELL_ERROR = re.compile(r"#(?=DIV/0!|N/A|VALUE!|REF!|NAME\?|NUM!)")
+"""The sign in front of a spreadsheet's error, which must not pass for a comment."""
+_JUDGED_ROWS = 2000
 _LINE = re.compile(r"[^\n]*\n?")
 _TYPOGRAPHY = {0xA0: " ", 0x202F: " ", 0x3000: " ", 0x2212: "-", 0x200B: None, 0xFF1A: ":"}
 
@@ -73,28 +79,49 @@ def plain(text: str, context: Context) -> str:
     """Undo a trip through a spreadsheet: commas or semicolons between numbers, and decimal commas."""
     if not text.isascii():
         text = text.translate(_TYPOGRAPHY)
+    if "#" in text:
+        text = _CELL_ERROR.sub("", text)
     if not any(mark in text for mark in ',;"'):
         return text
-    rows = [match[0] for match in _PUNCTUATED.finditer(text)]
-    decimal_comma = _has_decimal_commas(rows, context)
+    rows = [match[0] for match in islice(_PUNCTUATED.finditer(text), _JUDGED_ROWS)]
+    if not rows:
+        return text
+    delimiter = _delimiter(rows)
+    proven = numbers.marks(cell for row in rows for cell in _cells(row, delimiter))
+    mark = context.decimal or (proven.pop() if len(proven) == 1 else None)
 
     def respell(match: re.Match[str]) -> str:
-        return match[0].replace(",", "." if decimal_comma else " ").replace(";", " ").replace('"', " ")
+        try:
+            return " ".join(_respelt(cell, mark, delimiter) for cell in _cells(match[0], delimiter))
+        except InputError as error:
+            raise Line(text.count("\n", 0, match.start()) + 1, []).error(str(error)) from None
 
-    return _PUNCTUATED.sub(respell, text) if rows else text
+    return _PUNCTUATED.sub(respell, text)
 
 
-def _has_decimal_commas(rows: list[str], context: Context) -> bool:
-    words = [word for row in rows for word in re.split(r'[\s;"]+', row) if "," in word]
-    if not words or not all(re.fullmatch(r"[-+]?\d+,\d+([eE][-+]?\d+)?", word) for word in words):
-        return False
-    if (
-        context.decimal != ","
-        and all(map(_THOUSANDS.fullmatch, words))
-        and not any(";" in row for row in rows)
-    ):
-        raise InputError(
-            f"{quoted(words[0])} may have a decimal comma or a thousands separator; "
-            "give --decimal , for the first, or remove the separators"
-        )
-    return True
+def _delimiter(rows: list[str]) -> str:
+    if any(";" in row for row in rows):
+        return ";"
+    words = [word.strip('"') for row in rows for word in row.split() if "," in word]
+    return " " if all(map(_DECIMAL_COMMA.fullmatch, words)) else ","
+
+
+def _cells(row: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        return row.replace('"', " ").split()
+    try:
+        return [cell.strip() for cell in next(csv.reader([row], delimiter=delimiter, skipinitialspace=True))]
+    except csv.Error:
+        return [row]
+
+
+def _respelt(cell: str, mark: str | None, delimiter: str) -> str:
+    if numbers.could_be_either(cell):
+        return repr(numbers.parse(cell, mark or ("." if "." in cell and delimiter != ";" else None)))
+    if is_number(cell):
+        return cell
+    try:
+        # One cell may hold a whole line of numbers, so spaces group digits only between semicolons.
+        return cell if " " in cell and delimiter != ";" else repr(numbers.parse(cell, mark))
+    except InputError:
+        return cell

@@ -28,6 +28,9 @@ _NOT_TEXT = (
 _CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"]
 _CODE_PAGES += ["gb18030", "big5", "cp932", "cp949"]
 _SAMPLE = 1 << 16
+_PADDING = re.compile(r'(?<=[^\0\n])\0++(?=[,;\t"\r\n])')
+"""Fixed-width exports fill a text's field with NULs."""
+_FENCED = re.compile(r"\s*+```\w*+ *\n")
 
 
 def decode(data: bytes, context: Context) -> str:
@@ -35,12 +38,14 @@ def decode(data: bytes, context: Context) -> str:
         if data.startswith(magic):
             raise InputError(f"this is {what}")
     text = _decoded(data, context).rstrip("\x1a\0")
-    if "\0" in text:
+    if "\0" in text and "\0" in (text := _PADDING.sub("", text)):
         raise InputError("this is not text: it holds NUL bytes")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():
         text = text.replace("\ufeff", "")
+    if fenced := _FENCED.match(text):
+        text = "\n" * fenced[0].count("\n") + text[fenced.end() :].rstrip().removesuffix("```")
     if not text or text.isspace():
         raise InputError("the file is empty")
     return text
@@ -57,6 +62,9 @@ def _decoded(data: bytes, context: Context) -> str:
             raise InputError(f"line {line}: the bytes are not valid {encoding}") from None
     except (LookupError, ValueError):
         raise InputError(f"unknown encoding {encoding!r}; try utf-8, cp1252 or gb18030") from None
+    if (mended := _mostly_utf8(data)) is not None:
+        context.warn("the text is UTF-8 with some stray bytes, which were read as cp1252")
+        return mended
     encoding = _code_page(data)
     text = data.decode(encoding, "replace")
     example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text[:_SAMPLE])
@@ -65,6 +73,20 @@ def _decoded(data: bytes, context: Context) -> str:
         f"the text is not UTF-8 and was read as {encoding}{shown}; if that is wrong, give --encoding"
     )
     return text
+
+
+def _mostly_utf8(data: bytes) -> str | None:
+    """UTF-8 with a few letters pasted in from Windows. Legacy text is seldom valid UTF-8 by chance."""
+    sample = data[:_SAMPLE].decode("utf-8", "surrogateescape")
+    stray = len(re.findall("[\udc80-\udcff]", sample))
+    if not 0 < 4 * stray <= len(re.findall("[^\x00-\x7f]", sample)) or re.search(
+        "[\udc80-\udcff]{2}", sample
+    ):
+        return None
+    text = data.decode("utf-8", "surrogateescape")
+    return text.translate(
+        {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+    )
 
 
 def _unmarked_wide(data: bytes) -> str | None:
@@ -82,13 +104,20 @@ def _code_page(data: bytes) -> str:
     if len(data) - begin > _SAMPLE and len(lines) > 1:
         lines.pop()
     sample = b"\n".join(line for line in lines if not line.isascii())
-    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
-    # Statistics need more text than a table has, so the two commonest cases go by their shape:
-    # Western accents stand alone among ASCII letters, and common Chinese is pairs from one small block.
-    if sum(runs) < 1.5 * len(runs) and not re.search(rb"([\x81-\x83][\x40-\x7e]){2}", sample):
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    high = b"".join(runs)
+    # Statistics need more text than a table has, so the commonest cases go by their shape. Western accents
+    # stand alone among ASCII letters; Cyrillic is runs of the top bytes; Chinese and Korean are pairs that
+    # start within one small block, of which Korean uses the lower half.
+    if len(high) < 1.5 * len(runs) and not re.search(rb"([\x81-\x83][\x40-\x7e]){2}", sample):
         return "cp1252" if _fits(sample, "cp1252") else "cp1250" if _fits(sample, "cp1250") else "latin-1"
-    if _fits(sample, "gb2312") and not re.search(rb"(?<![\x80-\xff])([\x80-\xff]{2})*?[\xd8-\xf7]", sample):
-        return "gb18030"
+    leads = high[::2]
+    if _fits(sample, "gbk") and sum(0xA1 <= lead <= 0xD7 for lead in leads) >= 0.8 * len(leads):
+        spaced = re.search(rb"[\x80-\xff] [\x80-\xff]", sample)
+        korean = all(0xB0 <= lead <= 0xC8 for lead in leads) and (len(leads) > 12 or spaced)
+        return "cp949" if korean and _fits(sample, "cp949") else "gb18030"
+    if len(high) < 200 and sum(byte >= 0xE0 for byte in high) > 0.6 * len(high):
+        return "cp1251"
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()

@@ -7,6 +7,7 @@ VROOM prices travel time by default, so a problem's `distances` are whatever VRO
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -129,7 +130,7 @@ def _objects(document: dict[str, Any], group: str) -> list[dict[str, Any]]:
         if not isinstance(item, dict):
             raise InputError(f"must be an object, not {show(item)}")
         _check_keys(item, group)
-        item["id"] = text(item.get("id"), "id")
+        item["id"] = _id(item.get("id"), "id")
         if item["id"] in seen:
             raise InputError("the id is repeated")
         seen.add(item["id"])
@@ -138,7 +139,12 @@ def _objects(document: dict[str, Any], group: str) -> list[dict[str, Any]]:
     return objects
 
 
-def _each(objects: list[Any], group: str, convert: Any) -> list[Any]:
+def _id(value: Any, key: str) -> str:
+    """VROOM's ids are integers, which some writers spell 7.0."""
+    return text(int(value) if isinstance(value, float) and value.is_integer() else value, key)
+
+
+def _each(objects: list[Any], group: str, convert: Callable[[Any], Any]) -> list[Any]:
     results = []
     for index, item in enumerate(objects):
         identity = f" (id {show(item['id'])})" if isinstance(item, dict) and "id" in item else ""
@@ -170,7 +176,7 @@ def _amounts(item: dict[str, Any], key: str) -> tuple[float, ...]:
 
 
 def _skills(item: dict[str, Any]) -> tuple[str, ...]:
-    return tuple(sorted(text(skill, "skills") for skill in items(item.get("skills", []), "skills")))
+    return tuple(sorted(_id(skill, "skills") for skill in items(item.get("skills", []), "skills")))
 
 
 def _vehicle(vehicle: dict[str, Any], roads: Roads) -> _Vehicle:
@@ -282,7 +288,7 @@ def routes(document: dict[str, Any], problem: Problem) -> list[dict[str, Any]]:
             isinstance(step, dict) for step in items(route.get("steps"), "steps")
         ):
             raise InputError("must be an object with a vehicle and its steps")
-        vehicle = text(route.get("vehicle"), "vehicle")
+        vehicle = _id(route.get("vehicle"), "vehicle")
         kind = next((kind.id for kind in problem.vehicle_types if fleet.includes(kind.id, vehicle)), None)
         if kind is None:
             raise InputError(f"the problem has no vehicle {show(vehicle)}")
@@ -291,7 +297,7 @@ def routes(document: dict[str, Any], problem: Problem) -> list[dict[str, Any]]:
             raise InputError(f"steps of type {show(odd[0])} are not supported")
         return {
             "vehicle_type": kind,
-            "stops": [{"id": text(step.get("id", step.get("job")), "id")} for step in steps],
+            "stops": [{"id": _id(step.get("id", step.get("job")), "id")} for step in steps],
         }
 
     return _each(items(document["routes"], "routes"), "routes", convert)

@@ -1,12 +1,14 @@
 """The public benchmark sets, priced from their published solutions."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
 
-from gpuaco.formats import read, read_plan, sol
+from gpuaco.formats import load, read, read_plan, sol
 from gpuaco.model.assemble import assemble
+from gpuaco.model.errors import InputError
 from gpuaco.model.evaluate import evaluate
 
 
@@ -89,3 +91,52 @@ def test_cordeau_files_have_their_depots_fleets_and_limits(data):
         (12,),
         (399, 525),
     )
+
+
+REFUSED = {
+    "MUTUALLY_EXCLUSIVE_GROUP": [
+        "50pr439.gtsp",
+        "CastDataSection2D.txt",
+        "OkSmallMutuallyExclusiveGroups.txt",
+    ],
+    "RELEASE_TIME": ["C201R0.25.vrp", "OkSmallReleaseTimes.txt", "TimeWindowOpenLargerThanClose.txt"],
+    "RELOAD": ["OkSmallMultipleReloadDepots.txt", "OkSmallMultipleTrips.txt"],
+    "BACKHAUL": ["SmallVRPSPD.vrp", "X-n101-50-k13.vrp", "BHR101A.vrpbtw"],
+    "PICKUP_AND_DELIVERY": ["SmallShipments.txt", "lrc206.vrp", "cdp101.vrpspdtw"],
+    "no EDGE_WEIGHT_SECTION": ["DepotNotOne.txt", "DepotsNotLowerIndices.txt", "UnknownEdgeWeightFmt.txt"],
+    "EUC_3D": ["UnknownEdgeWeightType.txt"],
+    "FLFL": ["EdgeWeightsNoExplicit.txt", "EdgeWeightsNotFullMatrix.txt"],
+    "VEHICLES_DEPOT_SECTION lists 1": ["MissingVehicleData.txt"],
+    "no colon": ["NoColonSpecification.txt"],
+    "empty": ["empty.txt"],
+    "shipments": ["example_1.json"],
+    "steps": ["example_3.json"],
+}
+
+
+def test_other_parsers_test_files_are_read_as_they_read_them_or_refused_by_name(data):
+    vrplib = pytest.importorskip("vrplib")
+    causes = {name: cause for cause, names in REFUSED.items() for name in names}
+    for path in filter(Path.is_file, (data / "formats").rglob("*")):
+        cause = "a plan" if path.name.endswith((".sol", "_sol.json")) else causes.get(path.name)
+        if cause:
+            with pytest.raises(InputError, match=cause):
+                load(path)
+            continue
+        problem = load(path)[0]
+        if path.suffix != ".json" and len(problem.customers) < 250:
+            kind = "solomon" if path.name in ("C101.txt", "C1_2_1.txt") else "vrplib"
+            theirs = vrplib.read_instance(path, kind, compute_edge_weights=False)
+            for key, ours in (("demand", "demand"), ("time_window", "window")):
+                if key in theirs:
+                    values = [getattr(customer, ours) for customer in problem.customers]
+                    assert np.array_equal(np.ravel(values), theirs[key][len(problem.depots) :].ravel()), path
+
+
+def test_the_solutions_among_those_files_cost_what_they_say(data):
+    exact = ("CMT6", "Golden_1", "Li_21", "tai75a")
+    for path, plan in solved(data / "formats/vrplib"):
+        rounding = "exact" if path.stem in exact else "dimacs" if path.suffix == ".txt" else None
+        problem = read(path, rounding=rounding)
+        result = evaluate(problem, read_plan(plan, problem))
+        assert (result.cost, result.feasible) == (pytest.approx(published(plan), abs=0.01), True), path.name

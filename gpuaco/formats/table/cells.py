@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable
 from datetime import date, time, timedelta
 from functools import cached_property
 from typing import Any, TypeVar
 
-from gpuaco.formats import limits
+from gpuaco.formats import limits, numbers
 from gpuaco.formats.context import Context
-from gpuaco.formats.table import header, numbers, times
+from gpuaco.formats.table import header, times
 from gpuaco.formats.table.grid import Row, Sheet, Unusable
-from gpuaco.formats.table.headings import UNITS, Kind, key
+from gpuaco.formats.table.headings import LOADS, UNITS, Kind, key
 from gpuaco.formats.text import quoted
 from gpuaco.model.errors import InputError
 
@@ -40,12 +41,30 @@ class Table:
             if cells > limits.CELLS or len(below) > limits.NODES:
                 limits.at_most(len(below), limits.NODES, "rows")
                 limits.at_most(cells, limits.CELLS, "cells")
+        if top.cells and below and _holds_units(below[0]):
+            units = below.pop(0)
+            named = enumerate(top.cells)
+            top = Row(
+                top.number, [f"{h} ({units.cell(at)})" if key(units.cell(at)) else h for at, h in named]
+            )
         widest = max(len(row.cells) for row in (top, *below))
         width = len(top.cells) if top.cells and sheet.name is None else widest
         self.all_columns = header.columns(sheet, top, width, kind, context)
         self.columns = {c.meaning: c for c in self.all_columns if c.meaning != header.IGNORE}
         self.rows = self._records(below, top, width)
         self._marks: dict[str, str | None] = {}
+        if len(self.rows) > 2 and self._is_total(self.rows[-1]):
+            context.note(f"Skipped {sheet.place(self.rows.pop().number)}: a total")
+
+    def _is_total(self, last: Row) -> bool:
+        """A customer may be called Total, so a row with a place must also add up."""
+        if not any(_TOTAL.fullmatch(key(cell)) for cell in last.cells):
+            return False
+        for meaning in ("x", "lat", *LOADS):
+            *parts, total = (self.number(row, meaning) or 0.0 for row in self.rows)
+            if total and math.isclose(sum(parts), total, rel_tol=1e-6):
+                return True
+        return False
 
     def _records(self, rows: list[Row], top: Row, width: int) -> list[Row]:
         records = []
@@ -216,6 +235,10 @@ class Table:
         """How many minutes the column's unit is."""
         measure, size = UNITS.get(self.unit(meaning), ("", 1.0))
         return size if measure == "time" else 1.0
+
+
+def _holds_units(row: Row) -> bool:
+    return all(cell == "" or (isinstance(cell, str) and key(cell) in ("", *UNITS)) for cell in row.cells)
 
 
 def _may_matter(column: header.Column) -> bool:

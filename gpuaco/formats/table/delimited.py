@@ -49,7 +49,7 @@ def _lines(text: str, delimiter: str) -> Iterator[str]:
             limits.at_most(fields, limits.MATRIX_SIDE + 1, f"columns on line {number}")
         if number == 1 and _DECLARED.fullmatch(line):
             line = "\n"
-        yield line.replace("\t", " ").strip() + "\n" if delimiter == " " else line
+        yield line.replace("\t", " ").replace("\xa0", " ").strip() + "\n" if delimiter == " " else line
 
 
 def _rows(text: str, delimiter: str) -> Iterator[Row]:

@@ -218,8 +218,8 @@ def match(heading: object, kind: Kind) -> Match | None:
     if found := index.get(key(text)):
         return found._replace(unit=key(text) if key(text) in UNITS else "")
     aside = [key(inside) for inside in _BRACKETS.findall(text)]
-    if aside and (found := index.get(key(_BRACKETS.sub("", text)))):
-        return found._replace(unit=next((word for word in aside if word in UNITS), ""))
+    if aside and (found := match(_BRACKETS.sub("", text), kind)):
+        return found._replace(unit=next((word for word in aside if word in UNITS), found.unit))
     words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))
     if len(words) > 1 and (unit := key(words[-1])) in UNITS:
         found = index.get(key("".join(words[:-1]))) or index.get(key("".join(words[:-1])).removesuffix("in"))

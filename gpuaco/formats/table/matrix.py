@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuaco.formats import jsontext, limits
+from gpuaco.formats import jsontext, limits, numbers
 from gpuaco.formats.context import Context
 from gpuaco.formats.files import Source, blame, content, is_zip, name_of
 from gpuaco.formats.spaced import is_number
-from gpuaco.formats.table import delimited, numbers, times, workbook
+from gpuaco.formats.table import delimited, times, workbook
 from gpuaco.formats.table.cells import label
 from gpuaco.formats.table.grid import Row, Sheet, Unusable
 from gpuaco.formats.table.headings import key
@@ -25,7 +25,8 @@ from gpuaco.model.errors import InputError
 
 Array = NDArray[np.float64]
 
-_NO_ROAD = {"", "-", "inf", "infinity", "∞", "null", "none", "n/a", "na", "x"}
+_NO_ROAD = {"inf", "infinity", "∞", "null", "none"}
+_EMPTY = {"", "-", "n/a", "na", "x"}
 _ORIGIN = re.compile(r"(from|origin|source|起点)(id)?")
 _DESTINATION = re.compile(r"(to|destination|dest|target|终点)(id)?")
 
@@ -153,8 +154,8 @@ class _Reader:
         try:
             if isinstance(cell, Unusable):
                 raise InputError(f"the cell holds {cell}")
-            if isinstance(cell, str) and cell.lower() in _NO_ROAD:
-                return np.inf if cell else np.nan
+            if isinstance(cell, str) and cell.lower() in _NO_ROAD | _EMPTY:
+                return np.inf if cell.lower() in _NO_ROAD else np.nan
             if type(cell) in (int, float):
                 value = numbers.finite(cell, cell)
             elif isinstance(clock := times.moment(cell, None), timedelta):
@@ -223,6 +224,8 @@ def _is_bare(heads: list[str], side: list[str]) -> bool:
 
 def _square(reader: _Reader, sides: list[Row], bodies: list[Array], start: int) -> Array:
     size = len(bodies)
+    if (given := sum(map(len, bodies)) + size) < size * size // 4:
+        raise InputError(f"the matrix has {size:,} rows, but only {given:,} entries")
     values = np.full((size, size), np.nan)
     for at, (side, body) in enumerate(zip(sides, bodies, strict=True)):
         entries = body if start else np.concatenate(([reader.cell(side, 0)], body))

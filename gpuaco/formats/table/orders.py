@@ -53,8 +53,6 @@ def build(book: Book, context: Context) -> Problem:
     customers = [_customer(orders, row, axes, loads, windows, not book.matrices) for row in rows]
     _check_loads(orders, rows, context)
     types = _vehicle_types(book, Fleet(orders, loads, windows, context), depots, depot_rows)
-    if not book.matrices:
-        places.check_points(depots + customers, context)
     ids = [record["id"] for record in depots + customers]
     travel = _travel(book, ids, [*depot_rows, *rows], axes, windows, context)
     sources: dict[str, tuple[Table, Any]] = {"depots": (homes, depot_rows), "customers": (orders, rows)}

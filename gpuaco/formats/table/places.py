@@ -5,8 +5,7 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from gpuaco.formats.context import Context
-from gpuaco.formats.table import numbers
+from gpuaco.formats import numbers
 from gpuaco.formats.table.cells import Table
 from gpuaco.formats.table.grid import Row
 from gpuaco.formats.table.headings import LOADS, key, names_depot
@@ -68,26 +67,6 @@ def _pair(cell: Any, names: tuple[str, ...]) -> dict[str, float]:
         if len(parts := text.split(between)) == 2:
             return {name: numbers.degrees(part.strip()) for name, part in zip(names, parts, strict=True)}
     raise InputError(f"expected {names[0]} and {names[1]}, not {quoted(cell)}")
-
-
-def check_points(points: list[dict[str, Any]], context: Context) -> None:
-    """Warn of coordinates that are valid but unlikely to be what was meant."""
-    if any(place.get("lat") == 0 and place.get("lon") == 0 for place in points):
-        context.warn("a place lies at latitude 0, longitude 0, which is where failed geocoding puts it")
-    xs, ys = ([place[axis] for place in points if axis in place] for axis in "xy")
-    if (
-        len(xs) < 2
-        or sorted((max(map(abs, xs)), max(map(abs, ys)))) > [90, 180]
-        or max(map(abs, xs + ys)) > 180
-    ):
-        return
-    spread = max(max(xs) - min(xs), max(ys) - min(ys))
-    precise = sum(round(value, 1) != value for value in xs + ys) >= len(xs)
-    if precise and spread < min(10, max(map(abs, xs + ys)) / 2):
-        context.warn(
-            "x and y look like degrees of longitude and latitude, but were read as points on a plane; "
-            "if they are degrees, head the columns lon and lat, or give --column x=lon --column y=lat"
-        )
 
 
 def marked_depots(table: Table) -> list[Row]:

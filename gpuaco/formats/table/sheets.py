@@ -48,6 +48,7 @@ def from_text(text: str, context: Context) -> Problem | None:
         last = text.rstrip().rpartition("\n")[2]
         delimiter = next((d for d in (";", "\t", "|", ",") if d in last), " ")
     limits.at_most(len(text), limits.TABLE_BYTES, "characters in a table")
+    limits.check_lines(text)
     table = Table(delimited.sheet(text, delimiter), top or _NO_HEADER, "customers", context)
     return build(Book(table, matrices=matrices(context)), context)
 

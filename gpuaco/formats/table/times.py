@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from gpuaco.formats.table.numbers import tidy
+from gpuaco.formats.numbers import tidy
 from gpuaco.formats.text import quoted
 from gpuaco.model.errors import InputError
 

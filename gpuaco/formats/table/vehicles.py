@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from gpuaco.formats import numbers
 from gpuaco.formats.context import Context
-from gpuaco.formats.table import headings, numbers
+from gpuaco.formats.table import headings
 from gpuaco.formats.table.cells import Table, label
 from gpuaco.formats.table.grid import Row
 from gpuaco.formats.table.headings import LOADS, UNITS, key

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from gpuaco.formats.context import Context
 from gpuaco.formats.table import times
@@ -48,10 +48,15 @@ class Windows:
         }
         units = {UNITS.get(t.unit(m), ("", 0.0)) for t in tables for m in (*HARD, *SOFT, *DURATIONS)}
         clocked = any(isinstance(end, date | timedelta) for span in self.spans.values() for end in span.ends)
+        clocked = clocked or _are_serial_dates([end for span in self.spans.values() for end in span.ends])
         self.in_minutes = clocked or travel_in_minutes or len({u for u in units if u[0] == "time"}) > 1
         """Whether times are minutes, and not numbers in a unit of the user's own."""
         if self.in_minutes:
             self._settle_numbers(clocked)
+        elif self.spans and all(
+            0 <= cast(float, end or 0) <= 1 for s in self.spans.values() for end in s.ends
+        ):
+            context.warn("all times lie between 0 and 1; if they are times of day, format them like 14:30")
         for table in tables:
             self._add_dates(table)
 
@@ -149,7 +154,7 @@ class Windows:
         if low >= 0 and high <= 1.5 and fractional:
             warn("times such as 0.5 were read as a spreadsheet's fractions of a day (12:00)")
             return lambda value: timedelta(seconds=round(value * 86400))
-        if low > 36526 and high < min(73050, low + 366) and fractional:
+        if _are_serial_dates(values):
             warn(f"times such as {high:.12g} were read as a spreadsheet's dates")
             return lambda value: times.SPREADSHEET_EPOCH + timedelta(seconds=round(value * 86400))
         if (low > 1e9 and high < 4e9) or (low > 1e12 and high < 4e12):
@@ -185,6 +190,14 @@ class Windows:
         if not isinstance(found, date) or found.year > 9000:
             raise InputError(f"{quoted(cell)} is not a date")
         return datetime(found.year, found.month, found.day)
+
+
+def _are_serial_dates(ends: Sequence[Time]) -> bool:
+    """Whether numbers are days since 1899 on whole minutes, within one year of this century."""
+    days = [end for end in ends if isinstance(end, float)]
+    if not days or min(days) < 36526 or max(days) > min(73050, min(days) + 366):
+        return False
+    return any(day % 1 for day in days) and all(abs(day * 1440 - round(day * 1440)) < 0.02 for day in days)
 
 
 def _same_half(first: str, half: str, ends: list[Time]) -> Time:
