@@ -19,6 +19,8 @@ _LABELS = re.compile(
 _HEADER = re.compile(
     r"cust\s?no\.?\s+xcoord\.?\s+ycoord\.?\s+demand\s+ready\stime\s+due\sdate[ \xa0]+service", re.I
 )
+_END = re.compile(r"EOF|999( 0(\.0*)?){6}|999")
+"""Solomon's first files close with a node 999 of zeros."""
 _SAMPLE = 1 << 16
 _STATED = re.compile(r"\b(number|vehicles|capacity)\b[\s:=,;\"]*(-?\d[\d.]*)", re.I)
 
@@ -51,7 +53,7 @@ def parse(text: str, context: Context) -> Problem:
     name, count, capacity = _heading(head)
     rows = [line, *rest]
     limits.at_most(len(rows), limits.NODES, "nodes")
-    if rows[-1].words in (["EOF"], ["999"]):
+    if rows[1:] and _END.fullmatch(" ".join(rows[-1].words)):
         rows.pop()
     nodes = _nodes(rows)
     if any(nodes[0].demand) and (point := context.take_depot()):

@@ -111,8 +111,8 @@ def test_a_fault_is_named_with_its_line(text, old, new, message):
     ],
 )
 def test_every_matrix_layout(layout, weights):
-    text = f"DIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: "
-    f"{layout}\nEDGE_WEIGHT_SECTION\n{weights}"
+    text = "DIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\n"
+    text += f"EDGE_WEIGHT_FORMAT: {layout}\nEDGE_WEIGHT_SECTION\n{weights}"
     assert parsed(text).travel.distances.tolist() == [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
     assert "numbers, but" in refusal(text + " 7")
     assert "line 5" in refusal(text.replace(" 2 ", " two ", 1))

@@ -333,3 +333,22 @@ def test_a_triangle_is_mirrored():
 )
 def test_a_faulty_matrix_is_named(matrix, message):
     assert message in refusal(UNPLACED, distances=matrix)
+
+
+def test_solomons_table_with_its_fleet_in_columns_and_a_moved_depot():
+    text = "CUST NO.,X,Y,DEMAND,SERVICE TIME,NUMBER,CAPACITY\n1,40,50,0,0,25,200\n2,45,68,10,90,25,200\n"
+    problem = parsed(text, depot="1,5")
+    assert (problem.depots[0].x, len(problem.customers), problem.vehicle_types[0].count) == (1, 1, 25)
+
+
+def test_without_ids_customers_are_counted_from_one():
+    problem = parsed("Title\n\nx,y,demand\n0,0,0\n1,1,5\n2,2,5\n")
+    assert [customer.id for customer in problem.customers] == ["1", "2"]
+
+
+def test_a_capacity_with_no_loads_draws_a_warning():
+    assert "--column HEADING=demand" in warnings_of("id,x,y,amount\na,1,1,5\n", depot="0,0", capacity=9)
+
+
+def test_addresses_alone_are_told_what_is_needed():
+    assert "Geocode" in refusal("Address\nDam 1\nDam 2\n", depot="52,4")

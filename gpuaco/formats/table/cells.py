@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from gpuaco.formats import limits, numbers
 from gpuaco.formats.context import Context
 from gpuaco.formats.table import header, times
-from gpuaco.formats.table.grid import Row, Sheet, Unusable
+from gpuaco.formats.table.grid import Row, Sheet, Unusable, letter
 from gpuaco.formats.table.headings import LOADS, UNITS, Kind, key
 from gpuaco.formats.text import quoted
 from gpuaco.model.errors import InputError
@@ -24,6 +24,7 @@ _TOTAL = re.compile(r"(grand|sub)?totals?|sum|summe|gesamt|totaal|合计|总计|
 _NOT_NUMBERS = {"id", "type", "address", "skills", "depot", "end", "via", "date", "window", "preferred"}
 _NOT_NUMBERS |= {"latlon", "lonlat", "xy"}
 _PLACES = ("x", "y", "lat", "lon", "latlon", "lonlat", "xy")
+_UNMISTAKABLE = re.compile(r"-?\d+(\.(\d\d?|\d{4,}))?", re.A)
 _WHOLE = re.compile(r"(0|[1-9]\d{0,14})[.,]0+|\d\.\d{15,}e\+\d\d")
 
 
@@ -51,6 +52,8 @@ class Table:
         width = len(top.cells) if top.cells and sheet.name is None else widest
         self.all_columns = header.columns(sheet, top, width, kind, context)
         self.columns = {c.meaning: c for c in self.all_columns if c.meaning != header.IGNORE}
+        if "window" in self and self.columns["window"].rank > 0 and ("open" in self or "close" in self):
+            self.ignore("window")
         self.rows = self._records(below, top, width)
         self._marks: dict[str, str | None] = {}
         if len(self.rows) > 2 and self._is_total(self.rows[-1]):
@@ -88,9 +91,9 @@ class Table:
         return records
 
     def _not_a_record(self, row: Row, top: Row, at_end: bool) -> str:
-        first = next(cell for cell in row.cells if cell != "")
         if row.cells == top.cells:
             return "the header again"
+        first = next(cell for cell in row.cells if cell != "")
         if (
             any(row.cell(self.columns[m].index) != "" for m in _PLACES if m in self.columns)
             or type(first) is not str
@@ -148,7 +151,10 @@ class Table:
         try:
             return convert(cell)
         except InputError as error:
-            raise self.error(row, meaning, str(error)) from None
+            index, hint = self.columns[meaning].index, ""
+            if not any(char.isdigit() for other in self.rows for char in str(other.cell(index))):
+                hint = f"; if the column is not {meaning}, give --column {letter(index)}=ignore"
+            raise self.error(row, meaning, f"{error}{hint}") from None
 
     def text(self, row: Row, meaning: str) -> str:
         return label(self.raw(row, meaning))
@@ -167,7 +173,7 @@ class Table:
             return numbers.finite(cell, cell)
         if not isinstance(cell, str):
             raise InputError(f"expected a number, not {'the time ' * isinstance(cell, date | time)}{cell}")
-        if cell.isdigit() and cell.isascii():
+        if _UNMISTAKABLE.fullmatch(cell):
             return numbers.finite(float(cell), cell)
         if meaning in ("lat", "lon"):
             return numbers.degrees(numbers.tidy(cell))

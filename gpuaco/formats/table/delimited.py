@@ -57,18 +57,17 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
     if delimiter != " " and '" ' in text:
         text = re.sub(rf'("(?:[^"]++|"")*+")(?: ++(?={re.escape(delimiter)}|$))?', r"\1", text, flags=re.M)
     reader = csv.reader(_lines(text, delimiter), delimiter=delimiter, skipinitialspace=True, strict=True)
-    number = 1
+    number, wrapped = 1, '="' in text
     try:
         for fields in reader:
             cells = [field.strip(_PADDING) for field in fields]
             if any(cells):
-                yield Row(number, [_unwrapped(cell) if cell[:2] == '="' else cell for cell in cells])
+                yield Row(number, list(map(_unwrapped, cells)) if wrapped else cells)
             number = reader.line_num + 1
     except csv.Error as error:
         cause = "a quotation mark is not closed, or has text after it"
         if "limit" in str(error):
-            cause = f"a cell is longer than {csv.field_size_limit():,} characters; is a "
-            "quotation mark not closed?"
+            cause = f"a cell is longer than {csv.field_size_limit():,} characters; is a quote not closed?"
         raise InputError(f"line {number}: {cause}") from None
 
 

@@ -34,13 +34,13 @@ class Column:
 
 
 def find(rows: Iterable[Row], kind: Kind, context: Context) -> tuple[int, Row | None]:
-    """The first of the top rows that has the most meanings, and how many. A header needs two."""
+    """The first of the top rows that has the most meanings, and how many. Most headers need two."""
     best, header = 0, None
     for row in islice(rows, SEARCHED_ROWS):
         found = (_match(cell, None, kind, context) for cell in row.cells[: limits.COLUMNS])
-        score = len({match.meaning for match in found if match} - {IGNORE})
-        if score > max(best, 0 if kind == "vehicles" else 1):
-            best, header = score, row
+        meanings = {match.meaning for match in found if match} - {IGNORE}
+        if len(meanings) > max(best, 0 if kind == "vehicles" or "address" in meanings else 1):
+            best, header = len(meanings), row
     return best, header
 
 
@@ -53,20 +53,27 @@ def columns(sheet: Sheet, header: Row, width: int, kind: Kind, context: Context)
         by_letter = kind == "customers" and letter(index).lower() not in map(key, header.cells)
         match = _match(heading, index if by_letter else None, kind, context) or Match(IGNORE, 0)
         found.append(Column(index, " ".join(str(heading).split()), *match))
+    found = [_as_fleet_size(column, found) for column in found]
+    may_repeat = (IGNORE, "address", "type", "quantity")
     surest: dict[str, Column] = {}
     for column in sorted(found, key=lambda column: column.rank):
         rival = surest.setdefault(column.meaning, column)
-        if (
-            rival is not column
-            and rival.rank == column.rank
-            and column.meaning not in (IGNORE, "address", "type")
-        ):
+        if rival is not column and rival.rank == column.rank and column.meaning not in may_repeat:
             raise sheet.error(
                 header.number,
                 f"{rival} (column {letter(rival.index)}) and {column} (column {letter(column.index)}) both "
                 f"look like {column.meaning}; set one aside, as in --column {letter(column.index)}=ignore",
             )
     return [c if surest[c.meaning] is c else Column(c.index, c.heading, IGNORE, c.rank) for c in found]
+
+
+def _as_fleet_size(column: Column, found: list[Column]) -> Column:
+    """Solomon's NUMBER, beside CAPACITY and a better id, counts vehicles."""
+    if column.meaning != "id" or column.rank == _CHOSEN or key(column.heading) != "number":
+        return column
+    better_id = any(other.meaning == "id" and other.rank < column.rank for other in found)
+    beside = any(other.meaning == "capacity" and abs(other.index - column.index) == 1 for other in found)
+    return Column(column.index, column.heading, "vehicles", 2) if better_id and beside else column
 
 
 def _match(heading: object, index: int | None, kind: Kind, context: Context) -> Match | None:

@@ -50,7 +50,7 @@ _HOURS = {
     "结束时间 关闭时间 "
     "/ duedate end endtime to totime until late lt bis 最晚 截止日期",
     "window": "window timewindow timewindows tw deliverywindow timeslot openinghours 时间窗 "
-    "时间窗口 / slot hours",
+    "时间窗口 / slot hours deliverytime 配送时间 送货时间",
 }
 LOADS = ("demand", *(f"demand{n}" for n in range(2, 10)), "weight", "volume", "pallets", "quantity")
 """The load dimensions, in the order that they take in a problem."""
@@ -176,6 +176,7 @@ UNITS: dict[str, tuple[str, float]] = {
 _DEPOT = re.compile(
     r"(main|central)?(depot|warehouse|distributioncent(er|re)|配送中心|物流中心|仓库|车场)(\d*|[a-z])"
 )
+_DEPOT_WORD = re.compile("depot|ware|distribution", re.I)
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -196,7 +197,9 @@ def meanings(kind: Kind) -> list[str]:
 
 
 def names_depot(text: str) -> bool:
-    return not text.isdigit() and _DEPOT.fullmatch(key(text)) is not None
+    if text.isascii() and not _DEPOT_WORD.search(text):
+        return False
+    return _DEPOT.fullmatch(key(text)) is not None
 
 
 @cache

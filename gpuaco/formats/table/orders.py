@@ -50,7 +50,11 @@ def build(book: Book, context: Context) -> Problem:
     depots, depot_rows = _depots(book, axes, windows, context)
     taken = {id(row) for row in depot_rows}
     rows = [row for row in orders.rows if id(row) not in taken]
-    customers = [_customer(orders, row, axes, loads, windows, not book.matrices) for row in rows]
+    customers = [
+        {"id": _identity(orders, row, str(number))}
+        | _customer(orders, row, axes, loads, windows, not book.matrices)
+        for number, row in enumerate(rows, 1)
+    ]
     _check_loads(orders, rows, context)
     types = _vehicle_types(book, Fleet(orders, loads, windows, context), depots, depot_rows)
     ids = [record["id"] for record in depots + customers]
@@ -77,11 +81,12 @@ def _place_of(match: re.Match[str], sources: dict[str, tuple[Table, Any]]) -> st
     return "--depot" if row is None else table.sheet.place(row.number)
 
 
-def _identity(table: Table, row: Row, otherwise: str | None = None) -> str:
-    identity = table.text(row, "id") or otherwise
-    if identity is None and "id" in table:
+def _identity(table: Table, row: Row, otherwise: str) -> str:
+    if "id" not in table:
+        return otherwise
+    if not (identity := table.text(row, "id")):
         raise table.error(row, "id", "the id is missing")
-    return identity or f"row {row.number}"
+    return identity
 
 
 def _depots(
@@ -109,11 +114,11 @@ def _depots(
         raise InputError(f"--depot: the file has {len(rows)} depots, so it is unclear which to move")
     own_axes = places.axes(table, True)
     depots = []
-    for row in rows:
+    for number, row in enumerate(rows, 1):
         if not places.unloaded(table, row):
             raise table.sheet.error(row.number, "this row is a depot, but it has a load")
         where = given or places.point(table, row, own_axes, not book.matrices)
-        name = _identity(table, row, "depot" if len(rows) == 1 else None)
+        name = _identity(table, row, f"depot {number}") if rows[1:] else table.text(row, "id") or "depot"
         depots.append({"id": name, **where, "window": windows.get(row)})
         if not book.depots:
             moved = ", moved to --depot" if given else ""
@@ -137,7 +142,6 @@ def _customer(
     table: Table, row: Row, axes: tuple[str, ...], loads: list[str], windows: Windows, placed: bool
 ) -> dict[str, Any]:
     return {
-        "id": _identity(table, row),
         **places.point(table, row, axes, placed),
         "demand": [table.amount(row, load) or 0.0 for load in loads],
         "service": table.minutes(row, "service", windows.in_minutes),
@@ -211,8 +215,6 @@ def _travel(
     if durations is None and distances is not None and windows.in_minutes:
         context.warn("with no durations given, distances were read as km, driven at 40 km/h")
         return Travel(distances, speed=Travel().speed_kmh / 60)
-    if not book.matrices and axes == places.GEOGRAPHIC:
-        context.note("Travel: great-circle km at 40 km/h; times are in minutes")
-    elif not book.matrices and windows.in_minutes:
+    if not book.matrices and axes != places.GEOGRAPHIC and windows.in_minutes:
         context.note("Travel: one unit of x and y takes one minute")
     return Travel(distances, durations)

@@ -107,9 +107,17 @@ def unmarked_depot(table: Table, given: dict[str, float] | None, in_matrix: bool
     if not unloaded(table, first):
         return None
     if given:
-        if point(table, first, tuple(given), False) == given:
+        if point(table, first, tuple(given), False) == given or (has_loads and _alone_unserviced(table)):
             return first
-        if has_loads and not table.raw(first, "service"):
+        if has_loads:
             table.context.warn(f"{table.sheet.place(first.number)} has no load, but was read as a customer")
         return None
+    if has_loads and table.rows[1:] and unloaded(table, table.rows[1]):
+        table.context.warn("only the first row was taken for a depot; a column 'type' can mark others")
     return first if has_loads or in_matrix else None
+
+
+def _alone_unserviced(table: Table) -> bool:
+    """Whether the first row alone has a service time of 0, as the depot has in Solomon's tables."""
+    services = [table.minutes(row, "service", False) for row in table.rows]
+    return "x" in table and services[0] == 0 and all(services[1:])

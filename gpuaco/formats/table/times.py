@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from typing import Any
 
 from gpuaco.formats.numbers import tidy
@@ -37,7 +38,7 @@ _BETWEEN = re.compile(r" ?(?:[-~\u2014至到/;,]| to | until | bis | tot ) ?")
 def date_order(cells: Iterable[Any]) -> str | None:
     """Whether the day ("dmy") or the month ("mdy") comes first, if the dates prove one and not the other."""
     proven = set()
-    for cell in cells:
+    for cell in set(cells):
         if isinstance(cell, str) and (match := _YEAR_LAST.match(tidy(cell))):
             if int(match[1]) > 12 or match[2] == ".":
                 proven.add("dmy")
@@ -66,6 +67,7 @@ def moment(cell: Any, order: str | None) -> Moment | None:
     return _dated(text, order) if clock is None else clock
 
 
+@lru_cache(maxsize=4096)
 def time_of_day(text: str) -> timedelta | None:
     match = _CLOCK.fullmatch(text)
     if match is None:
@@ -128,6 +130,7 @@ def ends(text: str) -> list[tuple[str, str]]:
     return [(text[: cut.start()].strip(), text[cut.end() :].strip()) for cut in _BETWEEN.finditer(text)]
 
 
+@lru_cache(maxsize=4096)
 def written(value: timedelta) -> str:
     """A time of day as a problem takes it."""
     minutes, seconds = divmod(value.total_seconds(), 60)

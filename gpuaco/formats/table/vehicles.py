@@ -184,6 +184,10 @@ class Fleet:
             for load, limit in zip(self.loads, limits, strict=True)
             if limit is None and load in self.orders
         ]
+        if limits[0] is not None and self.loads[0] not in self.orders:
+            self.context.warn(
+                "no column holds loads, so capacity limits nothing; give --column HEADING=demand"
+            )
         if free:
             names = ", ".join(quoted(self.orders.columns[load].heading or load) for load in free)
             self.context.warn(f"nothing limits {names}; give --capacity {','.join(self.loads).upper()}")

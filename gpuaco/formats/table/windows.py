@@ -184,6 +184,9 @@ class Windows:
                 if span := self.spans.get((id(row), names)):
                     span.ends = _on(day, span.ends)
         self.in_minutes = True
+        self.context.warn(
+            f"the rows are for several days, by {table.columns['date']}, so routes may span days"
+        )
 
     def _day(self, cell: Any) -> datetime:
         found = times.moment(cell, self.order)
