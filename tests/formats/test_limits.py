@@ -84,6 +84,14 @@ def repacked(data, part, change):
     return stream.getvalue()
 
 
+def understated():
+    """A workbook whose directory declares 100 bytes for a sheet of 20 MB."""
+    data = bytearray(repacked(workbook(**BOOK), "sheet1.xml", lambda xml: xml + b" " * (20 << 20)))
+    entry = data.rindex(b"xl/worksheets/sheet1.xml") - 46
+    data[entry + 24 : entry + 28] = (100).to_bytes(4, "little")
+    return bytes(data)
+
+
 @pytest.mark.parametrize("name", TEXTS)
 @QUICK
 @given(st.data())
@@ -126,8 +134,9 @@ def test_damaged_workbooks(sheet, column, value):
         (lambda: "id,x,y" + ",z" * 5000 + "\n", "limit of 1,000"),
         (lambda: repacked(workbook(**BOOK), "sheet1.xml", lambda xml: xml + b" " * (20 << 20)), "unpacks to"),
         (lambda: repacked(workbook(**BOOK), "sheet1.xml", lambda xml: b"<!DOCTYPE a []>" + xml), "entities"),
+        (understated, "damaged"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_too_much_is_refused_in_little_memory(make, message):
     content = make()

@@ -23,7 +23,7 @@ def candidates(text: str) -> list[str]:
     """The delimiters the text may have."""
     if declared := _DECLARED.match(text):
         return [declared[1]]
-    return [delimiter for delimiter in DELIMITERS if delimiter in text[: 1 << 16]] or [","]
+    return [delimiter for delimiter in DELIMITERS if delimiter == "," or delimiter in text[: 1 << 16]]
 
 
 def sheet(text: str, delimiter: str) -> Sheet:

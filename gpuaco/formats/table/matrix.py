@@ -97,7 +97,7 @@ def _delimiter(text: str) -> str:
         and last.count(",") > 1
     ):
         possible = [delimiter for delimiter in possible if delimiter != ","]
-    return next((d for d in (";", "\t", "|", ",", " ") if d in possible and d in last), possible[0])
+    return next((d for d in (";", "\t", "|", ",", " ") if d in possible and d in last), possible[-1])
 
 
 def from_sheet(sheet: Sheet, name: str, context: Context) -> Matrix:

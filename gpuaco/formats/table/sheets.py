@@ -40,7 +40,7 @@ def from_text(text: str, context: Context) -> Problem | None:
             rows.extend(_first_rows(text, candidate))
         score, found = header.find(rows, "customers", context)
         # Spaces also cut the headings of other formats into words that may be known.
-        if score > (2 * best if candidate == " " else best):
+        if score > (max(1, 2 * best) if candidate == " " else best):
             best, top, delimiter = score, found, candidate
     if top is None:
         if not context.columns:

@@ -29,7 +29,7 @@ def sheets(data: bytes, context: Context) -> list[Sheet]:
             # openpyxl warns of styles and extensions that it drops, none of which hold data.
             warnings.simplefilter("ignore")
             _check_archive(archive, len(data))
-            return list(_sheets(data, archive, context))
+            return list(_sheets(_unpacked(archive), context))
     except (InputError, MemoryError):
         raise
     except Exception as error:  # zipfile, zlib, the XML parser and openpyxl each have their own
@@ -42,7 +42,6 @@ def _check_archive(archive: zipfile.ZipFile, packed: int) -> None:
         raise InputError("this is an OpenDocument or binary workbook; save it as .xlsx or CSV")
     if "[Content_Types].xml" not in names or not any(name.startswith("xl/") for name in names):
         raise InputError("this is a zip archive, but not an .xlsx workbook; unpack it first")
-    # zipfile never unpacks more than a part declares, so the declared sizes bound the work.
     unpacked = sum(part.file_size for part in archive.infolist())
     limits.at_most(unpacked, limits.WORKBOOK_BYTES, "bytes in the unpacked workbook")
     if unpacked > max(limits.WORKBOOK_BYTES // 16, limits.WORKBOOK_RATIO * packed):
@@ -50,16 +49,28 @@ def _check_archive(archive: zipfile.ZipFile, packed: int) -> None:
             f"the workbook unpacks to {unpacked // packed:,} times its size; the limit is "
             f"{limits.WORKBOOK_RATIO}"
         )
-    for name in names:
-        with archive.open(name) as part:
-            if name.endswith((".xml", ".rels")) and b"<!DOCTYPE" in part.read(4096).replace(b"\0", b""):
+
+
+def _unpacked(archive: zipfile.ZipFile) -> io.BytesIO:
+    """The same archive, stored flat. Only a sized read stops at the size that a part declares."""
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as flat:
+        for part in archive.infolist():
+            if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise InputError("the workbook is packed in a way that no spreadsheet writes")
+            with archive.open(part) as file:
+                body = file.read(part.file_size)
+            if part.filename.endswith((".xml", ".rels")) and b"<!DOCTYPE" in body[:4096].replace(b"\0", b""):
                 raise InputError("the workbook declares XML entities, which no spreadsheet writes")
+            flat.writestr(part.filename, body)
+    return stream
 
 
-def _sheets(data: bytes, archive: zipfile.ZipFile, context: Context) -> Iterator[Sheet]:
+def _sheets(stream: io.BytesIO, context: Context) -> Iterator[Sheet]:
     from openpyxl import load_workbook
 
-    book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+    archive = zipfile.ZipFile(io.BytesIO(stream.getvalue()))
+    book = load_workbook(stream, read_only=True, data_only=True, keep_links=False)
     cells = 0
     for source in book.worksheets:
         if source.sheet_state != "visible" and source.title != context.sheet:
