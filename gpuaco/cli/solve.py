@@ -77,6 +77,8 @@ def _summarise(plan: "Plan", notes: list[tuple[str, str]], as_json: bool) -> Non
     colour = "green" if plan.status == "complete" else "red"
     show(f"{summary.title(plan)}: {summary.status(plan)}", bold=True, fg=colour)
     figures = dict(summary.figures(plan)) | {"Cost": summary.cost(plan.cost, plan.breakdown)}
-    display.facts([*figures.items(), *summary.facts(plan), *notes], show)
+    display.facts(
+        [*figures.items(), *summary.problem_facts(plan.problem), *summary.run_facts(plan), *notes], show
+    )
     if as_json:
         terminal.out_json(plan.to_dict())

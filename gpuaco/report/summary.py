@@ -47,7 +47,11 @@ def figures(plan: Plan) -> Facts:
 
 def facts(plan: Plan) -> Facts:
     """The problem, and how the plan was found."""
-    shown = problem_facts(plan.problem)
+    return [*problem_facts(plan.problem), *_travel_facts(plan.problem), *run_facts(plan)]
+
+
+def run_facts(plan: Plan) -> Facts:
+    shown = []
     if run := plan.run:
         where = f"{run.backend}, {count(run.threads, 'thread')}" if run.backend == "cpu" else run.backend
         shown.append(("Back end", f"{where} ({run.backend_reason})" if run.backend_reason else where))
@@ -67,12 +71,17 @@ def problem_facts(problem: Problem) -> Facts:
     travel = problem.travel
     rounding = f"{travel.rounding} (matrices are used as given)" if has_matrix(problem) else None
     shown = [("Problem", ", ".join(sizes)), ("Rounding", rounding or _ROUNDING[travel.rounding])]
-    if problem.geographic and not has_matrix(problem):
-        detour = f" times {brief(travel.detour)}" if travel.detour != 1 else ""
-        shown.append(("Travel", f"straight-line km{detour} at {brief(travel.speed_kmh)} km/h, in minutes"))
     if problem.objective == "vehicles":
         shown.append(("Objective", "fewest vehicles, then least cost"))
     return shown
+
+
+def _travel_facts(problem: Problem) -> Facts:
+    if has_matrix(problem) or not problem.geographic:
+        return []
+    travel = problem.travel
+    detour = f" times {brief(travel.detour)}" if travel.detour != 1 else ""
+    return [("Travel", f"great-circle km{detour} at {brief(travel.speed_kmh)} km/h; times are in minutes")]
 
 
 def costs(breakdown: Breakdown) -> list[tuple[str, float]]:
