@@ -142,7 +142,7 @@ def _visit_cells(visit: Visit, time: Callable[[float], str]) -> Cells:
         return f"{time(opens)} \u2013 {time(closes)}"
 
     def length(value: float | None) -> str:
-        return brief(value) if value and value >= 0.005 else ""
+        return brief(round(value, 2)) if value and value > 0.005 else ""
 
     return {
         "Window": window(visit.site.window),

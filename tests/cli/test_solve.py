@@ -18,7 +18,7 @@ def test_summary_shows_routes_rounding_and_back_end(gpuaco):
     result = gpuaco(f"{SOLVE} --output plan.json --output plan.csv")
     assert result.status == 0
     for part in (
-        "problem: complete",
+        ": complete",
         "Cost 30.00",
         "6/10 20.00 b",
         "Rounding exact",

@@ -2,7 +2,7 @@
 
 class RouteMap {
   static REACH = 10; // pixels within which the pointer touches a place or a road
-  static MOST_LABELS = 60;
+  static LABEL_ROOM = 5000; // square pixels for each place in view before ids are shown
 
   constructor(onPick) {
     this.node = byId("map");
@@ -86,9 +86,10 @@ class RouteMap {
     this.node.style.setProperty("--line", Math.max(dot / 4, 1));
     this.node.style.setProperty("--legs", Math.min(Math.max(8 / plan.routes.length, 0.06), 0.7));
     this.world.setAttribute("transform", `translate(${this.x} ${this.y}) scale(${this.scale})`);
+    const labelled = shown.size * RouteMap.LABEL_ROOM <= this.size.width * this.size.height;
     const markers = [];
     for (const [place, [x, y]] of [...shown].reverse()) {
-      const parts = this.marker(place, shown.size <= RouteMap.MOST_LABELS);
+      const parts = this.marker(place, labelled);
       if (parts.length) markers.push(svg("g", { transform: `translate(${x} ${y})` }, parts));
     }
     replace(this.markers, markers);
