@@ -1,0 +1,62 @@
+"""The algorithms, and `solve`, which runs one."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from typing import TYPE_CHECKING, Any
+
+from gpuaco.algorithms.registry import NAMES as NAMES
+from gpuaco.model.errors import InputError
+
+if TYPE_CHECKING:
+    from gpuaco.model.plan import Plan, Progress
+    from gpuaco.model.problem import Problem
+
+
+def solve(
+    problem: Problem,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    backend: str = "auto",
+    algorithm: str = "colony",
+    params: Mapping[str, Any] | None = None,
+    initial: Any = None,
+    on_progress: Callable[[Progress], object] | None = None,
+) -> Plan:
+    """The best plan found, re-priced from the problem's own numbers.
+
+    `time_limit` is wall time in seconds, one-time compilation aside. With `iterations` and no time
+    limit, one seed gives one plan on any number of threads. `initial` is a plan or routes to start
+    from, repaired if they no longer fit. Ctrl-C ends the search and returns the best plan so far.
+    """
+    # These imports take time on first use, and the time limit counts it.
+    started = time.perf_counter()
+    from gpuaco.algorithms.settings import Settings
+    from gpuaco.algorithms.solving import solving
+    from gpuaco.backends.choice import choose_device
+    from gpuaco.backends.device import run
+    from gpuaco.model.tours import read_tours
+
+    tours = read_tours(problem, () if initial is None else initial, lenient=True)
+    if on_progress is not None and not callable(on_progress):
+        raise InputError(f"on_progress must be a function, not {on_progress!r}")
+    settings = Settings.checked(
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        threads=threads,
+        backend=backend,
+        algorithm=algorithm,
+        params=params,
+    )
+    device, reason = choose_device(settings.backend, settings.threads)
+    with closing(device):
+        task = solving(
+            problem, settings, device, reason=reason, initial=tours, on_progress=on_progress, started=started
+        )
+        return run(task, device)

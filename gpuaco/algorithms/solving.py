@@ -1,0 +1,128 @@
+"""One whole solve as a task: pack, search, and re-price the result."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gpuaco.algorithms.registry import find
+from gpuaco.algorithms.settings import Settings
+from gpuaco.backends.device import Device, Task
+from gpuaco.model.assemble import assemble
+from gpuaco.model.plan import Plan, Progress, Run
+from gpuaco.model.pricing import Tour
+from gpuaco.model.problem import Problem
+from gpuaco.native import library
+from gpuaco.packed.pack import pack
+from gpuaco.packed.packed import Packed, Tours
+from gpuaco.search import descent
+from gpuaco.search.budget import Budget, OutOfTime
+from gpuaco.search.state import Search
+
+
+def solving(
+    problem: Problem,
+    settings: Settings,
+    device: Device,
+    *,
+    reason: str = "",
+    initial: Sequence[Tour] | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+    started: float | None = None,
+) -> Task[Plan]:
+    """A KeyboardInterrupt, raised here or thrown in, ends the search and still gives a plan."""
+    algorithm = find(settings.algorithm)
+    algorithm.check(problem)
+    unlimited = settings.time_limit is None and settings.iterations is None
+    seconds = algorithm.default_seconds(problem) if unlimited else settings.time_limit
+    budget = Budget(seconds, settings.iterations, time.perf_counter() if started is None else started)
+    budget.reserve = _reporting_seconds(problem)
+    search, stopped = None, "done"
+    try:
+        if problem.customers:
+            packed = pack(problem, budget.check if len(problem.customers) > 200 else lambda: None)
+            modules = {*algorithm.libraries, *([descent.LIBRARY] if initial else [])}
+            budget.started += _compile(device, packed.flags, modules)
+            search = Search(problem, packed, device, settings.seed, budget, on_progress)
+            if initial:
+                _warm_start(search, initial)
+            yield from algorithm.run(search, settings.params)
+            search.report()
+            stopped = _why_stopped(budget)
+    except OutOfTime:
+        stopped = "time"
+    except KeyboardInterrupt:
+        stopped = "interrupted"
+    plan = _plan(problem, search, stopped)
+    run = Run(
+        algorithm=settings.algorithm,
+        backend=device.name,
+        seed=settings.seed,
+        seconds=budget.elapsed(),
+        rounding=problem.travel.rounding,
+        backend_reason=reason,
+        threads=settings.threads,
+        iterations=budget.iteration,
+        steps=search.steps if search else 0,
+        stopped=stopped,
+        history=tuple(search.history) if search else (),
+    )
+    return replace(plan, run=run)
+
+
+def _reporting_seconds(problem: Problem) -> float:
+    """A generous guess at how long re-pricing a plan takes."""
+    uncertain = problem.timing.travel_variance or problem.timing.service_variance
+    each = 3e-4 if uncertain else 1e-4 if problem.travel.speed_profile else 1.5e-5
+    return each * len(problem.customers)
+
+
+def _compile(device: Device, flags: tuple[str, ...], modules: set[str]) -> float:
+    """Returns the seconds that it took, which no time limit counts."""
+    started = time.perf_counter()
+    library.prepare([*device.libraries(flags), *((module, flags) for module in sorted(modules))])
+    device.prepare(flags)
+    return time.perf_counter() - started
+
+
+def _warm_start(search: Search, initial: Sequence[Tour]) -> None:
+    mended = descent.Descent(search.packed).repair(
+        _within_fleet(search.packed, initial), search.budget.has_time
+    )
+    if mended is not None:
+        search.offer(mended)
+
+
+def _within_fleet(packed: Packed, initial: Sequence[Tour]) -> Tours:
+    """Each customer once. A route with no vehicle left takes another type's, longest routes first, or is given up."""
+    numbers, spare = np.argsort(packed.members), packed.arrays["kinds"]["count"].copy()
+    seen: set[int] = set()
+    routes, homeless = [], []
+    for kind, customers, _ in sorted(initial, key=lambda tour: -len(tour.customers)):
+        new = [customer for customer in dict.fromkeys(customers) if customer not in seen]
+        seen.update(new)
+        if new and spare[kind] > 0:
+            spare[kind] -= 1
+            routes.append((kind, numbers[new]))
+        elif new:
+            homeless.append(numbers[new])
+    routes += zip(np.repeat(np.arange(len(spare)), spare).tolist(), homeless, strict=False)
+    return Tours.of(routes)
+
+
+def _why_stopped(budget: Budget) -> str:
+    if budget.iterations is not None and budget.iteration >= budget.iterations:
+        return "iterations"
+    return "time" if budget.seconds is not None and budget.spent() > 0.9 else "done"
+
+
+def _plan(problem: Problem, search: Search | None, stopped: str) -> Plan:
+    tours: list[Any] = []
+    if search is not None and search.best is not None:
+        tours = [(kind, search.packed.members[stops]) for kind, stops in search.best.tours]
+    hurried = search is None or search.steps < 20 * len(problem.customers)
+    return assemble(problem, tours, out_of_time=hurried and stopped in ("time", "interrupted"))

@@ -1,0 +1,115 @@
+"""A problem and its ants, resident on a device."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gpuaco.backends.device import Buffer, Device, Launch
+from gpuaco.native.structs import dtype, element_of, fields, scalar_code
+from gpuaco.packed.layout import MOST_STRINGS, POOL_SIZE, STRICT, Ant, Instance
+from gpuaco.packed.packed import Packed, Score, Solution, Tours, plan_size
+
+_ALIGNMENT = 128
+_ELEMENT_SIZES = {
+    name: np.dtype(scalar_code(element) or dtype(element)).itemsize
+    for name, hint in fields(Ant).items()
+    if (element := element_of(hint))
+}
+
+
+class Resident:
+    """A packed problem on a device. A part uploads only what it does not share with its `whole`."""
+
+    def __init__(self, device: Device, packed: Packed, whole: Resident | None = None) -> None:
+        self.device, self.packed, self._whole = device, packed, whole
+        self._buffers: dict[int, Buffer] = dict(whole._buffers) if whole else {}
+        header = np.zeros(1, dtype(Instance))
+        for name, array in packed.arrays.items():
+            if array.size:
+                if id(array) not in self._buffers:
+                    self._buffers[id(array)] = device.upload(array)
+                header[name] = self._buffers[id(array)].address
+        for name, value in packed.scalars.items():
+            header[name] = value
+        self._header = device.upload(header)
+        self.address = self._header.address
+
+
+def workspace(packed: Packed) -> tuple[dict[str, int], int]:
+    """Where each of an ant's arrays starts in its block of memory, and the block's size."""
+    customers, routes = packed.customers, packed.slots + 1
+    nodes, walks = customers + packed.slots, "walk" in packed.flags
+    spans = nodes if packed.scalars["spanned"] and not walks else 0
+    loads = routes * packed.scalars["extra_dimensions"]
+    journaled = {"arcs": nodes, "tours": routes, "spans": spans, "visits": nodes * walks, "loads": loads}
+    counts = journaled | {f"kept_{name}": count for name, count in journaled.items()}
+    counts |= dict.fromkeys(("absent", "absent_at", "burdens"), customers)
+    counts |= dict.fromkeys(("pool", "keys", "order"), POOL_SIZE)
+    counts |= {
+        "breaks": (3 * customers + 1) * walks,
+        "used": packed.scalars["kind_count"],
+        # One spare entry each: marking what is already dirty writes past the last.
+        "dirty_arcs": nodes + 1,
+        "dirty_tours": routes + 1,
+        "best_next": nodes,
+        "best_kinds": routes,
+        "gaps": MOST_STRINGS,
+    }
+    offsets, size = {}, 0
+    for name, count in counts.items():
+        offsets[name] = size
+        size += -(-count * _ELEMENT_SIZES[name] // _ALIGNMENT) * _ALIGNMENT
+    return offsets, size
+
+
+def ant_keys(seed: Sequence[int], count: int) -> np.ndarray[tuple[int], np.dtype[np.int64]]:
+    """A random key for each ant. The first ones do not depend on how many there are."""
+    return np.random.SeedSequence(seed).generate_state(count, np.uint64).view(np.int64)
+
+
+class Ants:
+    """Ants on one problem. The host gives orders and reads results through the fields of `jobs`."""
+
+    def __init__(self, resident: Resident, count: int, seed: Sequence[int]) -> None:
+        self.resident, packed = resident, resident.packed
+        offsets, size = workspace(packed)
+        self._plan_bytes = 4 * plan_size(packed)
+        self._memory = resident.device.allocate(count * size)
+        self._plans = resident.device.allocate(count * self._plan_bytes)
+        self.jobs = jobs = np.zeros(count, dtype(Ant))
+        blocks = self._memory.address + size * np.arange(count, dtype=np.uint64)
+        for name, offset in offsets.items():
+            jobs[name] = blocks + offset
+        jobs["plan"] = self._plans.address + self._plan_bytes * np.arange(count, dtype=np.uint64)
+        jobs["instance"], jobs["key"] = resident.address, ant_keys(seed, count)
+        jobs["fresh"], jobs["mode"], jobs["fleet"], jobs["cooling"] = 1, STRICT, packed.slots, 1.0
+        jobs["load_weight"] = jobs["typical_load_weight"] = packed.typical_load_weight
+        jobs["time_weight"] = jobs["typical_time_weight"] = packed.typical_time_weight
+
+    def __len__(self) -> int:
+        return len(self.jobs)
+
+    def launch(self, kernel: str) -> Launch:
+        return Launch(kernel, self.resident.packed.flags, [self.jobs])
+
+    def give(self, ant: int, tours: Tours) -> None:
+        """Has an ant start again from these routes, which may leave customers out or break rules."""
+        self._plans.write(ant * self._plan_bytes, tours.encode(self.resident.packed))
+        self.jobs["fresh"][ant] = 1
+
+    def scores(self) -> list[Score]:
+        """Of each ant's best plan. One that has held no valid plan ranks below every plan."""
+        vehicles = self.jobs["best_vehicles"] * bool(self.resident.packed.scalars["fewest_vehicles"])
+        return list(
+            map(Score, self.jobs["best_missing"].tolist(), vehicles.tolist(), self.jobs["best_cost"].tolist())
+        )
+
+    def tours(self, ant: int) -> Tours:
+        plan = self._plans.read(ant * self._plan_bytes, self._plan_bytes)
+        return Tours.decode(plan.view(np.int32), self.resident.packed)
+
+    def best(self) -> Solution:
+        scores = self.scores()
+        return Solution(min(scores), self.tours(scores.index(min(scores))))

@@ -1,0 +1,1 @@
+"""The CPU back end: a Numba twin of each kernel."""

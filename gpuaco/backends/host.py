@@ -1,0 +1,79 @@
+"""The CPU as a device: NumPy arrays for memory, and the twins on a pool of threads."""
+
+from __future__ import annotations
+
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpuaco.backends.device import Launch
+from gpuaco.native.library import Key, address, load
+
+TWINS = "gpuaco.backends.cpu.twins"
+_CACHE_LINE = 64
+
+
+class HostBuffer:
+    def __init__(self, values: NDArray[Any]) -> None:
+        self._bytes = values.reshape(-1).view(np.uint8)
+        self.address = address(values)
+
+    def write(self, offset: int, values: NDArray[Any]) -> None:
+        self._bytes[offset : offset + values.nbytes] = values.reshape(-1).view(np.uint8)
+
+    def read(self, offset: int, size: int) -> NDArray[np.uint8]:
+        return self._bytes[offset : offset + size].copy()
+
+
+class CpuDevice:
+    name = "cpu"
+
+    def __init__(self, threads: int = 1) -> None:
+        self.workers = threads
+        self._helpers = ThreadPoolExecutor(threads - 1, "gpuaco") if threads > 1 else None
+
+    def libraries(self, flags: tuple[str, ...]) -> list[Key]:
+        return [(TWINS, flags)]
+
+    def prepare(self, flags: tuple[str, ...]) -> None:
+        load(TWINS, flags)
+
+    def allocate(self, size: int) -> HostBuffer:
+        memory = np.empty(size + _CACHE_LINE, np.uint8)
+        start = -address(memory) % _CACHE_LINE
+        return HostBuffer(memory[start : start + size])
+
+    def upload(self, values: NDArray[Any]) -> HostBuffer:
+        return HostBuffer(np.ascontiguousarray(values))
+
+    def launch(self, launch: Launch) -> None:
+        twin = getattr(load(TWINS, launch.flags), launch.kernel)
+        if self._helpers is None:
+            for jobs in launch.jobs:
+                twin(jobs, 0, len(jobs))
+            return
+        total = sum(map(len, launch.jobs))
+        share = 1 + total // (8 * self.workers)
+        chunks = [jobs[k : k + share] for jobs in launch.jobs for k in range(0, len(jobs), share)]
+        waiting = iter(chunks)
+
+        def work() -> None:
+            for chunk in waiting:
+                # A copy apart from the other threads' jobs: an ant writes to its record at every step.
+                own = self.allocate(chunk.nbytes + _CACHE_LINE)
+                own.write(0, chunk)
+                twin(own.address, 0, len(chunk))
+                chunk.view(np.uint8)[:] = own.read(0, chunk.nbytes)
+
+        helping = [self._helpers.submit(work) for _ in range(min(self.workers, len(chunks)) - 1)]
+        try:
+            work()
+        finally:
+            for future in helping:
+                future.result()
+
+    def close(self) -> None:
+        if self._helpers is not None:
+            self._helpers.shutdown()

@@ -1,0 +1,1 @@
+"""Numba-compiled code over plain memory, laid out as the CUDA kernels see it."""

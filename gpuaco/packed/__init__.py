@@ -1,0 +1,1 @@
+"""Problems and plans as flat arrays in internal units."""

@@ -1,0 +1,136 @@
+"""A problem and a plan in the form that the search works on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpuaco.packed.roads import Roads
+
+Indices = NDArray[np.int32]
+
+
+@dataclass(frozen=True, eq=False)
+class Packed:
+    """The arrays and scalars of one `Instance`, by field name. A part shares most with its whole."""
+
+    arrays: dict[str, NDArray[Any]]
+    scalars: dict[str, Any]
+    flags: tuple[str, ...]
+    """The kernel variant that it needs."""
+    members: NDArray[np.intp]
+    """Each customer's index in the problem; for a part, in the whole."""
+    roads: Roads
+    cost_scale: float
+    """Internal cost units to one of the user's."""
+    typical_cost: float
+    """Of a leg between neighbours: the yardstick for temperatures."""
+    typical_load_weight: float
+    typical_time_weight: float
+    prize_cuts: NDArray[np.float64] | None
+    """By how much each prize was brought down, if any was."""
+
+    @property
+    def customers(self) -> int:
+        return len(self.members)
+
+    @property
+    def slots(self) -> int:
+        return int(self.scalars["slots"])
+
+    def cost(self, solution: Solution) -> float:
+        """In the user's units."""
+        cost = solution.score.cost / self.cost_scale
+        if self.prize_cuts is not None:
+            cost += float(np.delete(self.prize_cuts, solution.tours.stops).sum())
+        return cost
+
+
+class Score(NamedTuple):
+    """Plans rank in this order. `vehicles` is 0 unless the objective is fewest vehicles."""
+
+    missing: int
+    vehicles: int
+    cost: int
+
+
+@dataclass(frozen=True, eq=False)
+class Tours:
+    """Route r has vehicle type `kinds[r]` and the `stops` before `ends[r]`. No route is empty."""
+
+    kinds: Indices
+    ends: Indices
+    stops: Indices
+
+    @classmethod
+    def of(cls, routes: Iterable[tuple[int, Sequence[int] | Indices]]) -> Tours:
+        used = [(kind, stops) for kind, stops in routes if len(stops)]
+        return cls(
+            np.array([kind for kind, _ in used], np.int32),
+            np.cumsum([len(stops) for _, stops in used], dtype=np.int32),
+            np.concatenate([np.empty(0, np.int32), *(stops for _, stops in used)]).astype(np.int32),
+        )
+
+    def __len__(self) -> int:
+        return len(self.kinds)
+
+    def __iter__(self) -> Iterator[tuple[int, Indices]]:
+        ends = self.ends.tolist()
+        for kind, start, end in zip(self.kinds.tolist(), [0, *ends], ends, strict=False):
+            yield kind, self.stops[start:end]
+
+    @property
+    def sizes(self) -> Indices:
+        sizes = self.ends.copy()
+        sizes[1:] -= self.ends[:-1]
+        return sizes
+
+    def select(self, chosen: NDArray[np.bool_]) -> Tours:
+        """Only the routes marked."""
+        sizes = self.sizes
+        return Tours(
+            self.kinds[chosen], np.cumsum(sizes[chosen], dtype=np.int32), self.stops[chosen.repeat(sizes)]
+        )
+
+    def renamed(self, names: NDArray[Any]) -> Tours:
+        return Tours(self.kinds, self.ends, names[self.stops].astype(np.int32))
+
+    @classmethod
+    def joined(cls, plans: Sequence[Tours]) -> Tours:
+        return cls(
+            np.concatenate([plan.kinds for plan in plans]),
+            np.cumsum(np.concatenate([plan.sizes for plan in plans]), dtype=np.int32),
+            np.concatenate([plan.stops for plan in plans]),
+        )
+
+    def encode(self, packed: Packed) -> Indices:
+        """As `Ant.plan` lays it out."""
+        slots = packed.slots
+        plan = np.zeros(plan_size(packed), np.int32)
+        plan[0] = len(self)
+        plan[1 : 1 + len(self)] = self.kinds
+        plan[1 + slots : 1 + slots + len(self)] = self.ends
+        plan[1 + 2 * slots : 1 + 2 * slots + len(self.stops)] = self.stops
+        return plan
+
+    @classmethod
+    def decode(cls, plan: Indices, packed: Packed) -> Tours:
+        routes, slots = int(plan[0]), packed.slots
+        ends = plan[1 + slots : 1 + slots + routes]
+        served = int(ends[-1]) if routes else 0
+        return cls(plan[1 : 1 + routes], ends, plan[1 + 2 * slots : 1 + 2 * slots + served])
+
+
+def plan_size(packed: Packed) -> int:
+    return 1 + 2 * packed.slots + packed.customers
+
+
+class Solution(NamedTuple):
+    """Valid routes and their rank."""
+
+    score: Score
+    tours: Tours

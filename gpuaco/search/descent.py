@@ -1,0 +1,51 @@
+"""Variable neighbourhood descent, and the repair of plans from elsewhere. Both run on the host."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from gpuaco.backends.ants import Ants, Resident
+from gpuaco.backends.host import CpuDevice
+from gpuaco.native.library import load
+from gpuaco.packed.packed import Packed, Solution, Tours
+
+LIBRARY = "gpuaco.search.neighbourhoods"
+
+_NEIGHBOURHOODS = 7
+_EFFORT = 200_000  # a few milliseconds
+
+
+class Descent:
+    def __init__(self, packed: Packed) -> None:
+        self._library = load(LIBRARY, packed.flags)
+        self._customers = packed.customers
+        self._ant = Ants(Resident(CpuDevice(), packed), 1, [0])
+
+    def repair(self, tours: Tours, go_on: Callable[[], bool] = lambda: True) -> Solution | None:
+        """The routes less the customers who make them invalid; None if `go_on` ended that early."""
+        self._take(tours)
+        while not self._library.mend(self._ant.jobs, _EFFORT):
+            if not go_on():
+                return None
+        return self._result()
+
+    def improve(self, solution: Solution, go_on: Callable[[], bool] = lambda: True) -> Solution:
+        """Tries each neighbourhood in turn, and goes back to the first after any gain."""
+        self._take(solution.tours)
+        [score] = self._ant.scores()
+        neighbourhood = 0 if score.missing <= self._customers else _NEIGHBOURHOODS
+        while neighbourhood < _NEIGHBOURHOODS and go_on():
+            reached = 0
+            while reached < self._customers and go_on():
+                reached = self._library.sweep(self._ant.jobs, neighbourhood, reached, _EFFORT)
+            [after] = self._ant.scores()
+            neighbourhood, score = 0 if after < score and neighbourhood else neighbourhood + 1, after
+        return self._result() if score < solution.score else solution
+
+    def _take(self, tours: Tours) -> None:
+        self._ant.give(0, tours)
+        self._library.start(self._ant.jobs)
+
+    def _result(self) -> Solution:
+        self._library.finish(self._ant.jobs)
+        return self._ant.best()

@@ -1,0 +1,56 @@
+"""Cuts rebuild steps into launches short enough for time limits, Ctrl-C and display watchdogs."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Sequence
+
+from gpuaco.backends.ants import Ants
+from gpuaco.backends.device import Launch, Task
+from gpuaco.search.state import Search
+
+STEPS_PER_ITERATION = 1000
+"""For each ant, when iterations are counted."""
+
+_LONGEST_LAUNCH = 0.1
+_GROWTH = 8
+
+
+class Pace:
+    """How the steps are cut into launches never changes what they do."""
+
+    def __init__(self, search: Search) -> None:
+        self.search = search
+        self.rate = 0.0
+        """Steps a second, of all ants together."""
+        self._trusted = max(1, min(64, 20_000 // search.packed.customers))
+
+    def iteration_steps(self, ants: int, share: float) -> int:
+        """Steps for each ant in the next iteration: a fixed number, or about this share of the time limit."""
+        budget = self.search.budget
+        if budget.iterations is not None or budget.seconds is None:
+            return STEPS_PER_ITERATION
+        return max(int(self.rate * budget.seconds * share / ants), 1) if self.rate else 4 * self._trusted
+
+    def rebuild(self, groups: Sequence[Ants], steps: int) -> Task[None]:
+        """Every ant takes this many steps, unless time runs out."""
+        ants, budget = sum(map(len, groups)), self.search.budget
+        while True:
+            seconds = min(_LONGEST_LAUNCH, 0.7 * budget.seconds_left() + 0.001)
+            count = max(
+                min(steps, self._trusted, max(int(self.rate * seconds / ants), 1) if self.rate else steps), 0
+            )
+            before = sum(int(group.jobs["step"].sum()) for group in groups)
+            for group in groups:
+                group.jobs["steps"] = count if seconds > 0 else 0
+            started = time.perf_counter()
+            yield Launch("rebuild", groups[0].resident.packed.flags, [group.jobs for group in groups])
+            took = time.perf_counter() - started
+            done = sum(int(group.jobs["step"].sum()) for group in groups) - before
+            self.search.steps += done
+            if done:
+                self.rate = done / took if count == self._trusted else 0.5 * (self.rate + done / took)
+                self._trusted = max(self._trusted, _GROWTH * count)
+            steps -= count
+            if steps <= 0 or not done or not budget.has_time():
+                return

@@ -1,0 +1,65 @@
+"""What every algorithm is given, and where it leaves its best plan."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from gpuaco.backends.ants import Resident
+from gpuaco.backends.device import Device
+from gpuaco.model.plan import Progress
+from gpuaco.model.problem import Problem
+from gpuaco.packed.packed import Packed, Solution
+from gpuaco.search.budget import Budget
+
+_REPORT_SECONDS = 0.25
+
+
+class Search:
+    """An algorithm calls `offer` with valid plans and `end_iteration` after each iteration.
+
+    It may be stopped at any moment, and `best` is then the result.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        packed: Packed,
+        device: Device,
+        seed: int,
+        budget: Budget,
+        on_progress: Callable[[Progress], object] | None,
+    ) -> None:
+        self.problem, self.packed, self.device, self.seed, self.budget = problem, packed, device, seed, budget
+        self.resident = Resident(device, packed)
+        self.best: Solution | None = None
+        """At the start, the repaired warm start if there is one."""
+        self.steps = 0
+        self.history: list[Progress] = []
+        self._on_progress = on_progress
+        self._noted: Solution | None = None
+        self._reported = 0.0
+
+    def offer(self, solution: Solution) -> None:
+        if solution.score.missing <= self.packed.customers and (
+            self.best is None or solution.score < self.best.score
+        ):
+            self.best = solution
+
+    def end_iteration(self) -> None:
+        self.budget.iteration += 1
+        self.report()
+
+    def report(self) -> None:
+        """Adds a better plan to the history. The listener hears of that, and at intervals in between."""
+        seconds = self.budget.elapsed()
+        if self.best is None or (self.best is self._noted and seconds < self._reported + _REPORT_SECONDS):
+            return
+        score, tours = self.best
+        progress = Progress(
+            self.budget.iteration, seconds, self.packed.cost(self.best), len(tours), score.missing
+        )
+        if self.best is not self._noted:
+            self.history.append(progress)
+        self._noted, self._reported = self.best, seconds
+        if self._on_progress is not None:
+            self._on_progress(progress)
