@@ -70,4 +70,4 @@ def run(task: Task[T], device: Device) -> T:
             except KeyboardInterrupt as interrupt:
                 task.throw(interrupt)
     except StopIteration as stop:
-        return stop.value  # type: ignore[no-any-return]
+        return stop.value

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from typing import TypeVar
 
 import numpy as np
@@ -10,6 +12,9 @@ from numpy.typing import NDArray
 Limit = TypeVar("Limit", float, NDArray[np.float64])
 
 RELATIVE = 1e-9
+CLOCK = 1e-3
+"""The most for a clock time, so that a Unix timestamp is not allowed seconds."""
+
 ULPS = 4 * 2.0**-52
 
 
@@ -20,4 +25,4 @@ def most(limit: float) -> float:
 
 def latest(limit: Limit, origin: float) -> Limit:
     """The last time that passes a limit. Error grows with the time since `origin`, the earliest departure."""
-    return limit + RELATIVE * abs(limit - origin) + ULPS * abs(limit)
+    return limit + np.minimum(RELATIVE * abs(limit - origin), CLOCK) + ULPS * abs(limit)

@@ -197,3 +197,14 @@ def float_bits(_: Any, value: Any) -> Any:
     return types.int64(types.float32), lambda context, builder, signature, args: builder.zext(
         builder.bitcast(args[0], ir.IntType(32)), _INDEX
     )
+
+
+@intrinsic
+def square_root(_: Any, value: Any) -> Any:
+    """Correctly rounded in the argument's own precision, with no call to a library."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = args[0].type
+        return builder.call(builder.module.declare_intrinsic("llvm.sqrt", [kind], ir.FunctionType(kind, [kind])), args)
+
+    return value(value), generate

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from gpuaco.model.geometry import base_speed, unrounded
 from gpuaco.model.problem import Problem
-from gpuaco.model.tolerance import RELATIVE, ULPS
+from gpuaco.model.tolerance import CLOCK, RELATIVE, ULPS
 from gpuaco.packed.columns import Customers, Fleet, Floats
 from gpuaco.packed.layout import NEVER, NORMAL_REACH
 
@@ -32,11 +32,11 @@ def _decimal_scale(largest: float, room: float) -> float:
 
 
 def rounded_up(values: Any, scale: float, most: float = NEVER) -> Ints:
-    return np.ceil(np.minimum(values * scale, most) - _SLACK).astype(np.int64)  # type: ignore[no-any-return]
+    return np.ceil(np.minimum(values * scale, most) - _SLACK).astype(np.int64)
 
 
 def limits(values: Any, scale: float) -> Ints:
-    return np.minimum(values * (scale * (1 + RELATIVE / 2)) + _SLACK, NEVER // 2).astype(np.int64)  # type: ignore[no-any-return]
+    return np.minimum(values * (scale * (1 + RELATIVE / 2)) + _SLACK, NEVER // 2).astype(np.int64)
 
 
 def _largest_finite(*arrays: Any, default: float) -> float:
@@ -156,9 +156,9 @@ class Units:
     def closings(self, times: Any) -> Ints:
         """-1 where the closing is before any vehicle can leave."""
         times = np.minimum(times, self.end)
-        tolerance = (RELATIVE * np.abs(times - self.first) + ULPS * np.abs(times)) / 2
+        tolerance = (np.minimum(RELATIVE * np.abs(times - self.first), CLOCK) + ULPS * np.abs(times)) / 2
         scaled = ((times - self.origin) + tolerance) * self.time + _SLACK
-        return np.floor(np.maximum(scaled, -1.0)).astype(np.int64)  # type: ignore[no-any-return]
+        return np.floor(np.maximum(scaled, -1.0)).astype(np.int64)
 
     def durations(self, values: Any) -> Ints:
         return rounded_up(values, self.time, self.horizon)

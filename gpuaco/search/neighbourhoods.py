@@ -58,7 +58,8 @@ def try_position(p: Instance, ant: Ant, neighbourhood: int, customer: int, after
         return try_exchange(
             p, ant, after, ant.arcs[p.customers + one].prev, before, ant.arcs[p.customers + other].prev
         )
-    single, trades = neighbourhood <= SWAP, neighbourhood == SWAP or neighbourhood == CROSS
+    single = neighbourhood <= SWAP
+    trades = neighbourhood == (SWAP if single else CROSS)
     for moved in range(1 if single else 2, 2 if single else _LONGEST + 1):
         last = stretch_end(p, ant, before, moved)
         for returned in range(1 if trades else 0, moved + 1 if trades else 1):

@@ -52,7 +52,7 @@ def _group_routes(packed: Packed, tours: Tours, count: int, random: np.random.Ge
 
     def remoteness(routes: NDArray[np.intp], pole: int) -> NDArray[np.float64]:
         lengths = packed.roads.legs(samples[pole, 1], samples[routes])[0].astype(np.float64)
-        return (lengths * lengths).sum(axis=1)  # type: ignore[no-any-return]
+        return (lengths * lengths).sum(axis=1)
 
     while waiting:
         routes, share = waiting.pop()
@@ -85,7 +85,7 @@ def _share_spare_vehicles(
     counts = packed.arrays["kinds"]["count"]
     spare = np.append(counts - np.bincount(tours.kinds, minlength=len(counts)), fleet - len(tours))
     turn = (np.arange(count)[:, None] + random.integers(count, size=len(spare))) % count
-    return spare // count + (turn < spare % count)  # type: ignore[no-any-return]
+    return spare // count + (turn < spare % count)
 
 
 def _restrict(

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import math
-
 from gpuaco.backends.cpu.variant import SPARSE
-from gpuaco.native.marks import compiled, f64, i64, inlined, lesser
+from gpuaco.native.marks import compiled, f64, i64, inlined, lesser, square_root
 from gpuaco.packed.layout import DIMACS, NEAREST, Instance
 
 
@@ -14,7 +12,7 @@ def arcsine(x: float) -> float:
     """By halving the angle and a series, since libraries differ in the last digit."""
     factor = 1.0
     while x > 0.03:
-        x = x / math.sqrt(2.0 + 2.0 * math.sqrt(1.0 - x * x))
+        x = x / square_root(2.0 + 2.0 * square_root(1.0 - x * x))
         factor *= 2.0
     square = x * x
     series = 1.0 / 6.0 + square * (3.0 / 40.0 + square * (15.0 / 336.0 + square * (105.0 / 3456.0)))
@@ -30,9 +28,9 @@ def computed_leg(p: Instance, source: int, target: int) -> int:
     dx, dy = a[0] - b[0], a[1] - b[1]
     if p.diameter > 0.0:
         dz = a[2] - b[2]
-        length = p.diameter * arcsine(lesser(0.5 * math.sqrt(dx * dx + dy * dy + dz * dz), 1.0))
+        length = p.diameter * arcsine(lesser(0.5 * square_root(dx * dx + dy * dy + dz * dz), 1.0))
     else:
-        length = math.sqrt(dx * dx + dy * dy)
+        length = square_root(dx * dx + dy * dy)
     if p.rounding == DIMACS:
         length = f64(i64(10.0 * length + 1e-9))
     elif p.rounding == NEAREST:

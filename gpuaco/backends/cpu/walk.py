@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import math
-
 from gpuaco.backends.cpu.journal import touch
 from gpuaco.backends.cpu.legs import drive
-from gpuaco.native.marks import compiled, f32, f64, greater, i64, inlined, lesser
+from gpuaco.native.marks import compiled, f32, f64, greater, i64, inlined, lesser, square_root
 from gpuaco.native.structs import F32, Ptr
 from gpuaco.packed.layout import NORMAL_REACH, NORMAL_STEPS, Ant, Instance, Kind, Tour, Visit
 
@@ -31,7 +29,7 @@ def interpolate(table: Ptr[F32], deviations: float) -> float:
 @compiled
 def expected_positive(p: Instance, mean: int, variance: float) -> int:
     """E[max(X, 0)] for a normal X."""
-    deviation, gap = math.sqrt(variance), f32(abs(mean))
+    deviation, gap = square_root(variance), f32(abs(mean))
     if gap >= f32(NORMAL_REACH) * deviation:
         return greater(mean, 0)
     return greater(mean, 0) + i64(deviation * interpolate(p.normal_loss, gap / deviation))
@@ -40,7 +38,7 @@ def expected_positive(p: Instance, mean: int, variance: float) -> int:
 @compiled
 def variance_after_wait(p: Instance, wait: int, variance: float) -> float:
     """Var[max(X, mean + wait)] for a normal X."""
-    reach = f32(NORMAL_REACH) * math.sqrt(variance)
+    reach = f32(NORMAL_REACH) * square_root(variance)
     if f32(wait) >= reach:
         return f32(0)
     if f32(wait) <= -reach:
@@ -58,14 +56,18 @@ def serve_uncertain(p: Instance, customer: int, leave: int, variance: float, dri
     if site.open > 0:
         start += expected_positive(p, site.open - arrival, variance)
         settled = variance_after_wait(p, site.open - arrival, variance)
-    if p.waits:
-        early = expected_positive(p, wish.open - arrival, variance)
-    else:
-        early = expected_positive(p, wish.open - start, settled)
+    early = expected_positive(p, wish.open - arrival, variance)
+    if not p.waits and site.open > 0:
+        early = greater(early - (start - arrival), 0)
     warp = greater(start - site.close, 0)
+    serving = p.service_variance * f32(site.service)
+    if p.late_at_end and serving > f32(0):
+        late = expected_positive(p, start - warp - wish.close, settled + serving)
+    else:
+        opening = greater(site.open, wish.close) if site.open > 0 else wish.close
+        late = opening - wish.close + expected_positive(p, arrival - warp - opening, variance)
     start -= warp
-    variance = settled + p.service_variance * f32(site.service)
-    late = expected_positive(p, start - wish.close, variance if p.late_at_end else settled)
+    variance = settled + serving
     return start + site.service, variance, charge(wish.late_rate, late), charge(wish.early_rate, early), warp
 
 
