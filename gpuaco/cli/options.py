@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from gpuaco.algorithms import NAMES
 from gpuaco.cli import terminal
 from gpuaco.model.errors import InputError
 
@@ -108,9 +109,7 @@ class SearchOptions:
     seed: Annotated[int, _search("N", "Seed of the random numbers.")] = 0
     threads: Annotated[int | None, _search("N", "CPU threads; by default one for each core.")] = None
     backend: Annotated[str, _search("NAME", "auto, cpu or cuda.")] = "auto"
-    algorithm: Annotated[str, _search("NAME", "colony, aco, acs, avnsaca, haco, acs-bso, iaco or its.")] = (
-        "colony"
-    )
+    algorithm: Annotated[str, _search("NAME", f"One of {', '.join(NAMES)}.")] = "colony"
     params: Annotated[list[str] | None, _search("KEY=VALUE", "A parameter of the algorithm.", "--set")] = None
 
     def keywords(self) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
-from gpuaco import report
+from gpuaco import algorithms, report
 from gpuaco.cli import display, progress, terminal
 from gpuaco.cli.destinations import held_interrupts, protect
 from gpuaco.cli.options import AsJson, ProblemFile, ProblemOptions, SearchOptions
@@ -34,7 +34,6 @@ def solve(
     reading: ProblemOptions,
 ) -> None:
     """Plan the routes for a problem. Ctrl-C stops early and keeps the best plan so far."""
-    from gpuaco import algorithms
     from gpuaco.formats import read_plan
 
     outputs, settings = list(dict.fromkeys(output or ())), search.keywords()

@@ -54,7 +54,7 @@ def run_facts(plan: Plan) -> Facts:
     shown = []
     if run := plan.run:
         where = f"{run.backend}, {count(run.threads, 'thread')}" if run.backend == "cpu" else run.backend
-        shown.append(("Back end", f"{where} ({run.backend_reason})" if run.backend_reason else where))
+        shown.append(("Back end", f"{where}: {run.backend_reason}" if run.backend_reason else where))
         search = (
             f"{run.algorithm}, seed {run.seed}, {count(run.iterations, 'iteration')} in {run.seconds:.2f} s"
         )
