@@ -19,7 +19,8 @@ from gpuaco.cli import app, main
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-LONGEST_SEARCH = 0.2
+BRIEFLY = {"iterations": 3, "time_limit": 5}
+"""Iterations end a search first, so that its result does not depend on how busy the machine is."""
 
 BLOCK = re.compile(r"(<!-- not run.*?-->\s*)?^```(\w*)\n(.*?)^```", re.M | re.S)
 COMMAND = re.compile(r"(?:^|&&)[ $]*(?:\S*/)?(?:python3? -m )?gpuaco +([^|&>\n]*)", re.M)
@@ -35,7 +36,7 @@ def folder(tmp_path, monkeypatch):
     solve = algorithms.solve
 
     def briefly(problem, **options):
-        return solve(problem, **options | {"time_limit": LONGEST_SEARCH})
+        return solve(problem, **options | BRIEFLY)
 
     monkeypatch.setattr(algorithms, "solve", briefly)
     monkeypatch.setitem(vars(gpuaco), "solve", briefly)
@@ -59,7 +60,7 @@ def run_commands(text, runnable):
         files = arguments[1 : 1 + READS.get(arguments[0], 0)]
         if runnable and not ELSEWHERE.search(line) and not any(map(is_readers_own, files)):
             if arguments[0] == "batch":  # its workers are beyond the reach of `briefly`
-                arguments += ["--time-limit", str(LONGEST_SEARCH)]
+                arguments += ["--iterations", str(BRIEFLY["iterations"])]
             assert main(arguments) == 0, f"gpuaco {line}"
 
 

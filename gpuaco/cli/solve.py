@@ -43,6 +43,8 @@ def solve(
         report.check_output(path, problem)
     start = None if initial is None else read_plan(initial, problem)
 
+    if quiet:
+        terminal.LOG.setLevel("WARNING")
     with nullcontext() if quiet else progress.watch(search.time_limit, search.iterations) as on_progress:
         plan = algorithms.solve(problem, **settings, initial=start, on_progress=on_progress)
 

@@ -29,6 +29,10 @@ def test_summary_shows_routes_rounding_and_back_end(gpuaco):
     assert gpuaco("check problem.json plan.json").status == 0
 
 
+def test_quiet_leaves_standard_error_empty(gpuaco):
+    assert gpuaco(f"{SOLVE} --quiet").err == ""
+
+
 def test_json_is_alone_on_standard_output(gpuaco):
     result = gpuaco(f"{SOLVE} --json --seed 5 --initial best.sol")
     plan = json.loads(result.out)
