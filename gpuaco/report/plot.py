@@ -126,7 +126,7 @@ def _draw_routes(axes: Axes, plan: Plan) -> None:
 
 
 def _draw_convergence(axes: Axes, curve: list[tuple[float, float]]) -> None:
-    axes.step(*zip(*curve, strict=True), where="post", color=layout.colour(0))
+    axes.step(*zip(*curve, strict=True), where="post", color=layout.colour(0), marker="o", markevery=[-1])
     axes.set(title="Convergence", xlabel="seconds", ylabel="cost of the best plan")
     axes.set_xlim(left=0)
     axes.grid(axis="y", color="#e1e6ec")

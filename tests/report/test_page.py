@@ -62,7 +62,7 @@ def test_report_shows_costs_convergence_and_reasons(show):
         == "Vehicles 100.00 Distance 74.14 Lateness 15.00 Total 189.14"
     )
     assert plan.unserved[0].reason in page.inner_text("#unserved")
-    assert page.locator("#convergence .curve").is_visible()
+    assert page.locator("#convergence path.curve").is_visible()
 
 
 def test_waiting_and_lateness_are_drawn_to_scale(show):

@@ -24,5 +24,6 @@ function drawConvergence() {
     ]),
     seconds.map(([at, label]) => svg("text", { x: x(at), y: 210, "text-anchor": "middle" }, `${label} s`)),
     svg("path", { class: "curve", d: steps.join("") }),
+    svg("circle", { class: "curve", cx: x(points.at(-1)[0]), cy: y(points.at(-1)[1]), r: 2 }),
   ]);
 }
