@@ -11,6 +11,7 @@ from gpuaco.backends.ants import Ants, Resident
 from gpuaco.backends.device import Launch, Task
 from gpuaco.native.structs import dtype
 from gpuaco.packed import layout
+from gpuaco.packed.packed import Packed
 
 _CHOICES_PER_LAUNCH = 8192
 FAINTEST = 1e-30
@@ -21,32 +22,43 @@ class Trails:
     """Row c holds the arcs to c's `successors`, then the one from a depot to c, then the one back.
 
     `appeals` is the logarithm of each arc's weight apart from its trail. A row of successors is
-    padded with its own customer. Levels start at 1, and take effect after the first `update`.
+    padded with its own customer; with None, column k of every row is customer k. Levels start at 1,
+    and take effect after the first `update`. `scatter` is the chance that a plan starts at any customer
+    alike, and `draws_kind` is as in `layout.Trails`.
     """
 
     def __init__(
         self,
         resident: Resident,
-        successors: NDArray[np.int32],
+        successors: NDArray[np.int32] | None,
         appeals: NDArray[np.float32],
         *,
         exponent: float,
         scan: int,
-        closes_early: bool = False,
+        scatter: float = 0.0,
+        draws_kind: bool = False,
+        seed: int = 0,
     ) -> None:
         self.resident, device, packed = resident, resident.device, resident.packed
         self._shape = appeals.shape
+        customers, dense = packed.customers, successors is None
+        if successors is None:
+            successors, scan = np.tile(np.arange(customers, dtype=np.int32), (customers, 1)), customers
         self._buffers = {
             "successors": device.upload(successors.astype(np.int32)),
             "appeals": device.upload(appeals.astype(np.float32)),
-            "weights": device.upload(appeals.astype(np.float32)),
+            "weights": device.upload(np.append(appeals, appeals[:, -2]).astype(np.float32)),
             "levels": device.upload(np.ones(appeals.shape, np.float32)),
         }
+        if dense:
+            self._buffers["deadlines"] = device.upload(_deadlines(packed))
+            self._buffers["variates"] = device.upload(_variates(customers, seed))
         header = np.zeros(1, dtype(layout.Trails))
         for name, buffer in self._buffers.items():
             header[name] = buffer.address
         header["exponent"], header["customers"], header["slots"] = exponent, packed.customers, packed.slots
-        header["width"], header["scan"], header["closes_early"] = successors.shape[1], scan, closes_early
+        header["width"], header["scan"], header["dense"] = successors.shape[1], scan, dense
+        header["scatter"], header["draws_kind"] = round(scatter * 2**layout.TABLE_BITS), draws_kind
         self._header = device.upload(header)
 
     def update(
@@ -85,3 +97,28 @@ class Trails:
     def levels(self) -> NDArray[np.float32]:
         size = 4 * self._shape[0] * self._shape[1]
         return self._buffers["levels"].read(0, size).view(np.float32).reshape(self._shape)
+
+
+def _deadlines(packed: Packed) -> NDArray[np.float32]:
+    """They rule out only what pricing would, and spare it most of the candidates."""
+    sites, kinds = packed.arrays["sites"], packed.arrays["kinds"]
+    deadlines = np.full((len(sites) + 1, len(sites) + 2), np.inf, np.float32)
+    if packed.scalars["timed"]:
+        places, latest = sites["place"], sites["close"]
+        if not packed.scalars["period_count"]:
+            depots = np.unique(kinds["end"])
+            home = (
+                packed.roads.legs(places[:, None], depots)[1].min(axis=1) if depots[-1] < places.min() else 0
+            )
+            latest = np.minimum(latest, kinds["due"].max() - home - sites["service"])
+            # A kernel that computes legs from coordinates may make each a unit shorter.
+            latest = latest + 2 - packed.roads.legs(places[:, None], places)[1]
+        deadlines[:-1, :-2] = latest
+    return deadlines
+
+
+def _variates(customers: int, seed: int) -> NDArray[np.float32]:
+    """The first ones come again at the end, so that every column meets every quantile equally often."""
+    size = 1 << layout.VARIATE_BITS
+    shares = (np.random.default_rng(seed).permutation(size) + 0.5) / size
+    return np.resize(-np.log(-np.log(shares)), size + customers).astype(np.float32)

@@ -22,6 +22,7 @@ SQUEEZE = 2  # strict, and it works at serving everyone with the vehicles allowe
 POOL_SIZE = 64  # customers that one step handles; no limit on a route
 MOST_STRINGS = 16
 TABLE_BITS = 12  # the tables of random variates have 2**TABLE_BITS entries
+VARIATE_BITS = 16  # a run of `Trails.variates` starts at one of 2**VARIATE_BITS places
 NORMAL_STEPS = 256  # entries per standard deviation in the normal tables
 NORMAL_REACH = 8  # standard deviations that they cover
 
@@ -265,13 +266,17 @@ class Trails(Struct):
     successors: Ptr[I32]
     levels: Ptr[F32]
     appeals: Ptr[F32]  # the logarithm of all in a transition rule but the trail
-    weights: Ptr[F32]  # appeal + exponent * log(level)
+    weights: Ptr[F32]  # appeal + exponent * log(level); a last row has the arcs from a depot, by customer
+    deadlines: Ptr[F32]  # if dense, like `weights`: an ant that leaves later than this cannot take the arc
+    variates: Ptr[F32]  # if dense: shuffled Gumbel quantiles; a choice reads a run of them, from anywhere
     exponent: F32
     customers: I32
     slots: I32
     width: I32
     scan: I32  # how many waiting customers compete to start a route
-    closes_early: I32  # going home competes with the candidates; else it is the last resort
+    scatter: I32  # the chance, in 2**TABLE_BITS, that a plan's first customer is drawn uniformly
+    dense: I32  # column k of every row is customer k, and `scan` is everyone
+    draws_kind: I32  # a new route's vehicle is drawn, not the cheapest
 
 
 class Deposit(Struct):

@@ -1,42 +1,95 @@
 """The construct kernel's twin: an ant builds a whole plan, one customer after another, from the trails.
 
 It takes the candidate whose log weight plus a Gumbel variate is largest, which picks each in
-proportion to its weight with no prefix sum.
+proportion to its weight with no prefix sum. Of equal ranks, the first column wins.
 """
 
 from __future__ import annotations
 
-from gpuaco.backends.cpu import random
-from gpuaco.backends.cpu.plans import AFFORDABLE, adopt, clear, leave_out, store_plan
-from gpuaco.backends.cpu.pricing import price_after
-from gpuaco.backends.cpu.random import quantile, roll
-from gpuaco.backends.cpu.recreate import NOWHERE, cheapest_kind
-from gpuaco.backends.cpu.routes import insert, open_route, refresh, schedule, strand
-from gpuaco.backends.cpu.variant import WALK
-from gpuaco.native.marks import compiled, f32, inlined
-from gpuaco.packed.layout import TABLE_BITS, Ant, Instance
+from collections.abc import Callable
+from typing import cast
 
-_LOWEST = -3e38
-_WAITING, _DONE = 0, 1
+import numpy as np
+
+from gpuaco.backends.cpu import random
+from gpuaco.backends.cpu.legs import distance, distance_in, duration, duration_in
+from gpuaco.backends.cpu.plans import AFFORDABLE, FORBIDDING, clear, leave_out
+from gpuaco.backends.cpu.pricing import price_after, price_alone
+from gpuaco.backends.cpu.random import quantile, roll
+from gpuaco.backends.cpu.routes import available, insert, open_route, refresh, schedule
+from gpuaco.backends.cpu.trails import logarithm
+from gpuaco.backends.cpu.variant import LIMITS, WALK
+from gpuaco.backends.cpu.windows import first_leave, leave_after, stop_warp
+from gpuaco.native.marks import choose, compiled, f32, f64, float_bits, greater, i64, inlined, lesser
+from gpuaco.packed.layout import NEVER, TABLE_BITS, VARIATE_BITS, Ant, Instance, Kind
+
+NOBODY = -1
+
+# Ranks are 32 bits wide throughout, so that a vector instruction takes twice as many.
+_i32 = cast(Callable[[int], int], np.int32)
+_LOWEST = -(1 << 31)
+_DONE = (1 << 31) - 1
+"""In `burdens`, which holds the bits of each waiting customer's demand in single precision."""
 
 
 @inlined
-def score(p: Instance, weight: float, noise: float, dice: int, index: int) -> float:
-    return weight + noise * p.gumbel[quantile(dice, random.CHOICE, index)]
+def rank(key: float) -> int:
+    """An integer that orders as the key does."""
+    bits = _i32(float_bits(key))
+    return _i32(bits ^ (bits >> 31 & 0x7FFFFFFF))
+
+
+@inlined
+def variate(p: Instance, dice: int, purpose: int, index: int) -> float:
+    return p.gumbel[quantile(dice, purpose, index)]
+
+
+@inlined
+def noise_for(ant: Ant, dice: int) -> float:
+    """0 for a choice that takes the best candidate, and otherwise 1."""
+    return choose(f32(quantile(dice, random.GREED, 0)) < ant.greed * f32(1 << TABLE_BITS), f32(0), f32(1))
+
+
+@inlined
+def fits(p: Instance, ant: Ant, customer: int, last: int) -> bool:
+    return price_after(p, ant, customer, last, f32(AFFORDABLE)) < f32(AFFORDABLE)
+
+
+@compiled
+def favourite(p: Instance, ant: Ant, dice: int, noise: float, row: int, leave: int, room: int) -> int:
+    """With dense trails: ranks everyone into `absent`, lowest if out of reach, and returns the best."""
+    at = row * (p.customers + 2)
+    weights, deadlines = ant.trails.weights + at, ant.trails.deadlines + at
+    variates = ant.trails.variates + (dice & (1 << VARIATE_BITS) - 1)
+    time, spare, best = f32(leave), _i32(float_bits(f32(room))), _i32(_LOWEST)
+    for k in range(p.customers):
+        possible = (_i32(ant.burdens[k]) <= spare) & (deadlines[k] >= time)
+        key = choose(possible, rank(weights[k] + noise * variates[k]), _i32(_LOWEST))
+        ant.absent[k] = key
+        best = greater(best, key)
+    if best == _LOWEST:
+        return NOBODY
+    first = _i32(_DONE)
+    for k in range(p.customers):
+        first = lesser(first, choose(_i32(ant.absent[k]) == best, _i32(k), _i32(_DONE)))
+    return i64(first)
 
 
 @compiled
 def choose_first(p: Instance, ant: Ant, dice: int, noise: float) -> int:
-    """Who starts the next route, among the first `scan` that wait; NOWHERE if nobody does."""
+    """Who starts the next route, among the first `scan` that wait."""
     trails = ant.trails
+    scattered = ant.vehicles == 0 and quantile(dice, random.OPEN, 0) < trails.scatter
+    if trails.dense and not scattered:
+        return favourite(p, ant, dice, noise, p.customers, 0, NEVER)
     while ant.first_waiting < p.customers and ant.burdens[ant.first_waiting] == _DONE:
         ant.first_waiting += 1
-    chosen, best, seen = NOWHERE, f32(_LOWEST), 0
+    chosen, best, seen = NOBODY, _LOWEST, 0
+    weights = trails.weights + p.customers * (trails.width + 2)
     for customer in range(ant.first_waiting, p.customers):
-        if ant.burdens[customer] == _WAITING:
-            key = score(
-                p, trails.weights[customer * (trails.width + 2) + trails.width], noise, dice, customer
-            )
+        if ant.burdens[customer] != _DONE:
+            drawn = variate(p, dice, random.CHOICE, customer)
+            key = i64(rank(drawn if scattered else weights[customer] + noise * drawn))
             if key > best:
                 chosen, best = customer, key
             seen += 1
@@ -45,35 +98,72 @@ def choose_first(p: Instance, ant: Ant, dice: int, noise: float) -> int:
     return chosen
 
 
-@compiled
+@inlined
 def choose_next(p: Instance, ant: Ant, dice: int, noise: float, last: int) -> int:
-    """Who follows `last`, among its candidates that fit; NOWHERE to go home."""
-    trails = ant.trails
+    """Who follows `last`, among its candidates that fit; NOBODY to go home."""
+    trails, chosen, best = ant.trails, NOBODY, _LOWEST
+    if trails.dense:
+        chosen = favourite(p, ant, dice, noise, last, ant.arcs[last].leave, ant.tours[ant.building].room)
+        if chosen == NOBODY or fits(p, ant, chosen, last):
+            return chosen
+        chosen = NOBODY
     weights, successors = trails.weights + last * (trails.width + 2), trails.successors + last * trails.width
-    chosen, best = NOWHERE, f32(_LOWEST)
-    if trails.closes_early:
-        best = score(p, weights[trails.width + 1], noise, dice, trails.width + 1)
     for k in range(trails.width):
         customer = successors[k]
-        if ant.arcs[customer].route == p.slots:
-            key = score(p, weights[k], noise, dice, k)
-            if key > best and price_after(p, ant, customer, last, f32(AFFORDABLE)) < f32(AFFORDABLE):
+        if ant.burdens[customer] != _DONE:
+            if trails.dense:
+                key = ant.absent[k]
+            else:
+                key = i64(rank(weights[k] + noise * variate(p, dice, random.CHOICE, k)))
+            if key > best and fits(p, ant, customer, last):
                 chosen, best = customer, key
     return chosen
 
 
 @compiled
+def choose_kind(p: Instance, ant: Ant, dice: int, customer: int) -> int:
+    """The cheapest vehicle for this customer alone, or one drawn in proportion to 1 / price^2."""
+    chosen, best = NOBODY, f32(-AFFORDABLE)
+    for kind in range(p.kind_count):
+        if available(p, ant, kind):
+            price = price_alone(p, ant, customer, kind)
+            key = -price
+            if ant.trails.draws_kind and p.kind_count > 1:
+                key = variate(p, dice, random.KIND, kind) - f32(2) * logarithm(greater(price, f32(1)))
+            if price < f32(AFFORDABLE) and key > best:
+                chosen, best = kind, key
+    return chosen
+
+
+@inlined
+def note_stop(p: Instance, ant: Ant, customer: int) -> None:
+    """`pool_count` counts the stops in `plan`."""
+    ant.burdens[customer] = _DONE
+    ant.plan[1 + 2 * p.slots + ant.pool_count] = customer
+    ant.pool_count += 1
+    leave_out(p, ant, customer, -1)
+
+
+@inlined
+def note_route(p: Instance, ant: Ant, kind: int) -> None:
+    routes = ant.plan[0]
+    ant.plan[0], ant.plan[1 + routes], ant.plan[1 + p.slots + routes] = routes + 1, kind, ant.pool_count
+
+
+@inlined
 def close_route(p: Instance, ant: Ant, route: int) -> None:
-    """A route that was valid as it grew is given up if no best departure is found for it."""
+    """Adds a route to the plan. One that was valid as it grew is given up if no best departure is found."""
     if WALK:
+        head = ant.arcs[p.customers + route]
         schedule(p, ant, route)
         if ant.tours[route].excess > 0:
-            head = ant.arcs[p.customers + route]
             while head.next < p.customers:
                 leave_out(p, ant, head.next, 1)
-                strand(p, ant.arcs[head.next], head.next)
                 head.next = ant.arcs[head.next].next
+                ant.pool_count -= 1
             refresh(p, ant, route)
+            return
+    note_route(p, ant, ant.tours[route].kind)
 
 
 @inlined
@@ -81,42 +171,102 @@ def advance(p: Instance, ant: Ant) -> bool:
     """Makes one choice. False when the plan is finished."""
     dice = roll(ant)
     ant.step += 1
-    noise = f32(0) if f32(quantile(dice, random.GREED, 0)) < ant.greed * f32(1 << TABLE_BITS) else f32(1)
+    noise = noise_for(ant, dice)
     if ant.building >= 0:
         after = ant.arcs[p.customers + ant.building].prev
         customer = choose_next(p, ant, dice, noise, after)
-        if customer == NOWHERE:
+        if customer == NOBODY:
             close_route(p, ant, ant.building)
             ant.building = -1
             return True
     else:
-        customer = choose_first(p, ant, dice, noise) if ant.vehicles < ant.fleet else NOWHERE
-        if customer == NOWHERE:
+        customer = choose_first(p, ant, dice, noise) if ant.vehicles < ant.fleet else NOBODY
+        if customer == NOBODY:
             return False
-        position = cheapest_kind(p, ant, customer, f32(AFFORDABLE))
-        if position == NOWHERE:
+        kind = choose_kind(p, ant, dice, customer)
+        if kind == NOBODY:
             ant.burdens[customer] = _DONE
             return True
-        after = open_route(p, ant, -2 - position)
+        after = open_route(p, ant, kind)
         ant.building = after - p.customers
-    ant.burdens[customer] = _DONE
-    leave_out(p, ant, customer, -1)
+    note_stop(p, ant, customer)
     insert(p, ant, customer, after, True)
     return True
 
 
+@inlined
+def fits_plainly(p: Instance, kind: Kind, place: int, leave: int, room: int, customer: int) -> bool:
+    site = p.sites[customer]
+    inward = duration(p, place, site.place, distance(p, place, site.place))
+    onward = duration_in(p, site.place, kind.end, distance_in(p, site.place, kind.end))
+    return site.demand <= room and not (p.timed and stop_warp(site, leave + inward, onward, kind.due) > 0)
+
+
+@inlined
+def plain_route(p: Instance, ant: Ant, kind: Kind, customer: int) -> None:
+    """Builds a route from its first customer."""
+    place, leave, room, length = kind.start, first_leave(kind), kind.capacity, kind.lead_distance
+    while customer != NOBODY:
+        site, leg = p.sites[customer], distance(p, place, p.sites[customer].place)
+        leave = leave_after(site, leave + duration(p, place, site.place, leg))
+        place, room, length = site.place, room - site.demand, length + leg
+        note_stop(p, ant, customer)
+        dice = roll(ant)
+        ant.step += 1
+        customer = favourite(p, ant, dice, noise_for(ant, dice), customer, leave, room)
+        if customer != NOBODY and not fits_plainly(p, kind, place, leave, room, customer):
+            customer, best = NOBODY, _LOWEST
+            for k in range(p.customers):
+                if ant.absent[k] > best and fits_plainly(p, kind, place, leave, room, k):
+                    customer, best = k, ant.absent[k]
+    ant.cost += kind.fixed_cost + i64(kind.distance_rate * f64(length + distance(p, place, kind.end)))
+
+
+@inlined
+def plain_plan(p: Instance, ant: Ant) -> None:
+    """The choices that `advance` would make, with no linked routes. Only the CPU takes this short cut."""
+    ant.cost = ant.overload = ant.excess = ant.vehicles = ant.missing = 0
+    ant.load_price = ant.time_price = f32(FORBIDDING)
+    for kind in range(p.kind_count):
+        ant.used[kind] = 0
+    for customer in range(p.customers):
+        leave_out(p, ant, customer, 1)
+    while True:
+        dice = roll(ant)
+        ant.step += 1
+        customer = choose_first(p, ant, dice, noise_for(ant, dice)) if ant.vehicles < ant.fleet else NOBODY
+        if customer == NOBODY:
+            return
+        kind = choose_kind(p, ant, dice, customer)
+        ant.burdens[customer] = _DONE
+        if kind != NOBODY:
+            plain_route(p, ant, p.kinds[kind], customer)
+            ant.used[kind] += 1
+            ant.vehicles += 1
+            note_route(p, ant, kind)
+
+
+@inlined
+def finish_plan(p: Instance, ant: Ant) -> None:
+    ant.best_cost, ant.best_vehicles = ant.cost, ant.vehicles
+    ant.best_missing = ant.missing if ant.overload == 0 and ant.excess == 0 else p.customers + 1
+    ant.pool_count, ant.fresh = 0, 1
+
+
 @compiled
 def construct(ant: Ant) -> None:
-    """Makes up to `steps` choices, and sets `fresh` again once the plan is finished and stored."""
+    """Makes up to `steps` choices, and sets `fresh` again once `plan` is finished and scored."""
     p = ant.instance
     if ant.fresh and ant.steps > 0:
-        clear(p, ant)
         for customer in range(p.customers):
-            ant.burdens[customer] = _WAITING
-        ant.building, ant.first_waiting, ant.fresh = -1, 0, 0
+            ant.burdens[customer] = float_bits(f32(p.sites[customer].demand))
+        ant.building, ant.first_waiting, ant.fresh, ant.pool_count, ant.plan[0] = -1, 0, 0, 0, 0
+        if not LIMITS and ant.trails.dense and ant.steps > 2 * p.customers:
+            plain_plan(p, ant)
+            finish_plan(p, ant)
+            return
+        clear(p, ant)
     for _ in range(ant.steps):
         if not advance(p, ant):
-            adopt(p, ant)
-            store_plan(p, ant)
-            ant.fresh = 1
+            finish_plan(p, ant)
             return

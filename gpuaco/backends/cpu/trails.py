@@ -32,6 +32,9 @@ def lay(trails: Trails, deposit: Deposit) -> None:
         reinforce(trails, deposit, stops[start], trails.width)
         reinforce(trails, deposit, stops[ends[route] - 1], trails.width + 1)
         for at in range(start, ends[route] - 1):
+            if trails.dense:
+                reinforce(trails, deposit, stops[at], stops[at + 1])
+                continue
             successors = trails.successors + stops[at] * trails.width
             for k in range(trails.width):
                 if successors[k] == stops[at + 1]:
@@ -52,3 +55,5 @@ def update_trails(update: Update) -> None:
         level = lesser(greater(trails.levels[at], update.least), update.most)
         trails.levels[at] = level
         trails.weights[at] = trails.appeals[at] + trails.exponent * logarithm(level)
+    for customer in range(trails.customers):
+        trails.weights[count + customer] = trails.weights[customer * (trails.width + 2) + trails.width]
