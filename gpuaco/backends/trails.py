@@ -23,8 +23,8 @@ class Trails:
 
     `appeals` is the logarithm of each arc's weight apart from its trail. A row of successors is
     padded with its own customer; with None, column k of every row is customer k. Levels start at 1,
-    and take effect after the first `update`. `scatter` is the chance that a plan starts at any customer
-    alike, and `draws_kind` is as in `layout.Trails`.
+    and take effect after the first `update`. With `scatter`, a plan starts at any customer alike with
+    that chance, and otherwise at the most appealing. `draws_kind` is as in `layout.Trails`.
     """
 
     def __init__(

@@ -274,7 +274,7 @@ class Trails(Struct):
     slots: I32
     width: I32
     scan: I32  # how many waiting customers compete to start a route
-    scatter: I32  # the chance, in 2**TABLE_BITS, that a plan's first customer is drawn uniformly
+    scatter: I32  # if set, a plan starts anywhere with this chance in 2**TABLE_BITS, else by appeal alone
     dense: I32  # column k of every row is customer k, and `scan` is everyone
     draws_kind: I32  # a new route's vehicle is drawn, not the cheapest
 

@@ -51,3 +51,11 @@ def test_a_scattered_start_is_uniform():
     run(trails.construct(ants, greed=1.0), DEVICE)
     counts = np.bincount([ants.tours(k).stops[0] for k in range(2000)])
     assert counts == pytest.approx([500] * 4, abs=70)
+
+
+def test_a_start_that_is_not_scattered_is_the_nearest_customer():
+    packed, trails, ants = colony_on(generate(4, seed=3), 2000, scatter=0.4)
+    run(trails.construct(ants), DEVICE)
+    expected = np.full(4, 200)
+    expected[packed.arrays["distances"][1:5, 0].argmin()] += 1200
+    assert np.bincount([ants.tours(k).stops[0] for k in range(2000)]) == pytest.approx(expected, abs=70)

@@ -79,17 +79,22 @@ def favourite(p: Instance, ant: Ant, dice: int, noise: float, row: int, leave: i
 def choose_first(p: Instance, ant: Ant, dice: int, noise: float) -> int:
     """Who starts the next route, among the first `scan` that wait."""
     trails = ant.trails
-    scattered = ant.vehicles == 0 and quantile(dice, random.OPEN, 0) < trails.scatter
-    if trails.dense and not scattered:
+    placed = ant.vehicles == 0 and trails.scatter > 0
+    if trails.dense and not placed:
         return favourite(p, ant, dice, noise, p.customers, 0, NEVER)
+    scattered = placed and quantile(dice, random.OPEN, 0) < trails.scatter
     while ant.first_waiting < p.customers and ant.burdens[ant.first_waiting] == _DONE:
         ant.first_waiting += 1
     chosen, best, seen = NOBODY, _LOWEST, 0
     weights = trails.weights + p.customers * (trails.width + 2)
     for customer in range(ant.first_waiting, p.customers):
         if ant.burdens[customer] != _DONE:
-            drawn = variate(p, dice, random.CHOICE, customer)
-            key = i64(rank(drawn if scattered else weights[customer] + noise * drawn))
+            weight = variate(p, dice, random.CHOICE, customer)
+            if not placed:
+                weight = weights[customer] + noise * weight
+            elif not scattered:
+                weight = trails.appeals[customer * (trails.width + 2) + trails.width]
+            key = i64(rank(weight))
             if key > best:
                 chosen, best = customer, key
             seen += 1
