@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from gpuaco.algorithms import solve as solve
+    from gpuaco.batch import iter_batch as iter_batch
+    from gpuaco.batch import solve_batch as solve_batch
     from gpuaco.formats import read as read
     from gpuaco.formats import read_plan as read_plan
     from gpuaco.model.errors import BackendError as BackendError
@@ -47,10 +49,12 @@ _MODULES = {
     "VehicleType": "model.problem",
     "evaluate": "model.evaluate",
     "generate": "model.generate",
+    "iter_batch": "batch",
     "read": "formats",
     "read_plan": "formats",
     "simulate": "model.simulate",
     "solve": "algorithms",
+    "solve_batch": "batch",
 }
 
 if not TYPE_CHECKING:

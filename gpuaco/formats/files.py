@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -66,26 +66,26 @@ def _read(path: str | os.PathLike[str]) -> bytes:
     return b"".join(chunks)
 
 
-def write_atomically(path: str | os.PathLike[str], data: bytes | str) -> None:
+def write_atomically(path: str | os.PathLike[str], data: bytes | str | Iterable[bytes]) -> None:
     """Leave either the old file or the whole new one at `path`, whenever the process dies. Text is UTF-8."""
     payload = data.encode("utf-8", "backslashreplace") if isinstance(data, str) else data
     try:
-        _replace(Path(path), payload)
+        _replace(Path(path), [payload] if isinstance(payload, bytes) else payload)
     except OSError as error:
         raise InputError(f"{os.fspath(path)}: cannot be written: {error.strerror}") from error
 
 
-def _replace(path: Path, payload: bytes) -> None:
+def _replace(path: Path, pieces: Iterable[bytes]) -> None:
     mode = path.stat().st_mode if path.exists() else None
     if mode is not None and not stat.S_ISREG(mode):
         # Renaming over a pipe or a device would destroy it.
-        path.write_bytes(payload)
+        path.write_bytes(b"".join(pieces))
         return
     target = Path(os.path.realpath(path))
     scratch = target.with_name(f".gpuaco-{os.urandom(8).hex()}.tmp")
     try:
         with open(scratch, "xb") as file:
-            file.write(payload)
+            file.writelines(pieces)
             file.flush()
             os.fsync(file.fileno())
         if mode is not None:

@@ -27,7 +27,7 @@ def dumps(plan: Plan) -> str:
 
     def cell(name: str, value: Any) -> Any:
         if isinstance(value, str):
-            return _as_text(value)
+            return as_text(value)
         if isinstance(value, float):
             return write_time(value) if name in TIMES else f"{value:.15g}"
         return value
@@ -122,6 +122,6 @@ def tidy(value: float) -> float:
     return round(value, 3) if abs(value) >= 0.1 else float(f"{value:.3g}")
 
 
-def _as_text(value: str) -> str:
+def as_text(value: str) -> str:
     """CSV has no types, so an apostrophe is the only way to keep a spreadsheet from running a formula."""
     return "'" + value if _FORMULA.match(value) and not _NEGATIVE_NUMBER.fullmatch(value) else value

@@ -1,0 +1,196 @@
+"""Runs a batch on a Dask cluster. Problems and results travel in messages, so no disk is shared."""
+
+from __future__ import annotations
+
+import logging
+import pickle
+import queue
+import threading
+import time
+import uuid
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import gpuaco
+from gpuaco.batch import outpost
+from gpuaco.batch.feed import Feed
+from gpuaco.batch.pool import GRACE_SECONDS
+from gpuaco.batch.work import Item, Order, Outcome
+from gpuaco.model.errors import BackendError, InputError
+
+_CONNECT_SECONDS = 10
+_POLL_SECONDS = 0.1
+_CENSUS_SECONDS = 1.0
+_CHUNK_SECONDS = 0.5
+"""Long enough that Dask's cost for a task is small, and short enough that results are written soon."""
+_CHUNK_BYTES = 16 << 20
+_CHUNKS_PER_THREAD = 2
+
+_log = logging.getLogger("gpuaco")
+
+
+def run_on_cluster(feed: Feed, order: Order, stop: threading.Event, scheduler: Any) -> Iterator[Outcome]:
+    with _connected(scheduler) as client:
+        batch = _Batch(client, feed, order)
+        try:
+            while not stop.is_set() and (feed.peek() or batch.sent):
+                batch.supply()
+                yield from batch.collect()
+            if batch.sent:
+                batch.end()
+                deadline = time.perf_counter() + 1.5 * GRACE_SECONDS
+                while batch.sent and time.perf_counter() < deadline:
+                    yield from batch.collect()
+        finally:
+            batch.end()
+            for future, _ in batch.sent.values():
+                future.release()
+
+
+@contextmanager
+def _connected(scheduler: Any) -> Iterator[Any]:
+    """A client of the caller's stays open."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "a cluster needs Dask, from the cluster extra: pip install 'gpuaco[cluster]'"
+        ) from None
+    if isinstance(scheduler, Client):
+        if scheduler.asynchronous:
+            raise InputError("the Dask client must not be an asynchronous one")
+        yield scheduler
+        return
+    if not isinstance(scheduler, str) or not scheduler.strip():
+        raise InputError(f"the scheduler must be an address such as tls://HOST:8786, not {scheduler!r}")
+    try:
+        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except ValueError as error:
+        raise InputError(
+            f"{scheduler!r} is not a scheduler's address, such as tls://HOST:8786: {error}"
+        ) from None
+    except (OSError, RuntimeError, TypeError) as error:
+        raise BackendError(f"cannot reach the Dask scheduler at {scheduler}: {error}") from None
+    try:
+        yield client
+    finally:
+        with suppress(OSError):
+            client.close(timeout=_CONNECT_SECONDS)
+
+
+class _Batch:
+    """The chunks that are out. Dask itself runs a chunk again when its worker dies."""
+
+    def __init__(self, client: Any, feed: Feed, order: Order) -> None:
+        self._client, self._feed, self._order = client, feed, order
+        self._name = uuid.uuid4().hex
+        self.sent: dict[str, tuple[Any, list[Item]]] = {}
+        self._finished: queue.SimpleQueue[str] = queue.SimpleQueue()
+        self._serial = 0
+        self._size = 0
+        """Problems in a chunk. The first is empty, and finds out how many a worker holds."""
+        self._threads, self._counted = -1, -_CENSUS_SECONDS
+        self._places: set[str] = set()
+        self._ended = False
+
+    def supply(self) -> None:
+        threads = max(self._census(), 1)
+        if not self._size:
+            while len(self.sent) < threads:
+                self._submit([])
+            return
+        while len(self.sent) < _CHUNKS_PER_THREAD * threads and self._feed.peek():
+            self._feed.fill(self._size * threads)
+            size = self._size
+            if self._feed.exhausted:  # near the end, no worker takes more than its share
+                left = len(self._feed.waiting) + sum(len(items) for _, items in self.sent.values())
+                size = min(size, -(-left // threads))
+            self._submit(self._chunk(size))
+
+    def collect(self) -> Iterator[Outcome]:
+        from distributed import KilledWorker
+
+        try:
+            future, items = self.sent.pop(self._finished.get(timeout=_POLL_SECONDS))
+        except queue.Empty:
+            return
+        try:
+            reply = pickle.loads(future.result())
+        except KilledWorker:
+            yield from self._divide(items)
+            return
+        except BackendError:
+            raise
+        except Exception as error:
+            raise self._explain(error) from error
+        self._learn(reply)
+        finished = {outcome.number for outcome in reply.outcomes}
+        self._feed.put_back([item for item in items if item.number not in finished])
+        yield from reply.outcomes
+
+    def end(self) -> None:
+        if not self._ended and self._serial and self._client.status == "running":
+            self._ended = True
+            with suppress(Exception):  # the cluster may be gone, and then so is the work
+                self._client.run(outpost.end_batch, self._name, on_error="ignore", callback_timeout=2)
+
+    def _census(self) -> int:
+        """The threads of all workers, which may come and go."""
+        if time.perf_counter() > self._counted + _CENSUS_SECONDS:
+            try:
+                threads = sum(self._client.nthreads().values())
+            except Exception as error:
+                raise self._explain(error) from error
+            if not threads and self._threads:
+                _log.warning("The Dask scheduler has no workers; waiting for one.")
+            self._threads, self._counted = threads, time.perf_counter()
+        return self._threads
+
+    def _chunk(self, size: int) -> list[Item]:
+        items: list[Item] = []
+        weight = 0
+        while weight < _CHUNK_BYTES and (item := self._feed.peek()):
+            size = min(size, item.company)
+            if len(items) >= size:
+                break
+            items.append(self._feed.take())
+            weight += len(item.payload)
+        return items
+
+    def _submit(self, items: list[Item]) -> None:
+        self._serial += 1
+        key, parcel = f"gpuaco-{self._name}-{self._serial}", pickle.dumps((self._order, items))
+        try:
+            with warnings.catch_warnings():
+                # Scattered data would be lost with its worker; a task's arguments stay with the scheduler.
+                warnings.filterwarnings("ignore", "Sending large graph")
+                future = self._client.submit(
+                    outpost.solve_chunk, self._name, gpuaco.__version__, parcel, key=key
+                )
+        except Exception as error:
+            raise self._explain(error) from error
+        self.sent[key] = future, items
+        future.add_done_callback(lambda _: self._finished.put(key))
+
+    def _learn(self, reply: outpost.Reply) -> None:
+        done = len(reply.outcomes)
+        self._size = max(reply.room, int(done * min(_CHUNK_SECONDS / max(reply.seconds, 1e-6), 4)))
+        if reply.place and reply.place not in self._places:
+            self._places.add(reply.place)
+            _log.info("A Dask worker runs on %s", reply.place)
+
+    def _divide(self, items: list[Item]) -> Iterator[Outcome]:
+        """Dask has given up on a chunk. Its problems run again one by one, so that only the cause fails."""
+        if len(items) == 1:
+            yield Outcome(items[0].number, BackendError("every Dask worker that took this problem died"))
+            return
+        for item in items:
+            item.company = 1
+        self._feed.put_back(items)
+
+    def _explain(self, error: Exception) -> BackendError:
+        if isinstance(error, ImportError) or isinstance(error.__cause__, ImportError):
+            return BackendError(f"the Dask scheduler and its workers each need gpuaco installed: {error}")
+        return BackendError(f"the Dask cluster failed: {type(error).__name__}: {error}")

@@ -1,0 +1,124 @@
+"""From the paths that a user names to the files that they mean."""
+
+from __future__ import annotations
+
+import glob
+import inspect
+import os
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from gpuaco.formats.files import blame, content, name_of
+from gpuaco.model.errors import InputError
+
+SUMMARY = "summary.csv"
+SUMMARY_START = "input,output,status,cost,"
+"""How a batch's summary begins."""
+
+_NO_PROBLEM = re.compile(
+    r"^(\.|~\$|__pycache__$|(readme|licen[cs]e|notice)(\.|$))"
+    r"|\.(sol|md|rst|pdf|html|png|svg|jpe?g|geojson|log|py|sh|ipynb|bak)$|~$",
+    re.IGNORECASE,
+)
+_TRIAL = b'{"depots": [{"id": "d", "x": 0, "y": 0}], "vehicle_types": [{"id": "v"}], "customers": []}'
+
+
+def expand(path: str, results: str | None = None) -> Iterator[str]:
+    """The files in a folder and below it, those that match a glob, or the path itself; in no order.
+
+    Folders and globs leave out what is plainly no problem, the folder `results`, and other batches' results.
+    If that leaves nothing, the path is given as it is, and reading it will say what is wrong.
+    """
+    found = False
+    if os.path.isdir(path):
+        files = _walk(path, results)
+    elif not os.path.lexists(path) and is_glob(path):
+        files = _matches(path, results)
+    else:
+        files = iter(())
+    for file in files:
+        found = True
+        yield file
+    if not found:
+        yield path
+
+
+def is_glob(path: str) -> bool:
+    return "\0" not in path and any(sign in path for sign in "*?[")
+
+
+def read_input(path: str) -> bytes:
+    with blame(path):
+        if os.path.isdir(path):
+            raise InputError("there is no problem file in this folder")
+        if is_glob(path) and not os.path.lexists(path):
+            raise InputError("no problem file matches")
+        return content(path)
+
+
+def is_summary(path: str) -> bool:
+    try:
+        with open(path, encoding="utf-8-sig", errors="replace") as file:
+            return file.read(len(SUMMARY_START)) == SUMMARY_START
+    except OSError:
+        return False
+
+
+def _holds_results(folder: str, results: str | None) -> bool:
+    return os.path.realpath(folder) == results or is_summary(os.path.join(folder, SUMMARY))
+
+
+def _matches(pattern: str, results: str | None) -> Iterator[str]:
+    for match in glob.iglob(pattern, recursive=True):
+        if _NO_PROBLEM.search(os.path.basename(match)):
+            continue
+        if not os.path.isdir(match):
+            yield match
+        elif "**" not in pattern and not _holds_results(match, results):  # ** names the files below as well
+            yield from _walk(match, results)
+
+
+def _walk(folder: str, results: str | None) -> Iterator[str]:
+    """Links to folders are not followed, since they may form a loop."""
+    try:
+        entries = os.scandir(folder)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
+    with entries:
+        for entry in entries:
+            if _NO_PROBLEM.search(entry.name):
+                continue
+            if entry.is_dir(follow_symlinks=False):
+                if not _holds_results(entry.path, results):
+                    yield from _walk(entry.path, results)
+            elif entry.is_file() or not os.path.exists(entry.path):  # a broken link is reported
+                yield entry.path
+
+
+def checked_reading(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options of `gpuaco.read` as workers take them. What no problem could accept is refused now."""
+    from gpuaco.formats import load
+
+    reading = {name: value for name, value in options.items() if value is not None}
+    if "name" in reading:
+        raise InputError("unknown option 'name'")
+    for name in ("distances", "durations"):
+        if name in reading:
+            with blame(name_of(reading[name], name)):
+                reading[name] = content(reading[name])
+    # The matrices, the encoding and the depot must suit each file, and the trial problem may not do.
+    general = {k: v for k, v in reading.items() if k not in ("distances", "durations", "encoding", "depot")}
+    try:
+        load(_TRIAL, name="?", **general)
+    except InputError as error:
+        raise InputError(str(error).removeprefix("?: ")) from None
+    return reading
+
+
+def adjustments(reading: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of the options that also apply to a problem which is not read from a file."""
+    from gpuaco.model.adjust import adjust
+
+    known = inspect.signature(adjust).parameters
+    return {name: value for name, value in reading.items() if name in known}

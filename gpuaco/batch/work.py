@@ -1,0 +1,134 @@
+"""What travels between a batch and its workers, and the solve of one item."""
+
+from __future__ import annotations
+
+import pickle
+import sys
+import threading
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from gpuaco.model.errors import BackendError, InputError
+
+if TYPE_CHECKING:
+    from gpuaco.algorithms.settings import Settings
+    from gpuaco.backends.device import Task
+    from gpuaco.batch.share import Share
+    from gpuaco.model.plan import Plan
+    from gpuaco.model.problem import Problem
+
+
+@dataclass(frozen=True)
+class Order:
+    """What all the problems of a batch have in common."""
+
+    settings: Settings
+    reading: Mapping[str, Any] = field(default_factory=dict)
+    """The options of `gpuaco.read`, with any matrix files as bytes."""
+
+
+@dataclass
+class Item:
+    """One problem on its way to a worker."""
+
+    number: int
+    payload: bytes
+    """A file's content; or, with no `name`, a pickled problem or the pickled error that stands for one."""
+    name: str | None = None
+    stamp: Mapping[str, str] | None = None
+    """Asks for the plan as JSON text, with these entries added to its `run`."""
+    company: int = sys.maxsize
+    """The most problems that a worker may hold with this one among them. It falls after a crash."""
+    crashes: int = 0
+    """Of workers that held this problem alone."""
+
+
+class Figures(NamedTuple):
+    status: str
+    cost: float
+    distance: float
+    vehicles: int
+    unserved: int
+    seconds: float
+    backend: str
+
+    @classmethod
+    def of(cls, plan: Mapping[str, Any]) -> Figures:
+        """From a plan's JSON objects."""
+        run = plan["run"]
+        status = "interrupted" if run["stopped"] == "interrupted" else plan["status"]
+        totals = plan["cost"], plan["distance"], plan["vehicles"], len(plan["unserved"])
+        return cls(status, *totals, round(run["seconds"], 3), run["backend"])
+
+
+class Document(NamedTuple):
+    text: str
+    figures: Figures
+
+
+class Outcome(NamedTuple):
+    number: int
+    result: Plan | Document | Exception
+    """A plan lacks its problem if the sender has that already."""
+    doubts: tuple[str, ...] = ()
+    """The reader's warnings."""
+    seconds: float = 0.0
+
+
+def attempt(item: Item, order: Order, device: Share, stop: threading.Event) -> Task[Outcome]:
+    """A failure becomes the outcome, unless it is the device's: a lack of memory, or a sticky error."""
+    from gpuaco.algorithms.solving import solving
+
+    def heed(_: object) -> None:
+        if stop.is_set():
+            raise KeyboardInterrupt
+
+    started = time.perf_counter()
+    doubts: tuple[str, ...] = ()
+    result: Plan | Document | Exception
+    try:
+        problem, doubts = _problem(item, order)
+        device.customers = len(problem.customers)
+        plan = yield from solving(problem, order.settings, device, reason=device.reason, on_progress=heed)
+        result = _result(plan, item)
+    except Exception as error:
+        if isinstance(error, MemoryError) or getattr(error, "sticky", False):
+            raise
+        result = _portable(error)
+    return Outcome(item.number, result, doubts, time.perf_counter() - started)
+
+
+def out_of_memory(item: Item) -> Outcome:
+    return Outcome(item.number, MemoryError("out of memory, even with no other problem beside it"))
+
+
+def _problem(item: Item, order: Order) -> tuple[Problem, tuple[str, ...]]:
+    if item.name is None:
+        given = pickle.loads(item.payload)
+        if isinstance(given, Exception):
+            raise given
+        return given, ()
+    from gpuaco.formats import WARNING, load
+
+    problem, notes = load(item.payload, name=item.name, **order.reading)
+    return problem, tuple(note.removeprefix(WARNING) for note in notes if note.startswith(WARNING))
+
+
+def _result(plan: Plan, item: Item) -> Plan | Document:
+    if item.stamp is None:
+        return replace(plan, problem=None) if item.name is None else plan  # type: ignore[arg-type]
+    from gpuaco.report import json_text
+
+    document = plan.to_dict()
+    document["run"] |= item.stamp
+    return Document(json_text.dumps(document), Figures.of(document))
+
+
+def _portable(error: Exception) -> Exception:
+    """An error that any process can unpickle, and that keeps no device memory alive."""
+    for kind in (InputError, BackendError):
+        if isinstance(error, kind):
+            return kind(str(error))
+    return RuntimeError(f"unexpected {type(error).__name__}: {error}")

@@ -1,0 +1,149 @@
+"""A worker process: `python -m gpuaco.batch.worker`. Messages are pickles on its standard streams.
+
+In come (station, order), then lists of items, or None to interrupt. Out go an `Outcome` for each item,
+the number of problems that it would like to hold, log lines as (level, text), and a str as last words.
+"""
+
+from __future__ import annotations
+
+import logging
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, BinaryIO, NoReturn
+
+from gpuaco.backends.device import Device, Task
+from gpuaco.backends.host import CpuDevice
+from gpuaco.batch.share import Share, Workbench
+from gpuaco.batch.stations import Station
+from gpuaco.batch.work import Item, Order, Outcome, attempt, out_of_memory
+from gpuaco.model.errors import BackendError
+
+_SECONDS_IN_HAND = 0.1
+"""A worker on the CPU holds about this much work, so that it never waits for its next problem."""
+_MOST_IN_HAND = 8
+
+
+class _Line(logging.Handler):
+    """To and from the batch's process."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        # A copy, so that nothing a library prints can get among the messages.
+        self._out: BinaryIO = os.fdopen(os.dup(1), "wb")
+        os.dup2(2, 1)
+        self._sending = threading.Lock()
+        self._room = 0
+        self.stop = threading.Event()
+
+    def send(self, message: object) -> None:
+        data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+        try:
+            with self._sending:
+                self._out.write(data)
+                self._out.flush()
+        except OSError:
+            _vanish()
+
+    def invite(self, room: int) -> None:
+        if room != self._room:
+            self._room = room
+            self.send(room)
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.send((record.levelno, record.getMessage()))
+
+    def receive(self) -> Any:
+        try:
+            return pickle.load(sys.stdin.buffer)
+        except (EOFError, OSError, pickle.UnpicklingError):
+            _vanish()
+
+    def listen(self, accept: Callable[[list[Item]], None]) -> None:
+        def pass_on() -> None:
+            while True:
+                items = self.receive()
+                if items is None:
+                    self.stop.set()
+                else:
+                    accept(items)
+
+        threading.Thread(target=pass_on, daemon=True).start()
+
+
+def _vanish() -> NoReturn:
+    """The batch is gone. A compiler that this worker started goes too."""
+    if sys.platform != "win32" and os.getpgrp() == os.getpid():
+        os.killpg(0, signal.SIGKILL)
+    os._exit(0)
+
+
+def _serve_cpu(line: _Line, station: Station, order: Order) -> None:
+    bench = Workbench(CpuDevice(station.threads), order.settings.algorithm, station.reason)
+    waiting: queue.SimpleQueue[list[Item]] = queue.SimpleQueue()
+    line.listen(waiting.put)
+    line.invite(1)
+    while True:
+        for item in waiting.get():
+            if line.stop.is_set():
+                break
+            share = Share(bench, station.threads)
+            try:
+                outcome = _run(attempt(item, order, share, line.stop), share, line.stop)
+            except MemoryError:
+                outcome = out_of_memory(item)
+            line.invite(min(1 + int(_SECONDS_IN_HAND / max(outcome.seconds, 1e-3)), _MOST_IN_HAND))
+            line.send(outcome)
+
+
+def _run(task: Task[Outcome], device: Device, stop: threading.Event) -> Outcome:
+    try:
+        launch = next(task)
+        while True:
+            device.launch(launch)
+            launch = task.throw(KeyboardInterrupt()) if stop.is_set() else next(task)
+    except StopIteration as end:
+        return end.value
+
+
+def _serve_gpu(line: _Line, index: int, order: Order) -> None:
+    from gpuaco.backends.cuda import CudaDevice
+    from gpuaco.backends.probe import probe
+    from gpuaco.batch.merging import Merger
+
+    found = probe(index)
+    if not found.works:
+        raise BackendError(found.message)
+    # The launching thread must not wait long for the interpreter while others do host work.
+    sys.setswitchinterval(2e-4)
+    bench = Workbench(CudaDevice(index), order.settings.algorithm, f"GPU {index}: {found.message}")
+    merger = Merger(bench, order, line.stop, line.send, line.invite)
+    line.listen(merger.add)
+    merger.serve()
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    line = _Line()
+    logging.getLogger("gpuaco").addHandler(line)
+    logging.getLogger("gpuaco").setLevel(logging.INFO)
+    station, order = line.receive()
+    order = replace(order, settings=replace(order.settings, threads=station.threads))
+    try:
+        if station.gpu is None:
+            _serve_cpu(line, station, order)
+        else:
+            _serve_gpu(line, station.gpu, order)
+    except Exception as error:
+        line.send(str(error) if isinstance(error, BackendError) else f"{type(error).__name__}: {error}")
+    # Only a new process recovers from a sticky error, and tidying up after one may hang.
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,166 @@
+"""The driver that shares launches, on the twins behind a device that is as wide as a small GPU."""
+
+import pickle
+import threading
+import weakref
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import gpuaco
+from gpuaco.algorithms.settings import Settings
+from gpuaco.algorithms.solving import solving
+from gpuaco.backends.device import Launch, run
+from gpuaco.backends.host import CpuDevice
+from gpuaco.batch import merging, slices
+from gpuaco.batch.share import Workbench
+from gpuaco.batch.work import Item, Order
+from gpuaco.native.structs import dtype
+from gpuaco.packed.layout import Ant
+from tests.batch.samples import alone, essence, mixed
+
+
+class Wide(CpuDevice):
+    def __init__(self, workers=64, memory=1 << 40):
+        super().__init__()
+        self.workers, self.memory = workers, memory
+        self.launches, self.buffers, self.refusals, self.peak = [], weakref.WeakKeyDictionary(), 0, 0
+
+    def allocate(self, size):
+        used = sum(list(self.buffers.values())) + size
+        if used > self.memory:
+            self.refusals += 1
+            raise MemoryError
+        self.peak = max(self.peak, used)
+        buffer = super().allocate(size)
+        self.buffers[buffer] = size
+        return buffer
+
+    def launch(self, launch):
+        self.launches.append([len(jobs) for jobs in launch.jobs])
+        super().launch(launch)
+
+
+def merged(problems, device, stop=None, **settings):
+    outcomes, order = [], Order(Settings.checked(threads=2, **settings))
+    bench = Workbench(device, order.settings.algorithm)
+    merger = merging.Merger(bench, order, stop or threading.Event(), outcomes.append)
+    merger.add(Item(number, pickle.dumps(problem)) for number, problem in enumerate(problems))
+    merger.close()
+    merger.serve()
+    return [
+        replace(result, problem=problems[number]) if isinstance(result, gpuaco.Plan) else result
+        for number, result, _, _ in sorted(outcomes, key=lambda outcome: outcome.number)
+    ]
+
+
+def test_a_mixed_batch_gives_the_plans_of_solving_alone_in_far_fewer_launches(monkeypatch):
+    monkeypatch.setattr(merging, "_LONGEST_SLICE", 60.0)  # so that the count does not depend on the clock
+    problems, apart, together = mixed(24), Wide(), Wide()
+    expected = [essence(run(solving(p, Settings.checked(iterations=1), apart), apart)) for p in problems]
+    assert list(map(essence, merged(problems, together, iterations=1))) == expected
+    assert len(together.launches) < len(apart.launches) / 3
+
+
+def test_short_slices_and_a_narrow_device_change_no_plan(monkeypatch):
+    monkeypatch.setattr(merging, "_LONGEST_SLICE", 5e-4)
+    problems, device = mixed(8), Wide(workers=5)
+    assert list(map(essence, merged(problems, device, iterations=1))) == alone(problems, iterations=1)
+    assert max(sum(jobs) for jobs in device.launches if len(jobs) > 1) <= 5
+
+
+def test_under_a_time_limit_problems_share_the_ants():
+    device = Wide(workers=16)
+    plans = merged(mixed(4), device, time_limit=0.5)
+    assert [plan.status for plan in plans] == ["complete"] * 4
+    assert max(map(len, device.launches)) > 1
+    assert max(map(sum, device.launches)) <= 16
+
+
+def test_out_of_memory_shrinks_the_group_and_fails_only_what_cannot_fit_alone():
+    problems, measured = mixed(9), Wide()
+    for problem in problems:
+        merged([problem], measured, iterations=1)
+    device = Wide(memory=2 * measured.peak)
+    results = merged([*problems[:4], gpuaco.generate(400), *problems[4:]], device, iterations=1)
+    assert isinstance(results.pop(4), MemoryError)
+    assert list(map(essence, results)) == alone(problems, iterations=1)
+    assert device.refusals > 1
+
+
+def test_a_launch_that_runs_out_of_memory_goes_on_with_fewer():
+    class Cramped(Wide):
+        def launch(self, launch):
+            if len(launch.jobs) > 2:
+                self.refusals += 1
+                raise MemoryError
+            super().launch(launch)
+
+    problems, device = mixed(8), Cramped()
+    assert list(map(essence, merged(problems, device, iterations=1))) == alone(problems, iterations=1)
+    assert device.refusals
+
+
+def test_under_a_time_limit_a_problem_that_does_not_fit_gets_fewer_ants():
+    device = Wide(workers=4096, memory=200_000)
+    [plan] = merged(mixed(1), device, time_limit=0.2)
+    assert (plan.status, device.refusals > 0) == ("complete", True)
+
+
+def test_a_failed_launch_ends_the_service():
+    class Broken(Wide):
+        def launch(self, launch):
+            raise gpuaco.BackendError("illegal address")
+
+    with pytest.raises(gpuaco.BackendError, match="illegal address"):
+        merged(mixed(3), Broken(), iterations=1)
+
+
+def test_an_interrupt_gives_the_best_plans_so_far():
+    stop = threading.Event()
+
+    class Interrupted(Wide):
+        def launch(self, launch):
+            super().launch(launch)
+            if launch.kernel == "rebuild" and len(launch.jobs) == 2:
+                stop.set()
+
+    plans = merged(mixed(2), Interrupted(), stop, iterations=10**6)
+    assert [(plan.status, plan.run.stopped) for plan in plans] == [("complete", "interrupted")] * 2
+
+
+@pytest.mark.parametrize(("round_up", "small_steps"), [(False, 10), (True, 32)])
+def test_launches_stay_short_and_a_small_request_does_not_wait_for_a_large_one(
+    monkeypatch, round_up, small_steps
+):
+    class Clocked:
+        """A step takes a millisecond, however many ants take it."""
+
+        def __init__(self):
+            self.now, self.durations = 0.0, []
+
+        def launch(self, launch):
+            self.durations.append(max(int(jobs["steps"].max()) for jobs in launch.jobs) / 1000)
+            self.now += self.durations[-1]
+            for jobs in launch.jobs:
+                jobs["step"] += jobs["steps"]
+
+        def perf_counter(self):
+            return self.now
+
+    def request(steps):
+        jobs = np.zeros(2, dtype(Ant))
+        jobs["steps"] = steps
+        return slices.Request(Launch("rebuild", (), [jobs]), 50)
+
+    device = Clocked()
+    monkeypatch.setattr(slices, "time", device)
+    slicer, small, large = slices.Slicer(device, 0.04, round_up=round_up), request(10), request([5000, 0])
+    slicer.launch([small, large])
+    assert (small.done, large.done) == (True, False)
+    while not large.done:
+        slicer.launch([large])
+    assert small.launch.jobs[0]["step"].tolist() == [small_steps] * 2
+    assert large.launch.jobs[0]["step"].tolist() == [5000, 0]
+    assert 0.035 < max(device.durations) <= 0.04
