@@ -1,0 +1,1 @@
+"""What the papers' algorithms share. `swarm`, `desk` and `schedule` run in Python; `steps` is compiled."""
