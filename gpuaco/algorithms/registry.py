@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from gpuaco.model.problem import Problem
     from gpuaco.search.state import Search
 
-NAMES = ("colony",)
+NAMES = ("colony", "aco", "acs", "avnsaca", "haco", "acs-bso", "iaco", "its")
 
 
 class Algorithm(NamedTuple):

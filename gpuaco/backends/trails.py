@@ -80,12 +80,20 @@ class Trails:
         yield Launch("trails", self.resident.packed.flags, [job])
 
     def construct(
-        self, ants: Ants, *, greed: float = 0.0, go_on: Callable[[], bool] = lambda: True
+        self,
+        ants: Ants,
+        *,
+        greed: float = 0.0,
+        go_on: Callable[[], bool] = lambda: True,
+        choices: int = 1 << 30,
     ) -> Task[bool]:
-        """Every ant builds a plan. False if `go_on` ended that early, when their plans mean nothing."""
+        """Every ant builds a plan. False if `go_on` ended that early, when their plans mean nothing.
+
+        An ant makes no more than `choices` in one launch.
+        """
         jobs = ants.jobs
         jobs["trails"], jobs["greed"], jobs["fresh"] = self._header.address, greed, 1
-        jobs["steps"] = _CHOICES_PER_LAUNCH
+        jobs["steps"] = min(choices, _CHOICES_PER_LAUNCH)
         while True:
             yield ants.launch("construct")
             if jobs["fresh"].all():

@@ -97,13 +97,14 @@ def descend(p: Instance, desk: Desk) -> None:
 
 @compiled
 def three_opt(p: Instance, desk: Desk) -> bool:
-    """Goes round every route and ordered pair of routes. True once none gains."""
+    """Goes round each route and ordered pair, those left out counting as a route. True once none gains."""
+    count = desk.routes + 1
     while desk.effort > 0:
         if desk.descending:
             descend(p, desk)
-        elif desk.quiet > desk.routes * desk.routes or desk.routes == 0:
+        elif desk.quiet > count * desk.routes or desk.routes == 0:
             return True
         else:
-            begin(desk, THREE_OPT, desk.turn // desk.routes % desk.routes, desk.turn % desk.routes)
+            begin(desk, THREE_OPT, (desk.turn // desk.routes + desk.routes) % count, desk.turn % desk.routes)
             desk.turn, desk.quiet = desk.turn + 1, desk.quiet + 1
     return False

@@ -58,6 +58,8 @@ def survey(p: Instance, desk: Desk) -> None:
         end = stages[size + 1]
         end.place, end.length = p.kinds[kind].end, at.length + distance(p, at.place, p.kinds[kind].end)
         desk.driving[route] = driving_cost(p, desk, kind, end.length) if size > 0 else 0.0
+        if route == desk.routes:
+            desk.driving[route], bits = desk.costs[route], ~bits
         desk.prints[route] = bits
         desk.value += desk.costs[route]
 

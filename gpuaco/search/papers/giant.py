@@ -136,7 +136,7 @@ def mutate(p: Instance, desk: Desk) -> bool:
 
 @compiled
 def cross(p: Instance, desk: Desk, mother: Ptr[I32], father: Ptr[I32], start: int, stop: int) -> None:
-    """Partially mapped crossover into `order`: the mother's genes from start to stop, the father's elsewhere."""
+    """Partially mapped crossover into `order`: the mother's genes from start to stop, else the father's."""
     for k in range(p.customers):
         desk.spare[mother[k]] = k
     for k in range(p.customers):

@@ -39,7 +39,9 @@ def onward(p: Instance, place: int, stages: Ptr[Stage], j: int, size: int) -> in
 
 
 @inlined
-def driving_with(p: Instance, desk: Desk, a: int, i: int, j: int, b: int, k: int, m: int, turned: int) -> float:
+def driving_with(
+    p: Instance, desk: Desk, a: int, i: int, j: int, b: int, k: int, m: int, turned: int
+) -> float:
     """Route a's driving cost once (k, m] of route b has taken the place of its (i, j]."""
     own, given, size = stages_of(desk, a), stages_of(desk, b), size_of(desk, a)
     count = size - (j - i) + (m - k)

@@ -14,7 +14,9 @@ _LONGEST_GROUP = 256  # a group of L costs L^2 to gather
 
 
 @compiled
-def gather(p: Instance, desk: Desk, kind: int, at: int, depots: Ptr[I32], urgency: Ptr[I32], taken: int) -> int:
+def gather(
+    p: Instance, desk: Desk, kind: int, at: int, depots: Ptr[I32], urgency: Ptr[I32], taken: int
+) -> int:
     """Adds the customers of one depot from `order[at]` on, each by its urgency, until one breaks a rule.
 
     A group of more than `taken` goes to `spare`. Returns the larger size.
@@ -37,7 +39,7 @@ def gather(p: Instance, desk: Desk, kind: int, at: int, depots: Ptr[I32], urgenc
 
 @compiled
 def sweep(p: Instance, desk: Desk, depots: Ptr[I32], homes: Ptr[I32], urgency: Ptr[I32]) -> bool:
-    """Cuts `order` into routes, from `turn` on. Another depot's vehicle serves if none of a customer's own can."""
+    """Cuts `order` into routes, from `turn` on. Another depot's vehicle serves if none of their own can."""
     if desk.turn == 0:
         free_vehicles(p, desk)
         desk.routes = 0

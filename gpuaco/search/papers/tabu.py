@@ -41,13 +41,19 @@ def restores_tabu_leg(p: Instance, desk: Desk, move: Move) -> bool:
         return True
     if move.a == move.b or move.i == move.j:
         return False
-    return is_tabu(desk, stages_of(desk, move.b)[move.k].place, p.sites[desk.trial[p.customers + move.k]].place)
+    return is_tabu(
+        desk, stages_of(desk, move.b)[move.k].place, p.sites[desk.trial[p.customers + move.k]].place
+    )
 
 
 @compiled
 def ban(desk: Desk, route: int, same: int, tenure: int) -> None:
     entry, stages = desk.bans[desk.ban_count & (TABU_SIZE - 1)], stages_of(desk, route)
-    entry.source, entry.target, entry.until = stages[same].place, stages[same + 1].place, desk.turn + 1 + tenure
+    entry.source, entry.target, entry.until = (
+        stages[same].place,
+        stages[same + 1].place,
+        desk.turn + 1 + tenure,
+    )
     desk.ban_count += 1
 
 
@@ -109,7 +115,11 @@ def sample(p: Instance, desk: Desk, neighbourhood: int) -> None:
         if a != b:
             consider(p, desk, aim(move, a, i, i + 1, b, k, k, 0))
     else:
-        at = desk.starts[a] + pick(desk, size_of(desk, a)) if neighbourhood == REVERSAL else pick(desk, p.customers)
+        at = (
+            desk.starts[a] + pick(desk, size_of(desk, a))
+            if neighbourhood == REVERSAL
+            else pick(desk, p.customers)
+        )
         b = desk.route_of[desk.stops[at]]
         k = at - desk.starts[b]
         if a == b:

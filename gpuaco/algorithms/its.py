@@ -1,0 +1,64 @@
+"""An Improved Tabu Search Algorithm for the Stochastic Vehicle Routing Problem With Soft Time Windows,
+doi:10.1109/ACCESS.2020.3020093, Algorithm 1.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from gpuaco.algorithms.params import Params, bounded
+from gpuaco.algorithms.registry import Algorithm
+from gpuaco.backends.device import Task
+from gpuaco.model.errors import InputError
+from gpuaco.search.papers.desk import LIBRARY, Desk
+from gpuaco.search.papers.features import refusals, window_widths
+from gpuaco.search.papers.layout import ON_TIME, REALLOCATION, REVERSAL, SWAP
+from gpuaco.search.papers.schedule import iterations
+from gpuaco.search.state import Search
+
+_NEIGHBOURHOODS = (ON_TIME, REVERSAL, SWAP, REALLOCATION)
+_SAMPLES = (2, 4, 20, 20)  # for each customer: roughly in proportion to the neighbourhoods' sizes
+
+
+@dataclass(frozen=True)
+class ItsParams(Params):
+    least_tenure: int = bounded(30, least=0, most=200)
+    most_tenure: int = bounded(50, least=0, most=200)
+    sampling: float = bounded(1.0, least=0, most=1000)
+
+    def __post_init__(self) -> None:
+        if self.least_tenure > self.most_tenure:
+            raise InputError(
+                f"its's least_tenure, {self.least_tenure}, is above its most_tenure, {self.most_tenure}"
+            )
+
+
+def its(search: Search, params: ItsParams) -> Task[None]:
+    yield from ()  # no kernel takes part
+    desk, budget = Desk(search), search.budget
+    samples = [1 + int(params.sampling * share * search.packed.customers) for share in _SAMPLES]
+    if search.best is None:
+        desk.fill_routes(1 + window_widths(search))
+    else:
+        desk.take(search.best.tours, spare_vehicles=True)
+    search.offer(desk.solution())
+    search.report()
+    record = desk.value
+    for iteration in iterations(search, 2000):
+        tenure = int(desk.random.integers(params.least_tenure, params.most_tenure + 1))
+        first, before = int(desk.random.integers(4)), record
+        for neighbourhood in _NEIGHBOURHOODS[first:] + _NEIGHBOURHOODS[:first]:
+            while (
+                budget.has_time()
+                and desk.explore(neighbourhood, samples[neighbourhood], iteration, record) < record
+            ):
+                tenure = min(tenure + 1, params.most_tenure)
+                desk.take_move(tenure)
+                search.offer(desk.solution())
+                record = desk.value
+            tenure = max(tenure - 1, params.least_tenure)
+        if record == before:
+            desk.take_move(tenure)  # the best move that is not tabu, even if it is uphill
+
+
+ALGORITHM = Algorithm(its, ItsParams, (LIBRARY,), check=refusals("its"))

@@ -1,0 +1,59 @@
+"""What the papers' algorithms read from a problem, and what they refuse."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpuaco.model.errors import InputError
+from gpuaco.model.problem import Problem
+from gpuaco.packed.packed import Packed, Solution
+from gpuaco.search.state import Search
+
+_NARROWEST = 0.01
+
+
+def refusals(algorithm: str, *, needs_coordinates: bool = False) -> Callable[[Problem], None]:
+    def check(problem: Problem) -> None:
+        for customer in problem.customers:
+            if customer.prize is not None:
+                raise InputError(
+                    f"{algorithm} cannot handle optional customers, and {customer.id!r} has a prize; "
+                    "use the algorithm colony"
+                )
+        if needs_coordinates and problem.customers and problem.points is None:
+            raise InputError(
+                f"{algorithm} needs coordinates for every place, and cannot work from a matrix alone; "
+                "use the algorithm colony"
+            )
+
+    return check
+
+
+def window_widths(search: Search) -> NDArray[np.float64]:
+    """As multiples of their mean. An open window counts as the widest, and none as under 1% of the mean."""
+    customers = search.problem.customers
+    hard = np.array([c.window for c in customers])
+    soft = np.array([c.preferred or c.window for c in customers])
+    opens = np.maximum(np.maximum(hard[:, 0], soft[:, 0]), search.problem.earliest_departure)
+    widths = np.maximum(np.minimum(hard[:, 1], soft[:, 1]) - opens, 0)[search.packed.members]
+    widths = np.minimum(widths, widths[np.isfinite(widths)].max(initial=0) or 1.0)
+    return np.maximum(widths / (widths.mean() or 1.0), _NARROWEST)
+
+
+class Prices:
+    """Turn a plan's rank into one number, its value, in internal units."""
+
+    def __init__(self, packed: Packed) -> None:
+        dearest_route = float(packed.arrays["kinds"]["fixed_cost"].max()) + 2 * float(
+            np.median(packed.arrays["sites"]["remoteness"])
+        )
+        large = float(np.ceil(10 * (dearest_route + packed.customers * packed.typical_cost)))
+        self.vehicle = large if packed.scalars["fewest_vehicles"] else 0.0
+        self.missing = 100 * large
+
+    def value(self, solution: Solution) -> float:
+        missing, vehicles, cost = solution.score
+        return cost + self.vehicle * vehicles + self.missing * missing
