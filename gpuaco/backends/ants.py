@@ -17,6 +17,8 @@ _ELEMENT_SIZES = {
     for name, hint in fields(Ant).items()
     if (element := element_of(hint))
 }
+_WORDS = {name: field[1] // 8 for name, field in dict(dtype(Ant).fields or ()).items()}
+"""Where each of an ant's pointers lies in its record."""
 
 
 class Resident:
@@ -25,15 +27,13 @@ class Resident:
     def __init__(self, device: Device, packed: Packed, whole: Resident | None = None) -> None:
         self.device, self.packed, self._whole = device, packed, whole
         self._buffers: dict[int, Buffer] = dict(whole._buffers) if whole else {}
-        header = np.zeros(1, dtype(Instance))
+        values = dict.fromkeys(fields(Instance), 0)
         for name, array in packed.arrays.items():
             if array.size:
                 if id(array) not in self._buffers:
                     self._buffers[id(array)] = device.upload(array)
-                header[name] = self._buffers[id(array)].address
-        for name, value in packed.scalars.items():
-            header[name] = value
-        self._header = device.upload(header)
+                values[name] = self._buffers[id(array)].address
+        self._header = device.upload(np.array([tuple((values | packed.scalars).values())], dtype(Instance)))
         self.address = self._header.address
 
 
@@ -80,8 +80,10 @@ class Ants:
         self._plans = resident.device.allocate(count * self._plan_bytes)
         self.jobs = jobs = np.zeros(count, dtype(Ant))
         blocks = self._memory.address + size * np.arange(count, dtype=np.uint64)
-        for name, offset in offsets.items():
-            jobs[name] = blocks + offset
+        words = jobs.view(np.uint64).reshape(count, jobs.itemsize // 8)
+        words[:, [_WORDS[name] for name in offsets]] = blocks[:, None] + np.array(
+            [*offsets.values()], np.uint64
+        )
         jobs["plan"] = self._plans.address + self._plan_bytes * np.arange(count, dtype=np.uint64)
         jobs["instance"], jobs["key"] = resident.address, ant_keys(seed, count)
         jobs["fresh"], jobs["mode"], jobs["fleet"], jobs["cooling"] = 1, STRICT, packed.slots, 1.0

@@ -44,7 +44,10 @@ def parse(text: str) -> Any:
 
 
 def _check_shape(text: str) -> None:
-    bare = _STRING.sub(b"", text.encode("utf-8", "replace"))
+    if len(text) < _BLOCK and "\\" not in text:
+        bare = b"".join(text.encode("utf-8", "replace").split(b'"')[::2])
+    else:
+        bare = _STRING.sub(b"", text.encode("utf-8", "replace"))
     brackets = np.frombuffer(bare.translate(None, _NOT_BRACKETS), np.uint8)
     limits.at_most(len(brackets) // 2, 8 * limits.NODES, "lists and objects")
     depth = 0

@@ -11,16 +11,13 @@ import numpy as np
 
 from gpuaco.model.departure import best_departure
 from gpuaco.model.geometry import legs
-from gpuaco.model.plan import Route, Stop
+from gpuaco.model.plan import Route, new_route, new_stop
 from gpuaco.model.problem import Customer, Problem, VehicleType
-from gpuaco.model.records import builder
 from gpuaco.model.schedule import Schedule, Trip, Visit, schedule
 from gpuaco.model.speeds import SpeedProfile
 from gpuaco.model.tolerance import ULPS, latest, most
 from gpuaco.model.uncertain import best_uncertain_departure
 from gpuaco.model.values import figures
-
-new_stop, new_route = builder(Stop), builder(Route)
 
 
 @dataclass(frozen=True, slots=True)

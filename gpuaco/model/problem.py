@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
+from itertools import starmap
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 
 from gpuaco.model import document
 from gpuaco.model.clock import Clock
-from gpuaco.model.normalise import normalise
+from gpuaco.model.normalise import GETTERS, new_customer, normalise
 from gpuaco.model.records import ALWAYS, Customer, Depot, Home, Timing, Travel, VehicleType, Window
 
 __all__ = ["ALWAYS", "Customer", "Depot", "Home", "Problem", "Timing", "Travel", "VehicleType", "Window"]
@@ -118,10 +119,12 @@ class Problem:
         )
 
     def __getstate__(self) -> dict[str, Any]:
-        return {f.name: self.__dict__[f.name] for f in fields(self)}
+        # Customers go as rows, which pickle several times as fast as records.
+        rows = list(map(GETTERS[Customer], self.customers))
+        return {f.name: self.__dict__[f.name] for f in fields(self)} | {"customers": rows}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
+        self.__dict__.update(state, customers=tuple(starmap(new_customer, state["customers"])))
         for matrix in (self.travel.distances, self.travel.durations):
             if matrix is not None:
                 matrix.flags.writeable = False

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -19,16 +20,14 @@ _NO_PREFERENCE = (-math.inf, math.inf)
 
 def _floats(values: Sequence[Any], default: float = math.nan) -> Floats:
     """None becomes the default."""
-    if values.count(None) == len(values):
-        return np.full(len(values), default)
-    column = np.array(values, dtype=np.float64)
-    return np.where(np.isnan(column), default, column)
+    missing = values.count(None)
+    if missing == len(values):
+        return np.array([default]).repeat(missing)
+    return np.array([default if v is None else v for v in values] if missing else values, np.float64)
 
 
 def _table(rows: Sequence[Sequence[float]], width: int) -> Floats:
-    return np.fromiter((value for row in rows for value in row), np.float64, len(rows) * width).reshape(
-        -1, width
-    )
+    return np.fromiter(chain.from_iterable(rows), np.float64, len(rows) * width).reshape(-1, width)
 
 
 class Customers:
@@ -54,14 +53,17 @@ class Customers:
 
 
 class Fleet:
-    """`start` is the place from which a vehicle heads for its first customer; `end` is -1 on an open route."""
+    """`start` is where a vehicle sets out for its first customer; `end` is -1 on an open route."""
 
     def __init__(self, problem: Problem) -> None:
         types, index, depots = problem.vehicle_types, problem.depot_index, problem.depots
         home = np.array([index[str(v.depot)] for v in types])
         self.start = np.array([index[str(v.depot if v.via is None else v.via)] for v in types])
         self.end = np.array([index[v.end] if isinstance(v.end, str) else -1 for v in types])
-        self.lead_distance, self.lead_duration = legs(problem, home, self.start)
+        loads = any(v.via is not None for v in types)
+        self.lead_distance, self.lead_duration = (
+            legs(problem, home, self.start) if loads else np.zeros((2, len(types)))
+        )
         via_windows = [_NO_PREFERENCE if v.via is None else depots[index[v.via]].window for v in types]
         self.via_open, self.via_close = _table(via_windows, 2).T
         self.via_service = _floats([0.0 if v.via is None else v.via_service for v in types])

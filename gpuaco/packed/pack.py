@@ -33,12 +33,12 @@ def pack(problem: Problem, check: Callable[[], None] = lambda: None) -> Packed:
     roads = Roads(problem, np.concatenate([np.arange(depots), depots + order]), units, check)
     kinds = _kinds(problem, fleet, units, int(roads.scalars["places"]) - 1)
     sites, allowed = _sites(customers, fleet, units)
-    sites, preferences = sites[order], _preferences(customers, units)[order]
+    sites, preferences = sites.take(order), _preferences(customers, units).take(order)
     sites["place"] = np.arange(depots, depots + len(order))
     sites["remoteness"] = _remoteness(roads, sites, kinds, check)
     scalars = _features(problem, customers, fleet, units) | roads.scalars
     has_windows = scalars["timed"] or customers.late_cost.any()
-    closes = np.clip(preferences["close"], sites["open"], sites["close"]) if has_windows else None
+    closes = _clip(preferences["close"], sites["open"], sites["close"]) if has_windows else None
     near = near_positions(roads, sites, closes, check)
     demands = rounded_up(units.demand[order] * units.load, 1.0)
     capacities = limits(np.minimum(fleet.capacity, 2.0**57 / units.load) * units.load, 1.0)
@@ -63,8 +63,8 @@ def pack(problem: Problem, check: Callable[[], None] = lambda: None) -> Packed:
     }
     flags = _tier(problem, customers, fleet) + (("sparse",) if roads.sparse else ())
     cost, time = _typical_leg(roads, sites, kinds, preferences, near)
-    load_weight = cost / max(float(demands.mean()), 1.0)
-    prize_cuts = (np.nan_to_num(customers.prize) - units.prizes)[order]
+    load_weight = cost / max(_mean(demands), 1.0)
+    prize_cuts = (units.given_prizes - units.prizes)[order]
     return Packed(
         arrays=arrays | roads.arrays | tables(),
         scalars=scalars,
@@ -97,8 +97,9 @@ def _spanned(fleet: Fleet) -> bool:
 
 
 def _features(problem: Problem, customers: Customers, fleet: Fleet, units: Units) -> dict[str, Any]:
-    timed = min(customers.close.min(), fleet.due.min()) < units.natural_end or units.gaps or _spanned(fleet)
-    loose = np.median(np.minimum(np.minimum(customers.close, customers.due), units.end) - customers.open)
+    spanned, early_fees = _spanned(fleet), customers.early_cost.any()
+    timed = min(customers.close.min(), fleet.due.min()) < units.natural_end or units.gaps or spanned
+    loose = _median(np.minimum(np.minimum(customers.close, customers.due), units.end) - customers.open)
     return {
         "horizon": units.horizon,
         "last_event": int(units.openings(np.float64(units.last_event))),
@@ -106,9 +107,9 @@ def _features(problem: Problem, customers: Customers, fleet: Fleet, units: Units
         "service_variance": problem.timing.service_variance * units.time,
         "extra_dimensions": problem.dimensions - 1,
         "timed": timed,
-        "spanned": _spanned(fleet),
-        "flexible": (_spanned(fleet) or customers.early_cost.any()) and (fleet.last > fleet.first).any(),
-        "early_fees": customers.early_cost.any(),
+        "spanned": spanned,
+        "flexible": (spanned or early_fees) and (fleet.last > fleet.first).any(),
+        "early_fees": early_fees,
         "curved": _curved(problem),
         "waits": problem.timing.early == "wait",
         "late_at_end": problem.timing.late_at == "end",
@@ -126,8 +127,9 @@ def _sites(customers: Customers, fleet: Fleet, units: Units) -> tuple[Records, N
     hopeless = (closes < 0) | (customers.open > units.end)
     sites["service"] = np.where(hopeless, units.horizon, units.durations(customers.service))
     sites["prize"] = np.where(np.isnan(customers.prize), REQUIRED, np.rint(units.prizes * units.cost))
-    ranks = np.unique(customers.priority, return_inverse=True)[1]
-    sites["priority"] = np.where(np.isnan(customers.priority), NO_PRIORITY, ranks)
+    unranked = np.isnan(customers.priority)
+    ranks = 0 if unranked.all() else np.unique(customers.priority, return_inverse=True)[1]
+    sites["priority"] = np.where(unranked, NO_PRIORITY, ranks)
     groups: dict[tuple[str, ...], int] = {}
     sites["group"] = [groups.setdefault(skills, len(groups)) for skills in customers.skills]
     return sites, np.array([[has.issuperset(needs) for has in fleet.skills] for needs in groups], np.uint8)
@@ -136,9 +138,7 @@ def _sites(customers: Customers, fleet: Fleet, units: Units) -> tuple[Records, N
 def _preferences(customers: Customers, units: Units) -> Records:
     preferences = np.zeros(len(customers.service), dtype(Preference))
     for name, times in (("open", customers.wished), ("close", customers.due)):
-        preferences[name] = np.rint(
-            np.clip((times - units.origin) * units.time, -units.horizon, units.horizon)
-        )
+        preferences[name] = np.rint(_clip((times - units.origin) * units.time, -units.horizon, units.horizon))
     preferences["early_rate"] = customers.early_cost * (units.cost / units.time)
     preferences["late_rate"] = customers.late_cost * (units.cost / units.time)
     return preferences
@@ -174,7 +174,7 @@ def _kinds(problem: Problem, fleet: Fleet, units: Units, nowhere: int) -> Record
 def _last_departures(problem: Problem, fleet: Fleet, units: Units) -> NDArray[np.int64]:
     """Within the departure window, and in time for any loading call."""
     last = np.floor((np.minimum(fleet.last, units.end) - units.origin) * units.time + 0.01)
-    for kind in np.flatnonzero((fleet.via_close < math.inf) & (fleet.lead_duration < math.inf)):
+    for kind in ((fleet.via_close < math.inf) & (fleet.lead_duration < math.inf)).nonzero()[0]:
         close, lead = float(fleet.via_close[kind]), float(fleet.lead_duration[kind])
         if problem.travel.speed_profile:
             lead = SpeedProfile(problem.travel.speed_profile).backward(close, lead)
@@ -207,7 +207,7 @@ def _remoteness(
     least, places = np.full(len(sites), math.inf), sites["place"]
     for start, end in set(zip(kinds["start"].tolist(), kinds["end"].tolist(), strict=True)):
         check()
-        alike = kinds[(kinds["start"] == start) & (kinds["end"] == end)]
+        alike = kinds.compress((kinds["start"] == start) & (kinds["end"] == end))
         length = roads.legs(start, places)[0] + (roads.legs(places, end)[0] if end < places.min() else 0)
         least = np.minimum(least, alike["fixed_cost"].min() + alike["distance_rate"].min() * length)
     return least * (1 - 1e-6)
@@ -219,16 +219,33 @@ def _typical_leg(
     """The cost and the duration of a leg to a near customer, unmoved by a few huge ones."""
     sample = np.arange(0, len(sites), 1 + len(sites) // 2000)
     places = sites["place"]
-    others = np.column_stack([places[near[sample, :10] >> 1], np.full(len(sample), kinds["start"][0])])
-    others = others[:, : 10 if len(sites) > 6 else None]
-    distances, durations = (_trimmed_mean(legs) for legs in roads.legs(places[sample, None], others))
-    cost = float(
-        np.median(kinds["distance_rate"]) * distances + np.median(kinds["duration_rate"]) * durations
-    )
+    others = places[near[sample, :10] >> 1]
+    if len(sites) <= 6:
+        others = np.column_stack([others, np.full(len(sample), kinds["start"][0])])
+    lengths, times = roads.legs(places[sample, None], others)
+    distances = _trimmed_mean(lengths)
+    durations = distances if times is lengths else _trimmed_mean(times)
+    cost = float(_median(kinds["distance_rate"]) * distances + _median(kinds["duration_rate"]) * durations)
     fees = float((preferences["late_rate"] + preferences["early_rate"]).mean()) * max(durations, 1.0)
     return cost or fees or 0.01 * float(kinds["fixed_cost"].max()) or 1.0, max(durations, 1.0)
 
 
 def _trimmed_mean(legs: NDArray[np.int64]) -> float:
     positive = np.sort(legs[legs > 0])
-    return float(np.minimum(positive, 30.0 * positive[len(positive) // 4]).mean()) if len(positive) else 0.0
+    return _mean(np.minimum(positive, 30.0 * positive[len(positive) // 4])) if len(positive) else 0.0
+
+
+# On a small problem, NumPy's own clip, mean and median spend most of their time on their arguments.
+
+
+def _clip(values: NDArray[Any], least: Any, most: Any) -> NDArray[Any]:
+    return np.minimum(np.maximum(values, least), most)
+
+
+def _mean(values: NDArray[Any]) -> float:
+    return float(values.sum(dtype=np.float64)) / values.size
+
+
+def _median(values: NDArray[Any]) -> float:
+    ordered = np.sort(values)
+    return float(ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2

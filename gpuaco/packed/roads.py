@@ -56,7 +56,10 @@ class Roads:
         """Distances and durations in internal units, for index arrays that broadcast together."""
         if self.sparse:
             return self._computed(origins, targets)
-        return self.arrays["distances"][origins, targets], self.arrays["durations"][origins, targets]
+        distances = self.arrays["distances"][origins, targets]
+        return distances, self.arrays["durations"][
+            origins, targets
+        ] if self._units.two_matrices else distances
 
     def _computed(self, origins: Any, targets: Any) -> tuple[Ints, Ints]:
         distances, durations = legs(self._problem, self._places[origins], self._places[targets])

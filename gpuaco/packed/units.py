@@ -40,7 +40,7 @@ def limits(values: Any, scale: float) -> Ints:
 
 
 def _largest_finite(*arrays: Any, default: float) -> float:
-    values = np.concatenate([np.ravel(array) for array in arrays])
+    values = np.concatenate(arrays, axis=None)
     return float(values.max(where=np.isfinite(values), initial=default))
 
 
@@ -147,7 +147,8 @@ class Units:
             + fleet.distance_cost.max() * legs
             + (customers.early_cost.sum() + customers.late_cost.sum()) * span
         )
-        self.prizes = _tiered(np.nan_to_num(customers.prize), others)
+        self.given_prizes = np.fmax(customers.prize, 0.0)  # 0 for a required customer
+        self.prizes = _tiered(self.given_prizes, others)
         self.cost = _decimal_scale(others + float(self.prizes.sum()), 2.0**59)
 
     def openings(self, times: Any) -> Ints:

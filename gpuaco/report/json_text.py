@@ -6,6 +6,7 @@ import json
 from typing import Any
 
 _ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False)
+_PLAIN = (float, int, str)
 
 
 def dumps(document: Any) -> str:
@@ -15,12 +16,24 @@ def dumps(document: Any) -> str:
 def _lay_out(value: Any, indent: str) -> str:
     inner = indent + "  "
     if _is_table(value):
-        brackets, lines = "[]", [_lay_out(item, inner) for item in value]
-    elif isinstance(value, dict) and (not indent or any(map(_is_table, value.values()))):
+        brackets, lines = "[]", _flat_objects(value, inner) or [_lay_out(item, inner) for item in value]
+    elif isinstance(value, dict) and (
+        not indent or any(_is_table(v) for v in value.values() if type(v) not in _PLAIN)
+    ):
         brackets, lines = "{}", [f"{_ENCODER.encode(k)}: {_lay_out(v, inner)}" for k, v in value.items()]
     else:
         return _ENCODER.encode(value)
     return f"{brackets[0]}\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}{brackets[1]}"
+
+
+def _flat_objects(rows: Any, indent: str) -> list[str]:
+    """The rows from one call to the encoder, which is far quicker; or none, if one holds a table."""
+    if set(map(type, rows)) != {dict} or any(_is_table(v) for v in rows[0].values() if type(v) not in _PLAIN):
+        return []
+    text = _ENCODER.encode(rows)[1:-1]
+    if text.count("{") != len(rows) or "[[" in text:
+        return []
+    return [text.replace("}, {", f"}},\n{indent}{{")]
 
 
 def _is_table(value: Any) -> bool:
