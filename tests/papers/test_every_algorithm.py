@@ -19,7 +19,7 @@ def solve(problem, algorithm, **options):
 
 def test_any_mix_of_features_gives_valid_routes_at_the_cost_that_the_search_saw(algorithm):
     solved = 0
-    for seed in range(40):
+    for seed in range(100):
         problem = gpuaco.Problem.from_dict(tiny_problem(seed, 4, mix(seed) - {"prizes", "huge_prizes"}))
         if "limits" in pack(problem).flags or problem.points is None:
             continue

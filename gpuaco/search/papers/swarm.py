@@ -18,7 +18,7 @@ MOST_DENSE = 1024
 """Up to this many customers, an ant weighs them all. Above it, only the near ones."""
 
 _SCAN = 256
-_CHOICES_PER_LAUNCH = 200_000  # by all ants together
+_CHOICES_PER_LAUNCH = 30_000  # by all ants together: some tens of milliseconds at worst
 _STRONGEST = 1e25  # many deposits of this size still fit in single precision
 
 Deposit = tuple[int, float, float]
