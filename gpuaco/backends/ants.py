@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpuaco.backends.device import Buffer, Device, Launch
 from gpuaco.native.structs import dtype, element_of, fields, scalar_code
@@ -103,15 +104,18 @@ class Ants:
 
     def scores(self) -> list[Score]:
         """Of each ant's best plan. One that has held no valid plan ranks below every plan."""
-        vehicles = self.jobs["best_vehicles"] * bool(self.resident.packed.scalars["fewest_vehicles"])
-        return list(
-            map(Score, self.jobs["best_missing"].tolist(), vehicles.tolist(), self.jobs["best_cost"].tolist())
-        )
+        return list(map(Score, *[rank.tolist() for rank in self._ranks()]))
 
     def tours(self, ant: int) -> Tours:
         plan = self._plans.read(ant * self._plan_bytes, self._plan_bytes)
         return Tours.decode(plan.view(np.int32), self.resident.packed)
 
     def best(self) -> Solution:
-        scores = self.scores()
-        return Solution(min(scores), self.tours(scores.index(min(scores))))
+        ranks = self._ranks()
+        ant = int(np.lexsort(ranks[::-1])[0])
+        return Solution(Score(*(int(rank[ant]) for rank in ranks)), self.tours(ant))
+
+    def _ranks(self) -> tuple[NDArray[np.integer], ...]:
+        """The fields of `Score`, for all ants."""
+        vehicles = self.jobs["best_vehicles"] * bool(self.resident.packed.scalars["fewest_vehicles"])
+        return self.jobs["best_missing"], vehicles, self.jobs["best_cost"]

@@ -1,0 +1,9 @@
+#!/bin/sh
+# The images' install steps: install.sh PREFIX EXTRAS, from the repository's root.
+# PREFIX gets a virtual environment and, in PREFIX/cache, the compiled search.
+set -eu
+prefix=$1 extras=$2
+"${PYTHON:-python3}" -m venv "$prefix"
+"$prefix/bin/pip" install --no-cache-dir ".[$extras]"
+# The image may run on another processor than the one that builds it.
+GPUACO_PORTABLE=1 GPUACO_CACHE="$prefix/cache" "$prefix/bin/python" -P docker/warm.py

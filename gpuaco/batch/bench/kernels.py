@@ -1,0 +1,124 @@
+"""Tours and rebuild steps a second, for one problem and one number of ants."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from gpuaco.backends.ants import Ants
+from gpuaco.backends.device import Device, Task, run
+from gpuaco.backends.trails import Trails
+from gpuaco.batch.bench.meter import Meter
+from gpuaco.batch.numpy_ants import NumpyAnts
+from gpuaco.model.problem import Problem
+from gpuaco.native import library
+from gpuaco.packed.layout import RELAXED
+from gpuaco.packed.pack import pack
+from gpuaco.search.budget import Budget
+from gpuaco.search.guides import neighbour_trails
+from gpuaco.search.pace import Pace
+from gpuaco.search.state import Search
+
+Row = dict[str, Any]
+
+MOST_FOR_ANT_SYSTEM = 2000
+"""Customers. The ant system has a trail on every arc."""
+_BETA = 2.0
+_TEMPERATURE = 0.3  # of a typical leg's cost: about the middle of an anneal
+_ROUND_SECONDS = 0.05
+
+
+def tours(problem: Problem, device: Device, count: int, seconds: float) -> Row:
+    """By the ant system's rule, as `NumpyAnts` has it: every waiting customer is weighed at every choice."""
+
+    def set_up(search: Search, ants: Ants) -> Task[Callable[[], Task[int]]]:
+        trails = _ant_system_trails(search) if len(problem.customers) <= MOST_FOR_ANT_SYSTEM else None
+        trails = trails or neighbour_trails(search.resident)
+        yield from trails.update()
+
+        def one_round() -> Task[int]:
+            yield from trails.construct(ants)
+            return len(ants)
+
+        return one_round
+
+    return _measure(problem, device, count, seconds, set_up)
+
+
+def steps(problem: Problem, device: Device, count: int, seconds: float) -> Row:
+    """Paced as in a solve, with the best plan fetched after each round."""
+
+    def set_up(search: Search, ants: Ants) -> Task[Callable[[], Task[int]]]:
+        yield from neighbour_trails(search.resident).construct(ants)
+        ants.jobs["fresh"], ants.jobs["mode"] = 1, RELAXED
+        ants.jobs["temperature"] = _TEMPERATURE * search.packed.typical_cost
+        pace = Pace(search)
+
+        def one_round() -> Task[int]:
+            before = search.steps
+            yield from pace.rebuild([ants], max(int(pace.rate * min(_ROUND_SECONDS, seconds) / len(ants)), 4))
+            return search.steps - before
+
+        return one_round
+
+    return _measure(problem, device, count, seconds, set_up)
+
+
+def numpy_tours(problem: Problem, count: int, seconds: float) -> Row:
+    started = time.perf_counter()
+    ants = NumpyAnts(problem, beta=_BETA)
+    ants.construct(count)
+    warm, built = time.perf_counter(), 0
+    while not built or time.perf_counter() < warm + seconds:
+        built += len(ants.construct(count)[0])
+    took = time.perf_counter() - warm
+    return {"per_second": built / took, "count": built, "seconds": took, "warm_up_seconds": warm - started}
+
+
+def _measure(
+    problem: Problem,
+    device: Device,
+    count: int,
+    seconds: float,
+    set_up: Callable[[Search, Ants], Task[Callable[[], Task[int]]]],
+) -> Row:
+    """Warm-up is compiling, packing, uploading and a first round. The rate is of the rounds after it."""
+    started, meter, packed = time.perf_counter(), Meter(device), pack(problem)
+    library.prepare(device.libraries(packed.flags))
+    device.prepare(packed.flags)
+    search = Search(problem, packed, meter, 0, Budget(None, None, started), None)
+    resident = meter.bytes
+    ants = Ants(search.resident, count, [0])
+    per_ant = (meter.bytes - resident + ants.jobs.nbytes) // count
+    one_round = run(set_up(search, ants), meter)
+    shared = meter.bytes + ants.jobs.nbytes - count * per_ant
+    run(one_round(), meter)
+    first, warm, done = meter.take_reading(), time.perf_counter(), 0
+    while not done or time.perf_counter() < warm + seconds:
+        done += run(one_round(), meter)
+        ants.best()
+    took, reading = time.perf_counter() - warm, meter.take_reading()
+    return {
+        "per_second": done / took,
+        "count": done,
+        "seconds": took,
+        "warm_up_seconds": warm - started,
+        "host_seconds": took - reading.kernel_seconds - reading.transfer_seconds,
+        **asdict(reading),
+        "upload_seconds": first.transfer_seconds,
+        "upload_bytes": first.transfer_bytes,
+        "problem_bytes": shared,
+        "ant_bytes": per_ant,
+    }
+
+
+def _ant_system_trails(search: Search) -> Trails:
+    packed = search.packed
+    places, depot = packed.arrays["sites"]["place"], packed.arrays["kinds"]["start"][:1]
+    lengths = packed.roads.legs(places[:, None], np.concatenate([places, depot, depot]))[0]
+    appeals = -_BETA * np.log(np.maximum(lengths, 1) / max(lengths.mean(), 1))
+    return Trails(search.resident, None, appeals.astype(np.float32), exponent=1.0, scan=packed.customers)
