@@ -65,19 +65,37 @@ def _connected(scheduler: Any) -> Iterator[Any]:
         return
     if not isinstance(scheduler, str) or not scheduler.strip():
         raise InputError(f"the scheduler must be an address such as tls://HOST:8786, not {scheduler!r}")
+    # Made in two steps, since a client that fails to connect must be closed too, or it holds up the exit.
+    client = Client.__new__(Client)
+    with _hushed():
+        try:
+            _connect(client, scheduler)
+            yield client
+        finally:
+            with suppress(Exception):
+                client.close(timeout=_CONNECT_SECONDS)
+
+
+def _connect(client: Any, address: str) -> None:
     try:
-        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except ValueError as error:
-        raise InputError(
-            f"{scheduler!r} is not a scheduler's address, such as tls://HOST:8786: {error}"
-        ) from None
+        client.__init__(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, RuntimeError, TypeError) as error:
-        raise BackendError(f"cannot reach the Dask scheduler at {scheduler}: {error}") from None
+        cause = "Dask's configuration names no TLS certificates" if "ssl_context" in str(error) else error
+        raise BackendError(f"cannot reach the Dask scheduler at {address}: {cause}") from None
+    except ValueError as error:
+        raise InputError(f"{address!r} is not an address such as tls://HOST:8786: {error}") from None
+
+
+@contextmanager
+def _hushed() -> Iterator[None]:
+    """Dask's client logs a traceback for each failure that the batch then reports in words."""
+    logger = logging.getLogger("distributed.client")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
     try:
-        yield client
+        yield
     finally:
-        with suppress(OSError):
-            client.close(timeout=_CONNECT_SECONDS)
+        logger.setLevel(level)
 
 
 class _Batch:
@@ -193,4 +211,6 @@ class _Batch:
     def _explain(self, error: Exception) -> BackendError:
         if isinstance(error, ImportError) or isinstance(error.__cause__, ImportError):
             return BackendError(f"the Dask scheduler and its workers each need gpuaco installed: {error}")
+        if self._client.status != "running" or "scheduler-connection-lost" in str(error):
+            return BackendError("the connection to the Dask scheduler was lost")
         return BackendError(f"the Dask cluster failed: {type(error).__name__}: {error}")

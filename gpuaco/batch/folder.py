@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import errno
+import functools
 import io
 import itertools
 import os
@@ -28,6 +29,7 @@ from gpuaco.report.stop_list import as_text
 
 COLUMNS = ("input", "output", *Figures._fields, "error", "warning")
 _SUMMARY_SECONDS = 30.0
+_FOLDERS = 64  # of inputs, whose paths are kept once worked out
 _LONGEST_STEM = 200  # bytes
 
 
@@ -117,10 +119,10 @@ class Folder:
         self._note(outcome.number, Row(path, "", None, str(result), outcome.doubts))
 
     def _list(self, arguments: Sequence[str]) -> None:
-        found = False
+        found, resolve = False, functools.lru_cache(_FOLDERS)(os.path.realpath)
         for position, argument in enumerate(arguments):
             for path in expand(argument, self._real):
-                real = os.path.realpath(path)
+                real = _real_path(path, resolve)
                 if os.path.dirname(real) == self._real and _is_result(real):
                     continue
                 self._protect(path, real)
@@ -168,16 +170,17 @@ class Folder:
 
     def _place(self, path: str, stamp: Stamp) -> tuple[str, Stored | None]:
         """The name of an input's result, and the result that is there now."""
-        stem = os.fsdecode(os.fsencode(Path(path).stem)[:_LONGEST_STEM])
+        stem = os.fsdecode(os.fsencode(os.path.splitext(os.path.basename(path))[0])[:_LONGEST_STEM])
         mark = stamps.digest(os.fsencode(stamp.input))[:8]
         names = [f"{stem}.json", f"{stem}-{mark}.json"]
         if os.path.lexists(os.path.join(self._real, names[1])):
             names.reverse()
         for name in itertools.chain(names, (f"{stem}-{mark}-{k}.json" for k in itertools.count(2))):
             target = os.path.join(self._real, name)
-            if os.path.lexists(target) and (os.path.islink(target) or not os.path.isfile(target)):
+            exists = os.path.lexists(target)
+            if exists and (os.path.islink(target) or not os.path.isfile(target)):
                 continue
-            document = stamps.read_json(target)
+            document = stamps.read_json(target) if exists else None
             found = stamps.stored(document)
             free = self._is_own(found.stamp, stamp) if found else not _is_problem(document)
             if free and self._roster.claim(name):
@@ -216,11 +219,22 @@ class Folder:
             line.truncate()
 
 
-def _relative(path: str, folder: str) -> str:
+def _real_path(path: str, resolve: Callable[[str], str]) -> str:
+    folder, name = os.path.split(path)
+    return os.path.realpath(path) if os.path.islink(path) else os.path.join(resolve(folder), name)
+
+
+def _relative(path: str, start: str) -> str:
     """So that inputs and results can move together."""
+    folder, name = os.path.split(path)
+    return _way(folder, start) + name
+
+
+@functools.lru_cache(_FOLDERS)
+def _way(folder: str, start: str) -> str:
     with suppress(ValueError):  # Windows: another drive
-        path = os.path.relpath(path, folder)
-    return path
+        folder = os.path.relpath(folder, start)
+    return os.path.join(folder, "")
 
 
 def _is_result(path: str) -> bool:

@@ -143,7 +143,8 @@ class Pool:
 
 def _ration(worker: WorkerProcess, feed: Feed, most: int) -> list[Item]:
     """Moves from the feed to the worker's `held` what it can take now."""
-    if len(worker.held) >= most:
+    # A GPU replaces each problem as it finishes. A core takes several at once, which disturbs it less.
+    if len(worker.held) > (most // 2 if worker.station.gpu is None else most - 1):
         return []
     items = []
     most = min([most, *(item.company for item in worker.held.values())])

@@ -6,6 +6,8 @@ the number of problems that it would like to hold, log lines as (level, text), a
 
 from __future__ import annotations
 
+import gc
+import importlib
 import logging
 import os
 import pickle
@@ -23,10 +25,12 @@ from gpuaco.batch.share import Share, Workbench
 from gpuaco.batch.stations import Station
 from gpuaco.batch.work import Item, Order, Outcome, attempt, out_of_memory
 from gpuaco.model.errors import BackendError
+from gpuaco.model.generate import generate
+from gpuaco.packed.pack import pack
 
 _SECONDS_IN_HAND = 0.1
 """A worker on the CPU holds about this much work, so that it never waits for its next problem."""
-_MOST_IN_HAND = 8
+_MOST_IN_HAND = 16
 
 
 class _Line(logging.Handler):
@@ -127,6 +131,14 @@ def _serve_gpu(line: _Line, index: int, order: Order) -> None:
     merger.serve()
 
 
+def _load_ahead() -> None:
+    """What a first problem would otherwise load within its time limit."""
+    for module in ("algorithms.solving", "formats", "report.json_text"):
+        importlib.import_module(f"gpuaco.{module}")
+    pack(generate(2))
+    gc.freeze()  # spares each collection all that is loaded
+
+
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     line = _Line()
@@ -135,6 +147,7 @@ def main() -> None:
     station, order = line.receive()
     order = replace(order, settings=replace(order.settings, threads=station.threads))
     try:
+        _load_ahead()
         if station.gpu is None:
             _serve_cpu(line, station, order)
         else:

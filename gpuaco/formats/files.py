@@ -6,7 +6,6 @@ import os
 import stat
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 
 from gpuaco.formats import limits
 from gpuaco.model.errors import InputError
@@ -15,6 +14,7 @@ Source = str | os.PathLike[str] | bytes
 """A file's path, or its content."""
 
 _CHUNK = 1 << 22
+_BUFFER = 1 << 14
 
 
 def name_of(source: Source, otherwise: str) -> str:
@@ -53,8 +53,11 @@ def is_zip(data: bytes) -> bool:
 
 
 def _read(path: str | os.PathLike[str]) -> bytes:
-    with open(path, "rb") as file:
-        limits.at_most(os.fstat(file.fileno()).st_size, limits.FILE_BYTES, "bytes")
+    with open(path, "rb", buffering=_BUFFER) as file:
+        status = os.fstat(file.fileno())
+        limits.at_most(status.st_size, limits.FILE_BYTES, "bytes")
+        if stat.S_ISREG(status.st_mode) and 0 < status.st_size < _CHUNK:
+            return file.read()
         # A pipe or a device has no size, so the bytes are counted as they come too.
         chunks, size = [], 0
         while chunk := file.read(_CHUNK):
@@ -70,28 +73,33 @@ def write_atomically(path: str | os.PathLike[str], data: bytes | str | Iterable[
     """Leave either the old file or the whole new one at `path`, whenever the process dies. Text is UTF-8."""
     payload = data.encode("utf-8", "backslashreplace") if isinstance(data, str) else data
     try:
-        _replace(Path(path), [payload] if isinstance(payload, bytes) else payload)
+        _replace(os.fspath(path), [payload] if isinstance(payload, bytes) else payload)
     except OSError as error:
         raise InputError(f"{os.fspath(path)}: cannot be written: {error.strerror}") from error
 
 
-def _replace(path: Path, pieces: Iterable[bytes]) -> None:
-    mode = path.stat().st_mode if path.exists() else None
+def _replace(path: str, pieces: Iterable[bytes]) -> None:
+    # Plain strings, and few system calls: a batch writes thousands of small files.
+    try:
+        mode = os.stat(path).st_mode
+    except FileNotFoundError:
+        mode = None
     if mode is not None and not stat.S_ISREG(mode):
         # Renaming over a pipe or a device would destroy it.
-        path.write_bytes(b"".join(pieces))
+        with open(path, "wb") as file:
+            file.writelines(pieces)
         return
-    target = Path(os.path.realpath(path))
-    scratch = target.with_name(f".gpuaco-{os.urandom(8).hex()}.tmp")
+    target = os.path.realpath(path) if os.path.islink(path) else path
+    scratch = os.path.join(os.path.dirname(target), f".gpuaco-{os.urandom(8).hex()}.tmp")
     try:
-        with open(scratch, "xb") as file:
+        with open(scratch, "xb", buffering=_BUFFER) as file:
             file.writelines(pieces)
             file.flush()
             os.fsync(file.fileno())
         if mode is not None:
-            scratch.chmod(stat.S_IMODE(mode))
+            os.chmod(scratch, stat.S_IMODE(mode))
         os.replace(scratch, target)
     except BaseException:
         with suppress(OSError):
-            scratch.unlink()
+            os.unlink(scratch)
         raise

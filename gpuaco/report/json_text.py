@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from typing import Any
 
 _ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False)
@@ -14,6 +15,8 @@ def dumps(document: Any) -> str:
 
 
 def _lay_out(value: Any, indent: str) -> str:
+    if type(value) is int or (type(value) is float and math.isfinite(value)):
+        return repr(value)  # as the encoder would, without setting it up
     inner = indent + "  "
     if _is_table(value):
         brackets, lines = "[]", _flat_objects(value, inner) or [_lay_out(item, inner) for item in value]

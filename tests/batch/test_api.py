@@ -53,7 +53,7 @@ def test_an_endless_batch_is_drawn_on_only_as_needed_and_closing_it_ends_the_wor
     [problem], drawn = mixed(1), itertools.count()
     results = gpuaco.iter_batch((problem for _ in drawn), threads=1, iterations=0, backend="cpu")
     assert [number for number, _ in itertools.islice(results, 40)] == list(range(40))
-    assert next(drawn) <= 40 + 17
+    assert next(drawn) <= 40 + 33
     assert len(workers_of()) == 1
     results.close()
     assert workers_of() == []
