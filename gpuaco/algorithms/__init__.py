@@ -34,7 +34,7 @@ def solve(
     limit, one seed gives one plan on any number of threads. `initial` is a plan or routes to start
     from, repaired if they no longer fit. Ctrl-C ends the search and returns the best plan so far.
     """
-    # These imports take time on first use, and the time limit counts it.
+    # These imports take time on first use, and the time limit counts it, up to a half.
     started = time.perf_counter()
     from gpuaco.algorithms.settings import Settings
     from gpuaco.algorithms.solving import solving
@@ -54,6 +54,8 @@ def solve(
         algorithm=algorithm,
         params=params,
     )
+    if settings.time_limit is not None:
+        started = max(started, time.perf_counter() - settings.time_limit / 2)
     device, reason = choose_device(settings.backend, settings.threads)
     with closing(device):
         task = solving(

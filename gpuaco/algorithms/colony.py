@@ -1,65 +1,87 @@
-"""The default algorithm."""
+"""The default algorithm: ants that rebuild their plans a little at a time, guided by shared trails."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Literal
 
 from gpuaco.algorithms.params import Params, bounded
 from gpuaco.algorithms.registry import Algorithm
-from gpuaco.backends.ants import Ants
 from gpuaco.backends.device import Task
 from gpuaco.model.problem import Problem
-from gpuaco.packed.layout import RELAXED, STRICT
 from gpuaco.search import descent
-from gpuaco.search.descent import Descent
-from gpuaco.search.fleet import reduce_fleet, squeeze
-from gpuaco.search.guides import neighbour_trails
-from gpuaco.search.pace import Pace
+from gpuaco.search.colony import Colony, Cooling
+from gpuaco.search.fleet import reduce_fleet, serve_everyone
+from gpuaco.search.generations import evolve
+from gpuaco.search.rounds import anneal_in_parts
 from gpuaco.search.state import Search
+
+HOT, COLD = 2.5, 0.07
+GEN = 2.0
+PART = 600
+
+_ANTS_WHEN_COUNTING = 4
+_PROBE = 0.004
+_TINY = 10
 
 
 @dataclass(frozen=True)
 class ColonyParams(Params):
-    ants: int | None = bounded(None, least=1, most=1 << 20)
+    ants: int | None = bounded(None, least=1, most=1 << 16)
+    trails: Literal["focus", "toll", "restart", "off"] = "focus"
+    descent: bool = True
+    recombination: bool = True
+    cutting: bool = True
 
 
 def colony(search: Search, params: ColonyParams) -> Task[None]:
-    packed, budget, pace = search.packed, search.budget, Pace(search)
-    ants = Ants(
-        search.resident,
-        params.ants or (search.device.workers if budget.iterations is None else 2),
-        [search.seed],
-    )
-    if search.best is None:
-        if not (yield from neighbour_trails(search.resident).construct(ants, go_on=budget.has_time)):
+    packed, budget = search.packed, search.budget
+    workers = params.ants or (search.device.workers if budget.iterations is None else _ANTS_WHEN_COUNTING)
+    # Every ant holds a whole plan, so a large problem has few until it is cut.
+    nest = Colony(search, max(min(workers, 400_000 // packed.customers), 1), params.trails, params.descent)
+    warm = search.best is not None and len(search.best.tours.stops) > packed.customers / 2
+    if not warm:
+        if not (yield from nest.trails.construct(nest.ants, go_on=budget.has_time)):
             return
-        search.offer(ants.best())
-    assert search.best is not None
+        search.offer(nest.ants.best())
     search.report()
-    if search.best.score.missing:
-        yield from squeeze(search, pace, ants, search.best.tours, packed.slots, 0.4)
-    if packed.scalars["fewest_vehicles"] and not search.best.score.missing:
-        yield from reduce_fleet(search, pace, ants, 0.7)
-    for ant in range(len(ants)):
-        ants.give(ant, search.best.tours)
-    ants.jobs["mode"] = STRICT if search.best.score.missing else RELAXED
-    ants.jobs["fleet"] = (
-        search.best.score.vehicles
-        if search.best.score.vehicles and not search.best.score.missing
-        else packed.slots
-    )
-    start = budget.spent()
-    while budget.spent() < 0.98:
-        ants.jobs["temperature"] = packed.typical_cost * 0.03 ** ((budget.spent() - start) / (1 - start))
-        yield from pace.rebuild([ants], pace.iteration_steps(len(ants), 0.01))
-        search.offer(ants.best())
-        search.end_iteration()
-    search.offer(Descent(packed).improve(search.best, budget.has_time))
+    yield from serve_everyone(search, nest.pace, nest.ants, nest.descent, until=0.5)
+    if packed.scalars["fewest_vehicles"]:
+        yield from reduce_fleet(search, nest.pace, nest.ants, until=0.75)
+    yield from _improve(nest, params, workers, heat=0.2 if warm else 1.0)
+    nest.descend(nest.best)
+
+
+def _improve(nest: Colony, params: ColonyParams, workers: int, heat: float) -> Task[None]:
+    """Several short anneals if each can be long enough for the problem's size; otherwise one."""
+    budget, pace, customers = nest.search.budget, nest.pace, nest.search.packed.customers
+    nest.ants.deal([nest.best.tours])
+    if budget.iterations is None:
+        yield from nest.anneal(Cooling(COLD, COLD, 0.0, min(budget.spent() + _PROBE, 1.0)))
+    steps = pace.steps_until(1.0, len(nest.ants))
+    until = 0.99
+    if customers <= _TINY and budget.iterations is None and steps > 1000 * customers**2:
+        until, steps = (
+            budget.spent() + (1 - budget.spent()) * 1000 * customers**2 / steps,
+            1000 * customers**2,
+        )
+    generations = min(int(steps / (GEN * customers**2 + 1000)), 200)
+    if generations >= 2 and generations * len(nest.ants) >= 4:
+        yield from evolve(nest, generations, until, params.recombination)
+        return
+    heat *= min(max(steps * len(nest.ants) / (300 * customers), 0.05), 1.0)
+    cooling = Cooling(max(HOT * heat, COLD), COLD, budget.spent(), until)
+    parts = max(customers // PART, min(workers, customers // 100)) if params.cutting else 1
+    parts = min(parts, len(nest.best.tours) // 4)
+    if parts > 1:
+        yield from anneal_in_parts(nest, cooling, parts, max(workers // parts, 1))
+    else:
+        yield from nest.anneal(cooling)
 
 
 def default_seconds(problem: Problem) -> float:
     customers = len(problem.customers)
-    return min(0.1 + 0.03 * customers, 30 + 0.002 * customers)
+    return min(1 + 0.02 * customers, 30 + 0.002 * customers)
 
 
 ALGORITHM = Algorithm(colony, ColonyParams, (descent.LIBRARY,), default_seconds)

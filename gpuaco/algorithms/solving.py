@@ -98,7 +98,7 @@ def _warm_start(search: Search, initial: Sequence[Tour]) -> None:
 
 
 def _within_fleet(packed: Packed, initial: Sequence[Tour]) -> Tours:
-    """Each customer once. A route with no vehicle left takes another type's, longest routes first, or is given up."""
+    """Each customer once. A route with no vehicle left takes another type's, or is given up."""
     numbers, spare = np.argsort(packed.members), packed.arrays["kinds"]["count"].copy()
     seen: set[int] = set()
     routes, homeless = [], []

@@ -13,6 +13,7 @@ from gpuaco.packed.layout import MOST_STRINGS, POOL_SIZE, STRICT, Ant, Instance
 from gpuaco.packed.packed import Packed, Score, Solution, Tours, plan_size
 
 _ALIGNMENT = 128
+FIRST_WEIGHT = 10.0
 _ELEMENT_SIZES = {
     name: np.dtype(scalar_code(element) or dtype(element)).itemsize
     for name, hint in fields(Ant).items()
@@ -88,8 +89,7 @@ class Ants:
         jobs["plan"] = self._plans.address + self._plan_bytes * np.arange(count, dtype=np.uint64)
         jobs["instance"], jobs["key"] = resident.address, ant_keys(seed, count)
         jobs["fresh"], jobs["mode"], jobs["fleet"], jobs["cooling"] = 1, STRICT, packed.slots, 1.0
-        jobs["load_weight"] = jobs["typical_load_weight"] = packed.typical_load_weight
-        jobs["time_weight"] = jobs["typical_time_weight"] = packed.typical_time_weight
+        jobs["load_weight"] = jobs["time_weight"] = FIRST_WEIGHT
 
     def __len__(self) -> int:
         return len(self.jobs)
@@ -102,6 +102,25 @@ class Ants:
         self._plans.write(ant * self._plan_bytes, tours.encode(self.resident.packed))
         self.jobs["fresh"][ant] = 1
 
+    def deal(self, plans: Sequence[Tours]) -> None:
+        """Has every ant start again, taking these plans in turn."""
+        encoded = np.array([tours.encode(self.resident.packed) for tours in plans])
+        self._plans.write(0, encoded[np.arange(len(self)) % len(plans)])
+        self.jobs["fresh"] = 1
+
+    def forget(self) -> None:
+        """From now on, an ant's best plan is the best that it has yet to reach."""
+        self.jobs["best_missing"] = self.resident.packed.customers + 1
+
+    def leaders(self, count: int) -> list[int]:
+        """The best ants that have a valid plan, best first."""
+        ranks = self._ranks()
+        ranked = np.lexsort(ranks[::-1])[:count].tolist()
+        return [ant for ant in ranked if ranks[0][ant] <= self.resident.packed.customers]
+
+    def solution(self, ant: int) -> Solution:
+        return Solution(Score(*(int(rank[ant]) for rank in self._ranks())), self.tours(ant))
+
     def scores(self) -> list[Score]:
         """Of each ant's best plan. One that has held no valid plan ranks below every plan."""
         return list(map(Score, *[rank.tolist() for rank in self._ranks()]))
@@ -111,9 +130,7 @@ class Ants:
         return Tours.decode(plan.view(np.int32), self.resident.packed)
 
     def best(self) -> Solution:
-        ranks = self._ranks()
-        ant = int(np.lexsort(ranks[::-1])[0])
-        return Solution(Score(*(int(rank[ant]) for rank in ranks)), self.tours(ant))
+        return self.solution((self.leaders(1) or [0])[0])
 
     def _ranks(self) -> tuple[NDArray[np.integer], ...]:
         """The fields of `Score`, for all ants."""

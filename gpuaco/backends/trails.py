@@ -60,6 +60,7 @@ class Trails:
         header["width"], header["scan"], header["dense"] = successors.shape[1], scan, dense
         header["scatter"], header["draws_kind"] = round(scatter * 2**layout.TABLE_BITS), draws_kind
         self._header = device.upload(header)
+        self.address = self._header.address
 
     def update(
         self,
@@ -75,7 +76,7 @@ class Trails:
         if deposits:
             on_device = self.resident.device.upload(np.array(list(deposits), dtype(layout.Deposit)))
             job["deposits"], job["deposit_count"] = on_device.address, len(deposits)
-        job["trails"], job["keep"], job["add"] = self._header.address, keep, add
+        job["trails"], job["keep"], job["add"] = self.address, keep, add
         job["least"], job["most"] = max(least, FAINTEST), most
         yield Launch("trails", self.resident.packed.flags, [job])
 
@@ -84,6 +85,7 @@ class Trails:
         ants: Ants,
         *,
         greed: float = 0.0,
+        closes_early: bool = False,
         go_on: Callable[[], bool] = lambda: True,
         choices: int = 1 << 30,
     ) -> Task[bool]:
@@ -92,7 +94,8 @@ class Trails:
         An ant makes no more than `choices` in one launch.
         """
         jobs = ants.jobs
-        jobs["trails"], jobs["greed"], jobs["fresh"] = self._header.address, greed, 1
+        jobs["closes_early"] = closes_early
+        jobs["trails"], jobs["greed"], jobs["fresh"] = self.address, greed, 1
         jobs["steps"] = min(choices, _CHOICES_PER_LAUNCH)
         while True:
             yield ants.launch("construct")

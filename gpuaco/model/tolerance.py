@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from typing import TypeVar
 
 import numpy as np

@@ -152,7 +152,8 @@ def _store(path: Path, content: bytes) -> None:
             os.replace(file.name, path)
     except OSError as error:
         logging.getLogger("gpuaco").warning(
-            "Cannot keep compiled code in %s (%s), so each run compiles. Set GPUACO_CACHE to a writable folder.",
+            "Cannot keep compiled code in %s (%s), so each run compiles. "
+            "Set GPUACO_CACHE to a writable folder.",
             cache_folder(),
             error.strerror,
         )

@@ -205,6 +205,8 @@ def square_root(_: Any, value: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         kind = args[0].type
-        return builder.call(builder.module.declare_intrinsic("llvm.sqrt", [kind], ir.FunctionType(kind, [kind])), args)
+        return builder.call(
+            builder.module.declare_intrinsic("llvm.sqrt", [kind], ir.FunctionType(kind, [kind])), args
+        )
 
     return value(value), generate

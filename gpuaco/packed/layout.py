@@ -99,13 +99,18 @@ class Instance(Struct):
     gumbel: Ptr[F32]  # quantiles
     normal_loss: Ptr[F32]  # E[max(Z - z, 0)] from z = 0
     normal_spread: Ptr[F32]  # Var[max(Z, z)] from z = -NORMAL_REACH
-    knobs: Ptr[F32]
     horizon: I64  # the excess charged for each broken rule that has no size
     last_event: I64  # departing later than this gains nothing
     diameter: F64  # of the globe, detour included; 0 on a plane
     length_scale: F64
     travel_variance: F32
     service_variance: F32
+    typical_cost: F32  # of a leg between neighbours
+    typical_load_price: F32  # per unit of excess, at a weight of 1
+    typical_time_price: F32
+    reach_rate: F32  # times the distance to a neighbour: a price that positions beyond it seldom beat
+    boldness: I32  # steps in a thousand
+    first_place: I32  # of the whole problem's first customer
     customers: I32
     slots: I32  # routes that an ant has room for
     kind_count: I32
@@ -138,6 +143,7 @@ class Arc(Struct):
     source: I32
     target: I32
     dirty: I32
+    padding: I64  # to one cache line
 
 
 class Span(Struct):
@@ -162,6 +168,8 @@ class Tour(Struct):
     """One route's totals."""
 
     room: I64  # capacity less load; negative when overloaded
+    rate: F32
+    size: I32
     distance: I64
     warp: I64  # time by which the route would have to be set back to keep its windows
     late: I64
@@ -170,10 +178,8 @@ class Tour(Struct):
     cost: I64
     overload: I64
     excess: I64  # warp, and all that is over the other limits but capacity
-    rate: F32
     kind: I32
     counted: I32  # the kind whose `used` includes this route, or -1
-    size: I32
     broken: I32  # skills and priorities
     dirty: I32
 
@@ -232,15 +238,16 @@ class Ant(Struct):
     cooling: F32  # per step
     load_weight: F32
     time_weight: F32
-    load_price: F32  # the weights in force for this step
+    load_price: F32  # per unit of excess, in this step
     time_price: F32
-    typical_load_weight: F32
-    typical_time_weight: F32
-    reserve: F32
+    toll: F32  # on an arc with no trail
     greed: F32  # the chance that construct takes the best candidate
     steps: I32
     fresh: I32  # start from `plan`; construct starts from nothing
     mode: I32
+    closes_early: I32  # on sparse trails, going home competes with the candidates
+    focused: I32  # the trails guide where it ruins
+    goal: I32  # squeezing ends when no more than this are missing
     fleet: I32  # most vehicles in all
     vehicles: I32
     missing: I32  # required customers on no route

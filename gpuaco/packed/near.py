@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from typing import Any
 
@@ -11,9 +10,9 @@ from numpy.typing import NDArray
 
 from gpuaco.packed.roads import Roads
 
-WIDTH = int(os.environ.get("WIDTH", 64))
-_WAIT_WEIGHT = np.float32(os.environ.get("WAITW", 0.2))
-_WARP_WEIGHT = np.float32(os.environ.get("WARPW", 4))
+WIDTH = 64
+_WAIT_WEIGHT = np.float32(0.1)
+_WARP_WEIGHT = np.float32(4)
 _SPATIAL_CANDIDATES = 96
 _BLOCK = 1 << 15
 

@@ -21,7 +21,6 @@ from gpuaco.packed.tables import tables
 from gpuaco.packed.units import Units, limits, rounded_up
 
 Records = NDArray[np.void]
-KNOBS = np.array([10, 10, 50, 10, 100, 10, 50, 30, 10, 64, 10, 0.002, 0.5, 10, 0, 100] + [0] * 16, np.float32)
 
 
 def pack(problem: Problem, check: Callable[[], None] = lambda: None) -> Packed:
@@ -52,7 +51,6 @@ def pack(problem: Problem, check: Callable[[], None] = lambda: None) -> Packed:
         "extra_capacities": np.ascontiguousarray(capacities[:, 1:]),
         "allowed": allowed,
         "periods": _periods(problem, units),
-        "knobs": KNOBS,
     }
     scalars |= {
         "customers": len(sites),
@@ -63,7 +61,14 @@ def pack(problem: Problem, check: Callable[[], None] = lambda: None) -> Packed:
     }
     flags = _tier(problem, customers, fleet) + (("sparse",) if roads.sparse else ())
     cost, time = _typical_leg(roads, sites, kinds, preferences, near)
-    load_weight = cost / max(_mean(demands), 1.0)
+    scalars |= {
+        "typical_cost": cost,
+        "typical_load_price": cost / max(_mean(demands), 1.0),
+        "typical_time_price": cost / time,
+        "reach_rate": float(kinds["distance_rate"].min()),
+        "boldness": _boldness(len(sites), bool(units.given_prizes.any()) or units.gaps),
+        "first_place": depots,
+    }
     prize_cuts = (units.given_prizes - units.prizes)[order]
     return Packed(
         arrays=arrays | roads.arrays | tables(),
@@ -73,8 +78,6 @@ def pack(problem: Problem, check: Callable[[], None] = lambda: None) -> Packed:
         roads=roads,
         cost_scale=units.cost,
         typical_cost=cost,
-        typical_load_weight=load_weight,
-        typical_time_weight=cost / time,
         prize_cuts=prize_cuts if prize_cuts.any() else None,
     )
 
@@ -84,6 +87,11 @@ def _tier(problem: Problem, customers: Customers, fleet: Fleet) -> tuple[str, ..
         return ("walk",)
     limited = _spanned(fleet) or fleet.max_distance.min() < math.inf or problem.dimensions > 1
     return ("limits",) if limited or any(customers.skills) or not np.isnan(customers.priority).all() else ()
+
+
+def _boldness(customers: int, lumpy: bool) -> int:
+    """Bold steps are dear. Tiny problems can afford many, and prizes and missing roads need some."""
+    return min(max(2500 // customers - 20, 40 if lumpy else 3), 400)
 
 
 def _curved(problem: Problem) -> bool:

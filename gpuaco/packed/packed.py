@@ -29,8 +29,6 @@ class Packed:
     """Internal cost units to one of the user's."""
     typical_cost: float
     """Of a leg between neighbours: the yardstick for temperatures."""
-    typical_load_weight: float
-    typical_time_weight: float
     prize_cuts: NDArray[np.float64] | None
     """By how much each prize was brought down, if any was."""
 

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+import numpy as np
+from numpy.typing import NDArray
+
 from gpuaco.backends.ants import Ants, Resident
 from gpuaco.backends.host import CpuDevice
 from gpuaco.native.library import load
@@ -41,6 +44,11 @@ class Descent:
             [after] = self._ant.scores()
             neighbourhood, score = 0 if after < score and neighbourhood else neighbourhood + 1, after
         return self._result() if score < solution.score else solution
+
+    def route_costs(self, routes: Tours) -> NDArray[np.int64]:
+        costs = np.empty(len(routes), np.int64)
+        self._library.price(self._ant.jobs, routes.kinds, routes.ends, routes.stops, len(routes), costs)
+        return costs
 
     def _take(self, tours: Tours) -> None:
         self._ant.give(0, tours)

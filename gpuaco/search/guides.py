@@ -10,9 +10,10 @@ from gpuaco.backends.trails import Trails
 _SUCCESSORS = 24
 _SCAN = 256
 _KEENNESS = 3.0
+_EXPONENT = 4.0
 
 
-def neighbour_trails(resident: Resident, exponent: float = 1.0) -> Trails:
+def neighbour_trails(resident: Resident) -> Trails:
     """Arcs appeal by their rank among a customer's near positions, and remote customers start routes."""
     near = resident.packed.arrays["near"]
     own = np.arange(len(near))[:, None]
@@ -24,4 +25,4 @@ def neighbour_trails(resident: Resident, exponent: float = 1.0) -> Trails:
     sites = resident.packed.arrays["sites"]
     urgency = sites["open"] + sites["close"] if resident.packed.scalars["timed"] else -sites["remoteness"]
     appeals[np.argsort(urgency, kind="stable"), -2] = np.arange(len(near)) * (-30.0 / len(near))
-    return Trails(resident, successors, appeals, exponent=exponent, scan=_SCAN)
+    return Trails(resident, successors, appeals, exponent=_EXPONENT, scan=_SCAN)

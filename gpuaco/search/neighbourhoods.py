@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from gpuaco.backends.cpu.journal import keep, undo
-from gpuaco.backends.cpu.plans import adopt, is_best, leave_out, load_plan, mark_best, store_plan
+from gpuaco.backends.cpu.plans import adopt, clear, is_best, leave_out, load_plan, mark_best, store_plan
 from gpuaco.backends.cpu.routes import available, cut, reverse, schedule
 from gpuaco.backends.cpu.variant import WALK
 from gpuaco.native.marks import compiled, entry, inlined, lesser
+from gpuaco.native.structs import I32, I64, Ptr
 from gpuaco.packed.layout import Ant, Instance
 from gpuaco.search.moves import exchange, exchange_bound, reprice, reversal_bound, stretch_end
 
@@ -113,7 +114,7 @@ def worst_stop(p: Instance, ant: Ant, route: int) -> int:
         cut(p, ant, after, 1)
         schedule(p, ant, route)
         tour = ant.tours[route]
-        left = ant.typical_load_weight * tour.overload + ant.typical_time_weight * tour.excess
+        left = p.typical_load_price * tour.overload + p.typical_time_price * tour.excess
         left = left * 1e6 + tour.broken * 1e200 + tour.cost
         if left < least:
             worst, least = after, left
@@ -153,4 +154,22 @@ def mend(ant: Ant, effort: int) -> int:
 def finish(ant: Ant) -> int:
     """Writes the plan back."""
     store_plan(ant.instance, ant)
+    return 0
+
+
+@entry
+def price(ant: Ant, kinds: Ptr[I32], ends: Ptr[I32], stops: Ptr[I32], count: int, costs: Ptr[I64]) -> int:
+    """Prices any number of routes, which may share customers. One that is not valid costs -1."""
+    p = ant.instance
+    clear(p, ant)
+    at = 0
+    for route in range(count):
+        node = p.customers
+        while at < ends[route]:
+            ant.arcs[node].next = stops[at]
+            node = stops[at]
+            at += 1
+        ant.arcs[node].next, ant.tours[0].kind = p.customers, kinds[route]
+        reprice(p, ant, 0, 0)
+        costs[route] = ant.tours[0].cost if ant.overload == 0 and ant.excess == 0 else -1
     return 0

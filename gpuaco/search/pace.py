@@ -25,12 +25,24 @@ class Pace:
         """Steps a second, of all ants together."""
         self._trusted = max(1, min(64, 20_000 // search.packed.customers))
 
-    def iteration_steps(self, ants: int, share: float) -> int:
-        """Steps for each ant in the next iteration: a fixed number, or about this share of the time limit."""
-        budget = self.search.budget
-        if budget.iterations is not None or budget.seconds is None:
+    def iteration_steps(self, ants: int, wanted: float, until: float = 1.0) -> int:
+        """Steps for each ant in the next iteration: a fixed number if iterations are counted.
+
+        Otherwise those wanted, or as many as there is time for before that share of the budget is spent.
+        """
+        if self.search.budget.iterations is not None:
             return STEPS_PER_ITERATION
-        return max(int(self.rate * budget.seconds * share / ants), 1) if self.rate else 4 * self._trusted
+        return max(int(min(wanted, self.steps_until(until, ants))), 1) if self.rate else 4 * self._trusted
+
+    def steps_until(self, until: float, ants: int) -> float:
+        """How many steps each ant can expect before that share of the budget is spent."""
+        return self.steps_in(max(until - self.search.budget.spent(), 0.0), ants)
+
+    def steps_in(self, share: float, ants: int) -> float:
+        budget = self.search.budget
+        if budget.iterations is not None:
+            return share * budget.iterations * STEPS_PER_ITERATION
+        return share * (budget.seconds or 0.0) * self.rate / ants
 
     def rebuild(self, groups: Sequence[Ants], steps: int) -> Task[None]:
         """Every ant takes this many steps, unless time runs out."""

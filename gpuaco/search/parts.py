@@ -17,10 +17,11 @@ class Part(NamedTuple):
     packed: Packed
     tours: Tours
     """In the part's own numbering."""
+    fleet: int
 
 
 def cut(packed: Packed, tours: Tours, count: int, fleet: int, random: np.random.Generator) -> list[Part]:
-    """About `count` parts of about one size. Every customer is in one, and they share out the spare vehicles."""
+    """About `count` parts of about one size, which share out the customers and the spare vehicles."""
     owner = np.full(packed.customers, -1, np.int64)
     groups = _group_routes(packed, tours, count, random)
     owner[tours.stops] = groups.repeat(tours.sizes)
@@ -38,7 +39,9 @@ def cut(packed: Packed, tours: Tours, count: int, fleet: int, random: np.random.
     for k in range(count):
         own = Tours.of(routes[k])
         members = by_part[starts[k] : starts[k + 1]]
-        parts.append(Part(_restrict(packed, members, owner, local, own, spare[k]), own))
+        parts.append(
+            Part(_restrict(packed, members, owner, local, own, spare[k]), own, len(own) + int(spare[k, -1]))
+        )
     return parts
 
 

@@ -113,6 +113,8 @@ def choose_next(p: Instance, ant: Ant, dice: int, noise: float, last: int) -> in
             return chosen
         chosen = NOBODY
     weights, successors = trails.weights + last * (trails.width + 2), trails.successors + last * trails.width
+    if ant.closes_early:
+        best = i64(rank(weights[trails.width + 1] + noise * variate(p, dice, random.CHOICE, trails.width)))
     for k in range(trails.width):
         customer = successors[k]
         if ant.burdens[customer] != _DONE:

@@ -43,8 +43,8 @@ def clear(p: Instance, ant: Ant) -> None:
     for route in range(p.slots + 1):
         ant.tours[route].dirty = 0
         tour = touch_tour(ant, route)
-        tour.cost = tour.overload = tour.excess = tour.size = tour.kind = tour.room = tour.early = 0
-        tour.counted, tour.rate = -1, f32(AFFORDABLE)
+        tour.cost = tour.overload = tour.excess = tour.size = tour.kind = 0
+        tour.counted, tour.room = -1, -NEVER
 
 
 @compiled

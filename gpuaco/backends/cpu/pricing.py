@@ -107,7 +107,7 @@ def price_after(p: Instance, ant: Ant, customer: int, after: int, bound: float) 
     price = tour.rate * f32(detour) + ant.load_price * f32(added_excess(site.demand, tour.room))
     if WALK:
         price -= f32(tour.early)
-    if price >= bound:
+    if WALK and price >= bound:
         return price
     inward, onward = (
         duration_in(p, arc.source, site.place, inward),

@@ -53,6 +53,11 @@ def below(dice: int, purpose: int, index: int, limit: int) -> int:
 
 
 @inlined
+def chance(dice: int, purpose: int, index: int, thousandths: int) -> bool:
+    return below(dice, purpose, index, 1000) < thousandths
+
+
+@inlined
 def quantile(dice: int, purpose: int, index: int) -> int:
     """A row of a table of variates."""
     return draw(dice, purpose, index) >> (32 - TABLE_BITS)

@@ -4,110 +4,19 @@ from __future__ import annotations
 
 from gpuaco.backends.cpu import random
 from gpuaco.backends.cpu.journal import keep, undo
-from gpuaco.backends.cpu.plans import (
-    AFFORDABLE,
-    FORBIDDING,
-    is_best,
-    leave_out,
-    load_plan,
-    mark_best,
-    save_best,
-    store_plan,
-)
-from gpuaco.backends.cpu.random import below, quantile, roll
-from gpuaco.backends.cpu.recreate import (
-    NOWHERE,
-    cheapest_anywhere,
-    cheapest_kind,
-    cheapest_position,
-    order_pool,
-)
-from gpuaco.backends.cpu.routes import insert, open_route, schedule
+from gpuaco.backends.cpu.plans import FORBIDDING, is_best, load_plan, mark_best, save_best, store_plan
+from gpuaco.backends.cpu.random import chance, quantile, roll
+from gpuaco.backends.cpu.recreate import added_burden, recreate, worsening
+from gpuaco.backends.cpu.routes import schedule
 from gpuaco.backends.cpu.ruin import ruin
 from gpuaco.backends.cpu.variant import WALK
-from gpuaco.native.marks import compiled, f32, greater, i64, inlined, lesser
-from gpuaco.packed.layout import RELAXED, REQUIRED, SQUEEZE, Ant, Instance
-
-_ANY_PRICE = 1e36
-
-
-@inlined
-def worsening(ant: Ant) -> float:
-    """How much dearer the plan is than the kept one."""
-    return (
-        f32(ant.cost - ant.kept_cost)
-        + ant.load_price * f32(ant.overload - ant.kept_overload)
-        + ant.time_price * f32(ant.excess - ant.kept_excess)
-    )
+from gpuaco.native.marks import compiled, f32, greater, inlined
+from gpuaco.packed.layout import RELAXED, SQUEEZE, STRICT, Ant, Instance
+from gpuaco.packed.tuning import LEAST_WEIGHT, MOST_WEIGHT, WEIGHT_FALL, WEIGHT_RISE
 
 
 @inlined
-def allowance(p: Instance, ant: Ant, threshold: float) -> float:
-    """What the next insertion may cost if the step is to have a chance."""
-    if WALK and p.flexible:
-        # The charges may all go once the departures are chosen again.
-        charges = 0
-        for k in range(ant.dirty_tour_count):
-            charges += ant.tours[ant.dirty_tours[k]].early + ant.tours[ant.dirty_tours[k]].late
-        return threshold - f32(ant.cost - charges - ant.kept_cost)
-    return threshold - worsening(ant)
-
-
-@compiled
-def recreate(p: Instance, ant: Ant, dice: int, threshold: float, bold: bool) -> bool:
-    """Places the pool or leaves it out. False as soon as the step has no chance of being accepted.
-
-    A bold step never gives up and ignores prizes, since two customers can be worth serving, or
-    possible to serve, where one is not.
-    """
-    order_pool(p, ant, dice)
-    hopeful = bold or ant.missing < ant.kept_missing
-    for k in range(ant.pool_count):
-        customer = ant.order[k]
-        prize = p.sites[customer].prize
-        budget = f32(AFFORDABLE) if hopeful else allowance(p, ant, threshold)
-        if not hopeful:
-            budget -= p.knobs[14] * ant.reserve * f32(ant.pool_count - 1 - k)
-        bound = f32(_ANY_PRICE) if bold else budget if prize == REQUIRED else lesser(budget, f32(prize))
-        position = NOWHERE
-        if k == 0 and below(dice, random.OPEN, 0, 1000) < i64(p.knobs[10]):
-            position = cheapest_kind(p, ant, customer, f32(AFFORDABLE))
-        skipped = bold and (prize != REQUIRED or ant.kept_missing > 0) and below(dice, random.SKIP, k, 4) == 0
-        if position == NOWHERE and not skipped:
-            position = cheapest_position(p, ant, dice, customer, bound)
-            if (
-                position == NOWHERE
-                and prize == REQUIRED
-                and hopeful
-                and below(dice, random.SKIP, 64 + k, 1000) < i64(p.knobs[15])
-            ):
-                position = cheapest_anywhere(p, ant, dice, customer, bound)
-        if position != NOWHERE:
-            insert(p, ant, customer, position if position >= 0 else open_route(p, ant, -2 - position), False)
-            continue
-        leave_out(p, ant, customer, 1)
-        if prize != REQUIRED:
-            if not hopeful and f32(prize) >= budget:
-                return False
-        elif (ant.missing > ant.kept_missing and ant.mode != SQUEEZE) or (ant.missing >= ant.kept_missing and ant.mode == SQUEEZE and added_burden(p, ant, k + 1) > 0):
-            return False
-    return True
-
-
-@compiled
-def added_burden(p: Instance, ant: Ant, decided: int) -> int:
-    """The burdens of those now left out among the first `decided`, less those of all who were."""
-    added = 0
-    for k in range(ant.pool_count):
-        customer = ant.order[k]
-        if p.sites[customer].prize == REQUIRED:
-            is_out = k < decided and ant.arcs[customer].route == p.slots
-            added += ant.burdens[customer] * (i64(is_out) - i64(ant.absent_at[customer] >= 0))
-    return added
-
-
-@inlined
-def acceptable(p: Instance, ant: Ant, threshold: float) -> bool:
+def acceptable(p: Instance, ant: Ant, threshold: float, vehicles_before: int) -> bool:
     if ant.mode != RELAXED and (ant.overload > ant.kept_overload or ant.excess > ant.kept_excess):
         return False
     if ant.missing < ant.kept_missing:
@@ -116,19 +25,18 @@ def acceptable(p: Instance, ant: Ant, threshold: float) -> bool:
         burden = added_burden(p, ant, ant.pool_count)
         if burden != 0:
             return burden < 0
-    if p.fewest_vehicles and ant.vehicles < ant.best_vehicles and is_best(p, ant):
-        return True
-    return ant.missing == ant.kept_missing and worsening(ant) < threshold
+    if ant.missing > ant.kept_missing:
+        return False
+    if p.fewest_vehicles and ant.mode != SQUEEZE:
+        if ant.vehicles > greater(vehicles_before, ant.best_vehicles):
+            return False
+        if ant.vehicles < ant.best_vehicles and is_best(p, ant):
+            return True
+    return worsening(ant) < threshold
 
 
-@compiled
-def accept(p: Instance, ant: Ant) -> None:
-    if is_best(p, ant):
-        mark_best(ant)
-        if p.fewest_vehicles and ant.missing == 0:
-            ant.fleet = lesser(ant.fleet, ant.vehicles)
-    else:
-        save_best(p, ant)
+@inlined
+def list_absent(p: Instance, ant: Ant) -> None:
     for k in range(ant.pool_count):
         customer = ant.pool[k]
         at = ant.absent_at[customer]
@@ -141,39 +49,47 @@ def accept(p: Instance, ant: Ant) -> None:
             moved = ant.absent[ant.absent_count]
             ant.absent[at], ant.absent_at[moved] = moved, at
             ant.absent_at[customer] = -1
+
+
+@compiled
+def accept(p: Instance, ant: Ant) -> None:
+    if is_best(p, ant):
+        mark_best(ant)
+    else:
+        save_best(p, ant)
+    list_absent(p, ant)
     keep(p, ant)
 
 
 @inlined
-def adapt(p: Instance, weight: float, typical: float, broken: bool) -> float:
-    """Raises a rule's weight while the plan breaks it, and lowers it otherwise."""
-    weight *= f32(1) + p.knobs[11] * p.knobs[12] if broken else f32(1) - p.knobs[11] * (f32(1) - p.knobs[12])
-    return lesser(greater(weight, typical * f32(1e-3)), typical * f32(1e9))
+def adapt(weight: float, broken: bool) -> float:
+    """A rule's weight rises while the plan breaks it and falls otherwise, so each lasts half the time."""
+    return greater(weight * (f32(WEIGHT_RISE) if broken else f32(WEIGHT_FALL)), f32(LEAST_WEIGHT))
 
 
 @inlined
 def step(p: Instance, ant: Ant) -> None:
     dice = roll(ant)
     threshold = ant.temperature * p.exponential[quantile(dice, random.THRESHOLD, 0)]
-    bold = below(dice, random.BOLD, 0, 1000) < i64(p.knobs[13])
+    bold = chance(dice, random.BOLD, 0, p.boldness)
     relaxed = ant.mode == RELAXED or bold
-    ant.load_price = ant.load_weight if relaxed else f32(FORBIDDING)
-    ant.time_price = ant.time_weight if relaxed else f32(FORBIDDING)
+    ant.load_price = ant.load_weight * p.typical_load_price if relaxed else f32(FORBIDDING)
+    ant.time_price = ant.time_weight * p.typical_time_price if relaxed else f32(FORBIDDING)
     ant.kept_cost, ant.kept_overload, ant.kept_excess = ant.cost, ant.overload, ant.excess
-    ant.kept_missing = ant.missing
-    ruin(p, ant, dice)
+    ant.kept_missing, vehicles_before = ant.missing, ant.vehicles
+    ruin(p, ant, dice, bold)
     whole = recreate(p, ant, dice, threshold, bold)
     if WALK and whole:
         for k in range(ant.dirty_tour_count):
             schedule(p, ant, ant.dirty_tours[k])
-    if whole and acceptable(p, ant, threshold):
+    if whole and acceptable(p, ant, threshold, vehicles_before):
         accept(p, ant)
     else:
         undo(p, ant)
         ant.cost, ant.missing = ant.kept_cost, ant.kept_missing
     if ant.mode == RELAXED:
-        ant.load_weight = adapt(p, ant.load_weight, ant.typical_load_weight, ant.overload > 0)
-        ant.time_weight = adapt(p, ant.time_weight, ant.typical_time_weight, ant.excess > 0)
+        ant.load_weight = adapt(ant.load_weight, ant.overload > 0)
+        ant.time_weight = adapt(ant.time_weight, ant.excess > 0)
     elif ant.mode == SQUEEZE:
         for k in range(ant.absent_count):
             ant.burdens[ant.absent[k]] += 1
@@ -187,7 +103,12 @@ def rebuild(ant: Ant) -> None:
     if ant.fresh:
         load_plan(p, ant)
     for _ in range(ant.steps):
-        if ant.mode == SQUEEZE and ant.missing == 0:
+        if ant.mode == SQUEEZE and ant.missing <= ant.goal:
             break
         step(p, ant)
+        if ant.mode == RELAXED and greater(ant.load_weight, ant.time_weight) > f32(MOST_WEIGHT):
+            # No price brings it back to valid plans, so it returns to its best and stays among them.
+            store_plan(p, ant)
+            load_plan(p, ant)
+            ant.mode = STRICT
     store_plan(p, ant)

@@ -20,7 +20,7 @@ from gpuaco.backends.cpu.windows import (
     total_warp,
 )
 from gpuaco.native.marks import compiled, f32, f64, greater, i64, inlined, lesser
-from gpuaco.packed.layout import NEVER, NO_PRIORITY, Ant, Arc, Instance
+from gpuaco.packed.layout import NO_PRIORITY, Ant, Arc, Instance
 
 
 @compiled
@@ -78,8 +78,8 @@ def aim(p: Instance, arc: Arc, target: int) -> None:
 
 @inlined
 def strand(p: Instance, arc: Arc, customer: int) -> None:
-    """Marks a customer as on no route. Positions beside it then price themselves out with no test."""
-    arc.route, arc.prev, arc.distance = p.slots, customer, -NEVER
+    """Puts a customer on the spare route, which has no room, so that positions beside it are never priced."""
+    arc.route, arc.prev = p.slots, customer
 
 
 @compiled

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from gpuaco.native.marks import compiled, f32, float_bits, greater, inlined, lesser
-from gpuaco.packed.layout import Deposit, Trails, Update
+from gpuaco.packed.layout import Deposit, Instance, Trails, Update
 
 
 @inlined
@@ -57,3 +57,24 @@ def update_trails(update: Update) -> None:
         trails.weights[at] = trails.appeals[at] + trails.exponent * logarithm(level)
     for customer in range(trails.customers):
         trails.weights[count + customer] = trails.weights[customer * (trails.width + 2) + trails.width]
+
+
+@inlined
+def one_way(p: Instance, trails: Trails, source: int, target: int) -> float:
+    """Sparse trails only. A part reads its whole's trails, so arcs are named by their places."""
+    source, target, row = source - p.first_place, target - p.first_place, trails.width + 2
+    from_customer, to_customer = 0 <= source < trails.customers, 0 <= target < trails.customers
+    if not from_customer:
+        return trails.levels[target * row + trails.width] if to_customer else f32(0)
+    if not to_customer:
+        return trails.levels[source * row + trails.width + 1]
+    for k in range(trails.width):
+        if trails.successors[source * trails.width + k] == target:
+            return trails.levels[source * row + k]
+    return f32(0)
+
+
+@compiled
+def level_between(p: Instance, trails: Trails, source: int, target: int) -> float:
+    level = one_way(p, trails, source, target)
+    return level + one_way(p, trails, target, source) if p.reversible else level
