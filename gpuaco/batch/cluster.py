@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import math
 import pickle
 import queue
 import threading
@@ -109,7 +110,9 @@ class _Batch:
         self._serial = 0
         self._size = 0
         """Problems in a chunk. The first is empty, and finds out how many a worker holds."""
-        self._threads, self._counted = -1, -_CENSUS_SECONDS
+        self._able: dict[str, int] | None = None
+        self._refusals: dict[str, str] = {}
+        self._counted = -math.inf
         self._places: set[str] = set()
         self._ended = False
 
@@ -139,8 +142,6 @@ class _Batch:
         except KilledWorker:
             yield from self._divide(items)
             return
-        except BackendError:
-            raise
         except Exception as error:
             raise self._explain(error) from error
         self._learn(reply)
@@ -155,16 +156,21 @@ class _Batch:
                 self._client.run(outpost.end_batch, self._name, on_error="ignore", callback_timeout=2)
 
     def _census(self) -> int:
-        """The threads of all workers, which may come and go."""
+        """The threads of the workers that can do the batch. Workers may come and go."""
         if time.perf_counter() > self._counted + _CENSUS_SECONDS:
             try:
-                threads = sum(self._client.nthreads().values())
+                everyone = self._client.nthreads()
             except Exception as error:
                 raise self._explain(error) from error
-            if not threads and self._threads:
+            if everyone and everyone.keys() <= self._refusals.keys():
+                raise BackendError(f"no Dask worker can do the batch: {self._refusals[next(iter(everyone))]}")
+            if not everyone and self._able != {}:
                 _log.warning("The Dask scheduler has no workers; waiting for one.")
-            self._threads, self._counted = threads, time.perf_counter()
-        return self._threads
+            self._able = {
+                address: count for address, count in everyone.items() if address not in self._refusals
+            }
+            self._counted = time.perf_counter()
+        return sum((self._able or {}).values())
 
     def _chunk(self, size: int) -> list[Item]:
         items: list[Item] = []
@@ -180,12 +186,17 @@ class _Batch:
     def _submit(self, items: list[Item]) -> None:
         self._serial += 1
         key, parcel = f"gpuaco-{self._name}-{self._serial}", pickle.dumps((self._order, items))
+        where = (
+            {"workers": list(self._able), "allow_other_workers": True}
+            if self._refusals and self._able
+            else {}
+        )
         try:
             with warnings.catch_warnings():
                 # Scattered data would be lost with its worker; a task's arguments stay with the scheduler.
                 warnings.filterwarnings("ignore", "Sending large graph")
                 future = self._client.submit(
-                    outpost.solve_chunk, self._name, gpuaco.__version__, parcel, key=key
+                    outpost.solve_chunk, self._name, gpuaco.__version__, parcel, key=key, **where
                 )
         except Exception as error:
             raise self._explain(error) from error
@@ -193,6 +204,12 @@ class _Batch:
         future.add_done_callback(lambda _: self._finished.put(key))
 
     def _learn(self, reply: outpost.Reply) -> None:
+        if reply.refusal is not None:
+            if reply.refusal[0] not in self._refusals:
+                _log.warning("The Dask worker at %s cannot take part: %s", *reply.refusal)
+                self._refusals.update([reply.refusal])
+                self._counted = -math.inf
+            return
         done = len(reply.outcomes)
         self._size = max(reply.room, int(done * min(_CHUNK_SECONDS / max(reply.seconds, 1e-6), 4)))
         if reply.place and reply.place not in self._places:

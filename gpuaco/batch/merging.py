@@ -6,6 +6,7 @@ play hold twice the ants that fill the device, so a full launch is waiting while
 
 from __future__ import annotations
 
+import gc
 import threading
 import time
 from collections import deque
@@ -169,6 +170,7 @@ class Merger:
     def _evict(self, seat: _Seat) -> None:
         """Memory ran out. The problem starts again among fewer others, or failing that with fewer ants."""
         seat.task.close()
+        gc.collect()  # device memory that only a cycle of references holds
         if seat.alone and not (self._timed and seat.share.workers > 1):
             self._finish(seat, out_of_memory(seat.item))
             return

@@ -23,6 +23,8 @@ from gpuaco.model.errors import BackendError
 
 _ADMITTING_SECONDS = 2.0
 """A chunk that proves too large for this worker is handed back in part, for others to take."""
+_REFUSING_SECONDS = 0.2
+"""A worker that refused at once would look idle, and draw the chunks that others could do."""
 _REMEMBERED_BATCHES = 256
 
 _changed = threading.Condition()
@@ -35,23 +37,32 @@ _found: dict[str, tuple[list[int], str]] = {}
 class Reply(NamedTuple):
     outcomes: list[Outcome]
     """The chunk's other problems are still to do."""
-    room: int
-    seconds: float
-    place: str
+    room: int = 1
+    seconds: float = 0.0
+    place: str = ""
+    refusal: tuple[str, str] | None = None
+    """The address of a Dask worker that cannot do this batch, and why."""
 
 
 def solve_chunk(batch: str, version: str, parcel: bytes) -> bytes:
     """`parcel` is a pickled (order, items), and the result a pickled `Reply`: Dask need not look inside."""
-    if version != gpuaco.__version__:
-        raise BackendError(f"a Dask worker has gpuaco {gpuaco.__version__}, and the batch has {version}")
-    order, items = pickle.loads(parcel)
+    from distributed import get_worker
+
+    outcomes: list[Outcome] = []
     stop = _stop_of(batch)
     if stop.is_set():
-        return pickle.dumps(Reply([], 1, 0.0, ""))
-    with _pool(batch, order, stop) as (pool, place):
-        room, started = pool.room(), time.perf_counter()
-        outcomes = list(pool.run(Feed(items), stop, _ADMITTING_SECONDS))
-        return pickle.dumps(Reply(outcomes, room, time.perf_counter() - started, place))
+        return pickle.dumps(Reply(outcomes))
+    try:
+        if version != gpuaco.__version__:
+            raise BackendError(f"it has gpuaco {gpuaco.__version__}, and the batch has {version}")
+        order, items = pickle.loads(parcel)
+        with _pool(batch, order, stop) as (pool, place):
+            room, started = pool.room(), time.perf_counter()
+            outcomes.extend(pool.run(Feed(items), stop, _ADMITTING_SECONDS))
+            return pickle.dumps(Reply(outcomes, room, time.perf_counter() - started, place))
+    except BackendError as error:
+        time.sleep(_REFUSING_SECONDS)
+        return pickle.dumps(Reply(outcomes, refusal=(get_worker().address, str(error))))
 
 
 def end_batch(batch: str) -> None:

@@ -33,10 +33,9 @@ class WorkerProcess:
         self.room = 0
         """How many problems it would like to hold; 0 until it is ready."""
         self.last_words = ""
-        search_path = os.pathsep.join([str(Path(__file__).resolve().parents[2]), *filter(None, sys.path)])
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "gpuaco.batch.worker"],
-            env=_ONE_THREAD | dict(os.environ) | {"PYTHONPATH": _extended(search_path)},
+            env=_ONE_THREAD | dict(os.environ) | {"PYTHONPATH": _search_path()},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             # In a group of its own, Ctrl-C reaches the batch alone, which decides what becomes of the work.
@@ -76,5 +75,7 @@ class WorkerProcess:
         return self.last_words or f"its process {how}"
 
 
-def _extended(search_path: str) -> str:
-    return os.pathsep.join(filter(None, [search_path, os.environ.get("PYTHONPATH")]))
+def _search_path() -> str:
+    """The worker imports this same gpuaco, even if it was found through the current folder."""
+    root = str(Path(__file__).resolve().parents[2])
+    return os.pathsep.join([*([] if root in sys.path else [root]), *filter(None, sys.path)])

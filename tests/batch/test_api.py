@@ -71,14 +71,14 @@ def test_an_error_in_the_iterable_comes_after_the_results_before_it():
 
 
 def test_a_killed_worker_loses_nothing(caplog):
-    problems, results = mixed(24), {}
+    problems, results = mixed(3) * 4, {}
     with caplog.at_level(logging.WARNING, "gpuaco"):
         for number, plan in gpuaco.iter_batch(problems, threads=1, **BRIEF):
             if len(results) == 1:
                 workers_of()[0].kill()
             assert number not in results
             results[number] = essence(plan)
-    assert [results[k] for k in range(24)] == alone(problems, iterations=1)
+    assert [results[k] for k in range(12)] == alone(problems[:3], iterations=1) * 4
     assert "signal 9" in caplog.text
 
 

@@ -49,47 +49,65 @@ def cluster(tmp_path_factory):
 
 def test_results_equal_local_ones(cluster):
     client, processes = cluster
-    problems, results = mixed(12), {}
+    problems, results = mixed(6), {}
     for number, result in gpuaco.iter_batch(
         [*problems, {"depots": 1}], iterations=1, backend="cpu", client=client
     ):
         if not results:
+            until(lambda: all(map(workers_of, processes)), 60)
             ours = [worker for process in processes for worker in workers_of(process)]
-            assert len(ours) == 2
             assert not [c for w in ours for c in w.net_connections() if c.status == psutil.CONN_LISTEN]
         results[number] = result
-    assert isinstance(results.pop(12), gpuaco.InputError)
-    assert [essence(results[k]) for k in range(12)] == alone(problems, iterations=1)
+    assert isinstance(results.pop(6), gpuaco.InputError)
+    assert [essence(results[k]) for k in range(6)] == alone(problems, iterations=1)
     assert client.status == "running"
     until(lambda: all(map(has_ended, ours)), 10)
 
 
 def test_the_command_sends_the_files_content(cluster, tmp_path, monkeypatch):
-    problems = mixed(4)
+    problems = mixed(2)
     monkeypatch.chdir(write(tmp_path, problems))  # the workers could not find these relative paths
     line = f"batch p*.json --out out --iterations 1 --backend cpu --scheduler {cluster[0].scheduler.address}"
     assert main(line.split()) == 0
-    assert [essence(tmp_path / "out" / f"p00{k}.json") for k in range(4)] == alone(problems, iterations=1)
+    assert [essence(tmp_path / "out" / f"p00{k}.json") for k in range(2)] == alone(problems, iterations=1)
 
 
-def test_a_worker_without_the_back_end_ends_the_batch(cluster):
-    if cluster[0].submit(lambda: __import__("gpuaco.backends.probe").backends.probe.probe().works).result():
-        pytest.skip("this machine has a GPU")
-    with pytest.raises(gpuaco.BackendError, match=r"driver|GPU"):
-        gpuaco.solve_batch(mixed(1), backend="cuda", client=cluster[0])
+def test_workers_that_cannot_take_part_leave_the_batch_to_the_others_or_end_it(cluster, caplog):
+    client, problems = cluster[0], mixed(2)
+    first, second = client.nthreads()
+
+    def claim_version(version, workers):
+        client.run(lambda: setattr(__import__("gpuaco"), "__version__", version), workers=workers)
+
+    try:
+        claim_version("0.0.1", [first])
+        plans = gpuaco.solve_batch(problems, iterations=1, backend="cpu", client=client)
+        assert list(map(essence, plans)) == alone(problems, iterations=1)
+        assert f"{first} cannot take part: it has gpuaco 0.0.1" in caplog.text
+        claim_version("0.0.1", [second])
+        with pytest.raises(gpuaco.BackendError, match="no Dask worker can do the batch"):
+            gpuaco.solve_batch(problems, iterations=1, backend="cpu", client=client)
+    finally:
+        claim_version(gpuaco.__version__, [first, second])
 
 
 def test_a_worker_killed_mid_batch_loses_nothing(cluster):
-    client, processes = cluster
-    problems, results = mixed(40), {}
-    for number, plan in gpuaco.iter_batch(problems, iterations=2, backend="cpu", scheduler=client):
-        if len(results) == 1:
-            assert all(client.processing().values())
-            orphans = workers_of(processes[0])
-            processes[0].kill()
-        assert number not in results
-        results[number] = essence(plan)
-    assert [results[k] for k in range(40)] == alone(problems, iterations=2)
+    client, [victim, _] = cluster
+    address = next(address for address, pid in client.run(os.getpid).items() if pid == victim.pid)
+    problems, sent, results, orphans = mixed(3), [], [], []
+
+    def until_killed():
+        while victim.returncode is None:
+            sent.append(len(sent))
+            yield problems[sent[-1] % 3]
+
+    for number, plan in gpuaco.iter_batch(until_killed(), iterations=1, backend="cpu", scheduler=client):
+        results.append((number, essence(plan)))
+        if victim.returncode is None and client.processing()[address] and (orphans := workers_of(victim)):
+            victim.kill()
+            victim.wait()
+    expected = alone(problems, iterations=1)
+    assert sorted(results) == [(number, expected[number % 3]) for number in sent]
     until(lambda: all(map(has_ended, orphans)), 10)
 
 

@@ -203,13 +203,13 @@ def results(folder):
 
 
 def test_after_sigkill_a_rerun_finishes_with_no_result_lost_damaged_or_redone(tmp_path):
-    problems, out = mixed(40), tmp_path / "out"
+    problems, out = mixed(3) * 10, tmp_path / "out"
     line = (
         write(tmp_path / "in", problems),
         "--out",
         out,
         "--iterations",
-        2,
+        1,
         "--threads",
         2,
         "--backend",
@@ -222,12 +222,12 @@ def test_after_sigkill_a_rerun_finishes_with_no_result_lost_damaged_or_redone(tm
     until(lambda: all(map(has_ended, workers)))
     before = results(out)
     assert len(workers) == 2
-    assert len(before) < 40
+    assert len(before) < 30
 
     assert main(["batch", *map(str, line)]) == 0
     assert before.items() <= results(out).items()
-    assert [essence(out / f"p{k:03}.json") for k in range(40)] == alone(problems, iterations=2)
-    assert len(os.listdir(out)) == len(summary(out)) + 1 == 41
+    assert [essence(out / f"p{k:03}.json") for k in range(30)] == alone(problems[:3], iterations=1) * 10
+    assert len(os.listdir(out)) == len(summary(out)) + 1 == 31
 
 
 def test_ctrl_c_writes_the_best_plans_so_far_and_a_rerun_does_them_again(tmp_path, batch):

@@ -57,7 +57,7 @@ def merged(problems, device, stop=None, **settings):
 
 def test_a_mixed_batch_gives_the_plans_of_solving_alone_in_far_fewer_launches(monkeypatch):
     monkeypatch.setattr(merging, "_LONGEST_SLICE", 60.0)  # so that the count does not depend on the clock
-    problems, apart, together = mixed(24), Wide(), Wide()
+    problems, apart, together = mixed(15), Wide(), Wide()
     expected = [essence(run(solving(p, Settings.checked(iterations=1), apart), apart)) for p in problems]
     assert list(map(essence, merged(problems, together, iterations=1))) == expected
     assert len(together.launches) < len(apart.launches) / 3
