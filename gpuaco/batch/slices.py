@@ -39,10 +39,13 @@ class Request:
 
     def cut(self, quota: int, round_up: bool) -> int:
         """Orders the next slice, and returns its steps."""
-        round_up = round_up and 0 < self._most < quota
+        if round_up and not self._given and 0 < self._most < quota:
+            for jobs in self.launch.jobs:
+                jobs["cooling"] **= self._most / quota  # it ends at the temperature that it was meant to
+            self._asked, self._most = [(asked > 0) * quota for asked in self._asked], quota
         for jobs, asked in zip(self.launch.jobs, self._asked, strict=False):
-            jobs["steps"] = (asked > 0) * quota if round_up else np.clip(asked - self._given, 0, quota)
-        return quota if round_up else min(self._most - self._given, quota)
+            jobs["steps"] = np.minimum(np.maximum(asked - self._given, 0), quota)
+        return min(self._most - self._given, quota)
 
     def credit(self, quota: int) -> None:
         self._given += quota

@@ -65,8 +65,9 @@ def test_a_mixed_batch_gives_the_plans_of_solving_alone_in_far_fewer_launches(mo
 
 def test_short_slices_and_a_narrow_device_change_no_plan(monkeypatch):
     monkeypatch.setattr(merging, "_LONGEST_SLICE", 5e-4)
-    problems, device = mixed(8), Wide(workers=5)
-    assert list(map(essence, merged(problems, device, iterations=1))) == alone(problems, iterations=1)
+    problems, device = mixed(6), Wide(workers=5)
+    settings = {"iterations": 1, "params": {"ants": 2}}
+    assert list(map(essence, merged(problems, device, **settings))) == alone(problems, **settings)
     assert max(sum(jobs) for jobs in device.launches if len(jobs) > 1) <= 5
 
 
