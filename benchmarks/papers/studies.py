@@ -1,0 +1,87 @@
+"""Each paper's experiment: its problems, its algorithm and its baseline."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import gpuaco
+from gpuaco.model.problem import Problem
+
+HERE = Path(__file__).parent
+ROOT = HERE.parents[1]
+
+MARGIN, OTHER_MARGINS = "30", ("10", "60")
+VARIANCE, OTHER_VARIANCES = "0.1", ("0.2", "0.3", "0.4")
+VARIANCE_INSTANCES = ("C101.100", "C201.100", "R104.100", "R208.100", "RC104.100", "RC208.100")
+
+IACO_TABLE_3 = (
+    ("A1", (17, 30, 7, 5, 4, 15)),
+    ("A2", (29, 27, 13)),
+    ("A2", (20, 25, 11)),
+    ("B3", (26, 2, 21, 9, 14, 19, 24)),
+    ("B2", (1, 16, 23)),
+    ("B1", (12, 18, 28, 10, 8)),
+    ("C2", (22, 31)),
+    ("C1", (3, 6, 32)),
+)
+"""With the labels B1 and B3, and C1 and C2, exchanged so that the loads fit."""
+
+
+def published(paper: str) -> dict[str, dict[str, float]]:
+    """A paper's figures by instance. One that is illegible is left out."""
+    with (HERE / "published" / f"{paper}.csv").open(encoding="utf-8", newline="") as file:
+        return {
+            row.pop("instance"): {key: float(value) for key, value in row.items() if value}
+            for row in csv.DictReader(file)
+        }
+
+
+def solomon(data: Path, name: str, **options: object) -> Problem:
+    """No paper holds its fleet to the files' 25 vehicles."""
+    return gpuaco.read(data / "solomon" / f"{name}.txt", rounding="exact", vehicles=100, **options)
+
+
+def avnsaca_problem(data: Path, name: str, margin: str) -> Problem:
+    return solomon(data, name, hard_margin=float(margin), early="serve", early_cost=1, late_cost=1, fixed_cost=10)
+
+
+def its_problem(data: Path, name: str, variance: str) -> Problem:
+    stem, customers = name.split(".")
+    fees = {"early": "serve", "early_cost": 0.1, "late_cost": 0.1}
+    variances = dict.fromkeys(("travel_variance", "service_variance"), float(variance))
+    problem = solomon(data, stem, first=int(customers), soft_windows=True, **fees, **variances)
+    return replace(
+        problem,
+        depots=[replace(problem.depots[0], window=(0, None))],
+        vehicle_types=[replace(problem.vehicle_types[0], departure=(0, 0))],
+    )
+
+
+@dataclass(frozen=True)
+class Study:
+    """The algorithm has the study's name. A setting is a margin or a variance."""
+
+    problem: Callable[[Path, str, str], Problem]
+    baseline: str
+    runs: int
+    baseline_params: Mapping[str, float] = field(default_factory=dict)
+    setting: str = ""
+    other_settings: tuple[str, ...] = ()
+    varied_instances: tuple[str, ...] | None = None
+
+
+STUDIES = {
+    "avnsaca": Study(avnsaca_problem, "aco", 10, setting=MARGIN, other_settings=OTHER_MARGINS),
+    "its": Study(its_problem, "aco", 5, {}, VARIANCE, OTHER_VARIANCES, VARIANCE_INSTANCES),
+    "haco": Study(
+        lambda data, name, _: solomon(data, name, fixed_cost=1000),
+        "aco",
+        10,
+        {"ants": 50, "beta": 4, "evaporation": 0.5, "deposit": 1000},
+    ),
+    "acs-bso": Study(lambda data, name, _: solomon(data, name), "acs", 10),
+    "iaco": Study(lambda *_: gpuaco.read(ROOT / "examples" / "iaco.json"), "aco", 10),
+}
