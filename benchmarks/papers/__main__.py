@@ -37,7 +37,9 @@ def parser() -> argparse.ArgumentParser:
     parser.add_argument("--only", nargs="+", default=[], metavar="PREFIX", help="instances, such as RC1 C204")
     parser.add_argument("--colony", action="store_true", help="run `colony` alone, replacing its saved runs")
     parser.add_argument("--no-colony", action="store_true", help="leave `colony` out")
-    parser.add_argument("--results", type=Path, default=HERE / "results.csv", help="saved runs are not repeated")
+    parser.add_argument(
+        "--results", type=Path, default=HERE / "results.csv", help="saved runs are not repeated"
+    )
     parser.add_argument("--write", action="store_true", help="put the tables into docs/papers.md")
     parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data")
     return parser

@@ -45,7 +45,9 @@ def solomon(data: Path, name: str, **options: object) -> Problem:
 
 
 def avnsaca_problem(data: Path, name: str, margin: str) -> Problem:
-    return solomon(data, name, hard_margin=float(margin), early="serve", early_cost=1, late_cost=1, fixed_cost=10)
+    return solomon(
+        data, name, hard_margin=float(margin), early="serve", early_cost=1, late_cost=1, fixed_cost=10
+    )
 
 
 def its_problem(data: Path, name: str, variance: str) -> Problem:

@@ -89,7 +89,9 @@ def avnsaca(find: Find) -> list[str]:
         punctual = show(row["on_time"], 0), show(ours.best.on_time, 0)
         others = map(show, (row["aco_mean"], base.mean.cost, colony.best.cost))
         second.append([name, *map(show, costs), gap(ours.mean.cost, row["mean"]), *punctual, *others])
-        margins.append([name, show(row["mean"]), *(show(find(name, "avnsaca", m).mean.cost) for m in settings)])
+        margins.append(
+            [name, show(row["mean"]), *(show(find(name, "avnsaca", m).mean.cost) for m in settings)]
+        )
     gaps = [
         gap(sum(find(name, "avnsaca", m).mean.cost for name in paper), sum(r["mean"] for r in paper.values()))
         for m in settings
@@ -102,7 +104,8 @@ def avnsaca(find: Find) -> list[str]:
         ),
         table(
             "Table 2: cost, and the percentage of customers on time in the best run.",
-            "instance|paper best|our best|paper mean|our mean|gap|paper on time|ours|paper ACA mean|`aco` mean|`colony`",
+            "instance|paper best|our best|paper mean|our mean|gap|paper on time|ours"
+            "|paper ACA mean|`aco` mean|`colony`",
             second,
         ),
         table(
@@ -110,7 +113,9 @@ def avnsaca(find: Find) -> list[str]:
             "|".join(["instance", "paper", *settings]),
             [*margins, ["gap over all", "", *gaps]],
         ),
-        verdict("the paper's best cost", {n: (find(n, "colony").best.cost, r["best"]) for n, r in paper.items()}),
+        verdict(
+            "the paper's best cost", {n: (find(n, "colony").best.cost, r["best"]) for n, r in paper.items()}
+        ),
     ]
 
 
@@ -121,9 +126,17 @@ def its(find: Find) -> list[str]:
         for name in names:
             row, ours, colony = paper[name], find(name, "its"), find(name, "colony").best
             lengths = row["best"], ours.shortest, row["mean"], ours.mean.distance
-            others = ours.mean.cost, row["aco_mean"], find(name, "aco").mean.distance, colony.distance, colony.cost
+            others = (
+                ours.mean.cost,
+                row["aco_mean"],
+                find(name, "aco").mean.distance,
+                colony.distance,
+                colony.cost,
+            )
             times = show(row["seconds"], 1), show(ours.mean.seconds, 1)
-            rows.append([name, *map(show, lengths), gap(ours.mean.distance, row["mean"]), *map(show, others), *times])
+            rows.append(
+                [name, *map(show, lengths), gap(ours.mean.distance, row["mean"]), *map(show, others), *times]
+            )
         heads = "instance|paper best|our best|paper mean|our mean|gap|our objective|paper ACO mean|`aco` mean"
         parts += [
             table(
@@ -141,7 +154,11 @@ def its(find: Find) -> list[str]:
     lengths = {name: (find(name, "colony").best.distance, row["best"]) for name, row in paper.items()}
     return [
         *parts,
-        table("Mean objective of `its` by variance, as a multiple of the mean.", "|".join(["instance", *variances]), varied),
+        table(
+            "Mean objective of `its` by variance, as a multiple of the mean.",
+            "|".join(["instance", *variances]),
+            varied,
+        ),
         verdict("the paper's best distance", lengths),
     ]
 
@@ -207,7 +224,7 @@ def acs_bso(find: Find) -> list[str]:
             second,
         ),
         table(
-            "Table 1: distance (vehicles) of the best run. A blank is a figure illegible in our copy of the paper.",
+            "Table 1: distance (vehicles) of the best run. A blank is illegible in our copy of the paper.",
             "instance|paper|`acs-bso`|gap|runs|paper ACS|`acs`|`colony`|`acs-bso` s|`acs` s",
             first,
         ),
@@ -221,14 +238,25 @@ def iaco(find: Find) -> list[str]:
     priced = gpuaco.evaluate(STUDIES["iaco"].problem(Path(), name, ""), routes)
     rows = [
         ["the paper's figure", show(row["best"]), "", "", "", ""],
-        ["the paper's routes, as we price them", show(priced.cost), "", plan(priced.distance, priced.vehicles), "", ""],
+        [
+            "the paper's routes, as we price them",
+            show(priced.cost),
+            "",
+            plan(priced.distance, priced.vehicles),
+            "",
+            "",
+        ],
     ]
     for algorithm in ("iaco", "aco", "colony"):
         runs = find(name, algorithm)
         costs = show(runs.best.cost), show(runs.mean.cost), plan(runs.best.distance, runs.best.vehicles)
-        rows.append([f"`{algorithm}`", *costs, f"{len(runs.complete)} of {runs.count}", show(runs.mean.seconds, 1)])
+        rows.append(
+            [f"`{algorithm}`", *costs, f"{len(runs.complete)} of {runs.count}", show(runs.mean.seconds, 1)]
+        )
     return [
-        table("The 32-customer instance.", "plan|best cost|mean cost|distance (vehicles)|complete runs|s", rows),
+        table(
+            "The 32-customer instance.", "plan|best cost|mean cost|distance (vehicles)|complete runs|s", rows
+        ),
         verdict("the paper's figure", {name: (find(name, "colony").best.cost, row["best"])}),
     ]
 
@@ -253,7 +281,9 @@ def of(paper: str, results: Results) -> str:
     results = {trial: result for trial, result in results.items() if trial.paper == paper}
 
     def find(instance: str, algorithm: str, setting: str = STUDIES[paper].setting) -> Runs:
-        return Runs(result for trial, result in results.items() if trial[1:4] == (instance, setting, algorithm))
+        return Runs(
+            result for trial, result in results.items() if trial[1:4] == (instance, setting, algorithm)
+        )
 
     build = {"avnsaca": avnsaca, "its": its, "haco": haco, "acs-bso": acs_bso, "iaco": iaco}[paper]
     return "\n\n".join([method(paper, results), *build(find)]) + "\n"
@@ -263,7 +293,10 @@ def write(page: Path, paper: str, results: Results) -> None:
     """Replaces what stands between the paper's two marks."""
     start, end = f"<!-- tables: {paper} -->\n", "<!-- end of tables -->"
     text, found = re.subn(
-        f"{start}.*?{end}", lambda _: start + of(paper, results) + end, page.read_text("utf-8"), flags=re.DOTALL
+        f"{start}.*?{end}",
+        lambda _: start + of(paper, results) + end,
+        page.read_text("utf-8"),
+        flags=re.DOTALL,
     )
     if not found:
         raise ValueError(f"{page} has no place marked for the tables of {paper}")

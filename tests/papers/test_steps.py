@@ -186,3 +186,10 @@ def test_the_specific_neighbourhood_moves_a_customer_only_to_where_it_is_on_time
     desk = desk_at([], customers=customers, timing={"early": "serve", "late_cost": 0.01})
     desk.take(tours([0], [1]))
     assert step(desk, ON_TIME, 0, NO_RECORD, 30) == [[0, 1]]
+
+
+def test_the_greedy_start_opens_a_route_rather_than_miss_a_preferred_window():
+    customers = [{"id": x, "x": x, "y": 0, "preferred": [20, 21], "service": 5} for x in (10, 11)]
+    desk = desk_at([], customers=customers, timing={"early": "serve", "late_cost": 0.01})
+    desk.fill_routes(np.ones(2))
+    assert routes_of(desk) == [[0], [1]]

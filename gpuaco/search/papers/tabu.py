@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from gpuaco.backends.cpu.legs import distance, drive
+from gpuaco.backends.cpu.windows import first_leave
 from gpuaco.native.marks import compiled, f64, greater, inlined, lesser
-from gpuaco.native.structs import F64, Ptr
+from gpuaco.native.structs import F64, I32, Ptr
 from gpuaco.packed.layout import Instance
 from gpuaco.search.papers.draft import offer_vehicles, pick, size_of, stages_of
 from gpuaco.search.papers.layout import (
@@ -147,6 +148,19 @@ def next_in_line(p: Instance, desk: Desk, widths: Ptr[F64], place: int, room: in
 
 
 @compiled
+def keeps_windows(p: Instance, kind: int, stops: Ptr[I32], count: int) -> bool:
+    """Whether a vehicle that waited for each preferred window would be in time for all of them."""
+    place, time = p.kinds[kind].start, first_leave(p.kinds[kind])
+    for k in range(count):
+        site, wish = p.sites[stops[k]], p.preferences[stops[k]]
+        time = greater(drive(p, time, travel_time(p, place, site.place)), greater(site.open, wish.open))
+        if time > wish.close:
+            return False
+        place, time = site.place, time + site.service
+    return True
+
+
+@compiled
 def fill_routes(p: Instance, desk: Desk, widths: Ptr[F64]) -> bool:
     """The greedy start, on route `turn`. A new route takes whichever spare vehicle suits its first stop."""
     while desk.effort > 0:
@@ -164,7 +178,11 @@ def fill_routes(p: Instance, desk: Desk, widths: Ptr[F64]) -> bool:
         customer, i = desk.stops[at], at - desk.starts[desk.routes]
         for b in range(route, route + 1 if size > 0 else desk.routes):
             for k in range(size + 1):
-                consider(p, desk, aim(desk.moves[0], desk.routes, i, i + 1, b, size - k, size - k, 0))
+                move = aim(desk.moves[0], desk.routes, i, i + 1, b, size - k, size - k, 0)
+                if gains(p, desk, move, desk.moves[1].change) and (
+                    size == 0 or keeps_windows(p, desk.kinds[b], desk.trial + p.customers, size + 1)
+                ):
+                    desk.moves[1] = move
         desk.marks[customer], desk.quiet = route + 1, desk.quiet + 1
         if desk.moves[1].change < NO_MOVE:
             desk.last_place, desk.quiet = p.sites[customer].place, 0
