@@ -21,6 +21,7 @@ from gpuaco.packed.pack import pack
 from gpuaco.packed.packed import Packed, Tours
 from gpuaco.search import descent
 from gpuaco.search.budget import Budget, OutOfTime
+from gpuaco.search.reserve import guessed_seconds
 from gpuaco.search.state import Search
 
 
@@ -40,11 +41,11 @@ def solving(
     unlimited = settings.time_limit is None and settings.iterations is None
     seconds = algorithm.default_seconds(problem) if unlimited else settings.time_limit
     budget = Budget(seconds, settings.iterations, time.perf_counter() if started is None else started)
-    budget.reserve = _reporting_seconds(problem)
+    budget.reserve = guessed_seconds(problem)
     search, stopped = None, "done"
     try:
         if problem.customers:
-            packed = pack(problem, budget.check if len(problem.customers) > 200 else lambda: None)
+            packed = _pack(problem, budget)
             modules = {*algorithm.libraries, *([descent.LIBRARY] if initial else [])}
             budget.started += _compile(device, packed.flags, modules)
             search = Search(problem, packed, device, settings.seed, budget, on_progress)
@@ -74,11 +75,13 @@ def solving(
     return replace(plan, run=run)
 
 
-def _reporting_seconds(problem: Problem) -> float:
-    """A generous guess at how long re-pricing a plan takes."""
-    uncertain = problem.timing.travel_variance or problem.timing.service_variance
-    each = 3e-4 if uncertain else 1e-4 if problem.travel.speed_profile else 1.5e-5
-    return each * len(problem.customers)
+def _pack(problem: Problem, budget: Budget) -> Packed:
+    """A small problem takes a few milliseconds, and is always packed."""
+    customers = len(problem.customers)
+    if customers <= 200:
+        return pack(problem)
+    budget.check()
+    return pack(problem, budget.check, hurried=budget.seconds_left() < 1 + 1e-4 * customers)
 
 
 def _compile(device: Device, flags: tuple[str, ...], modules: set[str]) -> float:

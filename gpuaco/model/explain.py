@@ -21,6 +21,8 @@ from gpuaco.model.values import figures
 TRIAL_STOPS = 3000
 """Stops that may be priced in all to put figures beside prizes, so that explaining takes bounded time."""
 TRIALS = 4
+MOST_PROVEN_LATE = 500
+"""With more than this left out and no time left, no proofs are looked for."""
 
 new_unserved = builder(Unserved)
 
@@ -34,7 +36,7 @@ def explain(
     out_of_time: bool = False,
 ) -> tuple[Unserved, ...]:
     """A reason for each customer left out. It begins with "proven" only if no plan at all can serve it."""
-    proofs = Prover(problem, left_out).proofs()
+    proofs = {} if out_of_time and len(left_out) > MOST_PROVEN_LATE else Prover(problem, left_out).proofs()
     fleet = FleetUse(problem, tours, routes)
     placed = sum(len(tour.customers) for tour in tours)
     hurried = (

@@ -18,8 +18,7 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -126,20 +125,49 @@ def _cached(key: Key) -> bytes | None:
     return stored[32:] if hashlib.sha256(stored[32:]).digest() == stored[:32] else None
 
 
-def _build(key: Key) -> bytes:
+def _build(keys: list[Key]) -> dict[Key, bytes]:
+    """Builds side by side. Of several processes that need the same library, one builds and the rest wait."""
+    images, builders = {}, {}
+    with contextlib.ExitStack() as stack:
+        for key in sorted(keys):
+            stack.enter_context(_locked(_path(key)))
+            if image := _cached(key):
+                images[key] = image
+            else:
+                builders[key] = stack.enter_context(_start_builder(key))
+                stack.callback(builders[key].kill)
+        for key, builder in builders.items():
+            images[key], complaint = builder.communicate()
+            if builder.returncode:
+                raise BackendError(
+                    f"compiling {key[0]} failed:\n{complaint.decode(errors='replace')[-4000:]}"
+                )
+            _store(_path(key), hashlib.sha256(images[key]).digest() + images[key])
+    return images
+
+
+def _start_builder(key: Key) -> subprocess.Popen[bytes]:
     search_path = os.pathsep.join([str(_PACKAGE.parent), *filter(None, sys.path)])
     settings = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
-    done = subprocess.run(
+    return subprocess.Popen(
         [sys.executable, "-P", "-m", "gpuaco.native.build", key[0], *key[1]],
         env=settings | {"NUMBA_OPT": "0", "PYTHONPATH": search_path},
         stdin=subprocess.DEVNULL,
-        capture_output=True,
-        check=False,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
     )
-    if done.returncode:
-        raise BackendError(f"compiling {key[0]} failed:\n{done.stderr.decode(errors='replace')[-4000:]}")
-    _store(_path(key), hashlib.sha256(done.stdout).digest() + done.stdout)
-    return done.stdout
+
+
+@contextlib.contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """Only saves work, so it does nothing where files cannot be locked."""
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(ImportError, OSError):
+            import fcntl
+
+            path.parent.mkdir(parents=True, exist_ok=True)
+            fcntl.flock(stack.enter_context(open(f"{path}.lock", "w")), fcntl.LOCK_EX)
+        yield
 
 
 def _store(path: Path, content: bytes) -> None:
@@ -168,8 +196,7 @@ def prepare(keys: Iterable[Key]) -> None:
             logging.getLogger("gpuaco").info(
                 "Compiling the search for this kind of problem; later runs skip this."
             )
-            with ThreadPoolExecutor(len(missing)) as pool:
-                images.update(zip(missing, pool.map(_build, missing), strict=True))
+            images.update(_build(missing))
         _loaded.update({key: Library(image) for key, image in images.items() if image})
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain
 from typing import Any
 
@@ -33,12 +33,14 @@ def _table(rows: Sequence[Sequence[float]], width: int) -> Floats:
 class Customers:
     """`open` includes any wait for the preferred window, and `due` is when a start becomes late."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, check: Callable[[], None]) -> None:
         customers, timing = problem.customers, problem.timing
         self.open, self.close = _table([c.window for c in customers], 2).T
         self.wished, self.due = _table([c.preferred or _NO_PREFERENCE for c in customers], 2).T
+        check()
         self.service = _floats([c.service for c in customers])
         self.demand = _table([c.demand for c in customers], problem.dimensions)
+        check()
         self.prize = _floats([c.prize for c in customers])
         self.priority = _floats([c.priority for c in customers])
         self.skills = [c.skills for c in customers]

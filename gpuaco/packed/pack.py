@@ -23,22 +23,27 @@ from gpuaco.packed.units import Units, limits, rounded_up
 Records = NDArray[np.void]
 
 
-def pack(problem: Problem, check: Callable[[], None] = lambda: None) -> Packed:
-    """`check` is called between short stretches of work, and may raise to end it. There must be customers."""
-    customers, fleet = Customers(problem), Fleet(problem)
+def pack(problem: Problem, check: Callable[[], None] = lambda: None, *, hurried: bool = False) -> Packed:
+    """`check` is called between short stretches of work, and may raise to end it. There must be customers.
+
+    If `hurried`, a large problem gets rougher neighbours, in a fraction of the time.
+    """
+    customers, fleet = Customers(problem, check), Fleet(problem)
     check()
     units = Units(problem, customers, fleet, check)
     order, depots = spatial_order(problem), len(problem.depots)
     roads = Roads(problem, np.concatenate([np.arange(depots), depots + order]), units, check)
+    check()
     kinds = _kinds(problem, fleet, units, int(roads.scalars["places"]) - 1)
     sites, allowed = _sites(customers, fleet, units)
     sites, preferences = sites.take(order), _preferences(customers, units).take(order)
+    check()
     sites["place"] = np.arange(depots, depots + len(order))
     sites["remoteness"] = _remoteness(roads, sites, kinds, check)
     scalars = _features(problem, customers, fleet, units) | roads.scalars
     has_windows = scalars["timed"] or customers.late_cost.any()
     closes = _clip(preferences["close"], sites["open"], sites["close"]) if has_windows else None
-    near = near_positions(roads, sites, closes, check)
+    near = near_positions(roads, sites, closes, check, hurried)
     demands = rounded_up(units.demand[order] * units.load, 1.0)
     capacities = limits(np.minimum(fleet.capacity, 2.0**57 / units.load) * units.load, 1.0)
     sites["demand"], kinds["capacity"] = demands[:, 0], capacities[:, 0]

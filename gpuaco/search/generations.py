@@ -11,7 +11,7 @@ from gpuaco.search.crossover import exchange_routes
 from gpuaco.search.fleet import fill
 from gpuaco.search.pool import RoutePool
 
-HOT, WARM, COLD = 2.5, 0.7, 0.1
+HOT, WARM, COLD = 2.5, 0.55, 0.11
 _EXPLORING = 0.35
 _ELITE = 4
 _MOST_CHILDREN = 16

@@ -10,6 +10,7 @@ from gpuaco.model.plan import Progress
 from gpuaco.model.problem import Problem
 from gpuaco.packed.packed import Packed, Solution
 from gpuaco.search.budget import Budget
+from gpuaco.search.reserve import measured_seconds
 
 _REPORT_SECONDS = 0.25
 
@@ -43,6 +44,8 @@ class Search:
         if solution.score.missing <= self.packed.customers and (
             self.best is None or solution.score < self.best.score
         ):
+            if self.best is None and self.budget.seconds is not None:
+                self.budget.reserve = measured_seconds(self.problem, self.packed, solution.tours)
             self.best = solution
 
     def end_iteration(self) -> None:

@@ -1,0 +1,44 @@
+"""Compiled entry points that apply one move and say what was predicted for it."""
+
+from __future__ import annotations
+
+from gpuaco.backends.cpu.journal import keep
+from gpuaco.backends.cpu.plans import leave_out, load_plan
+from gpuaco.backends.cpu.pricing import price_after
+from gpuaco.backends.cpu.routes import cut, insert, reverse, schedule
+from gpuaco.native.marks import entry, f32
+from gpuaco.native.structs import F64, I32, Ptr
+from gpuaco.packed.layout import Ant
+from gpuaco.search.moves import exchange, exchange_bound, reprice, reversal_bound
+
+
+@entry
+def start(ant: Ant) -> int:
+    load_plan(ant.instance, ant)
+    return 0
+
+
+@entry
+def move(ant: Ant, name: int, nodes: Ptr[I32], predicted: Ptr[F64]) -> int:
+    """0 exchanges, 1 reverses, 2 removes and 3 inserts."""
+    p = ant.instance
+    one = ant.arcs[nodes[0]].route
+    if name == 0:
+        predicted[0] = exchange_bound(p, ant, nodes[0], nodes[1], nodes[2], nodes[3])
+        exchange(ant, nodes[0], nodes[1], nodes[2], nodes[3])
+        reprice(p, ant, one, ant.arcs[nodes[2]].route)
+    elif name == 1:
+        predicted[0] = reversal_bound(p, ant, nodes[0], nodes[1])
+        reverse(ant, nodes[0], nodes[1])
+        reprice(p, ant, one, one)
+    elif name == 2:
+        ant.pool_count = 0
+        leave_out(p, ant, ant.arcs[nodes[0]].next, 1)
+        cut(p, ant, nodes[0], 1)
+    else:
+        predicted[0] = price_after(p, ant, nodes[1], nodes[0], f32(1e38))
+        leave_out(p, ant, nodes[1], -1)
+        insert(p, ant, nodes[1], nodes[0], False)
+    schedule(p, ant, one)
+    keep(p, ant)
+    return 0
