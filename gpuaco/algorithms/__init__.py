@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import logging
+import math
 import time
 from collections.abc import Callable, Mapping
 from contextlib import closing
@@ -11,6 +13,7 @@ from gpuaco.algorithms.registry import NAMES as NAMES
 from gpuaco.model.errors import InputError
 
 if TYPE_CHECKING:
+    from gpuaco.backends.device import Device
     from gpuaco.model.plan import Plan, Progress
     from gpuaco.model.problem import Problem
 
@@ -38,7 +41,8 @@ def solve(
     started = time.perf_counter()
     from gpuaco.algorithms.settings import Settings
     from gpuaco.algorithms.solving import solving
-    from gpuaco.backends.choice import choose_device
+    from gpuaco.backends.choice import choose_device, fall_back
+    from gpuaco.backends.cuda import GpuError, GpuMemoryError
     from gpuaco.backends.device import run
     from gpuaco.model.tours import read_tours
 
@@ -54,11 +58,27 @@ def solve(
         algorithm=algorithm,
         params=params,
     )
-    if settings.time_limit is not None:
-        started = max(started, time.perf_counter() - settings.time_limit / 2)
-    device, reason = choose_device(settings.backend, settings.threads)
-    with closing(device):
-        task = solving(
-            problem, settings, device, reason=reason, initial=tours, on_progress=on_progress, started=started
-        )
-        return run(task, device)
+    limit = math.inf if settings.time_limit is None else settings.time_limit
+
+    def solve_on(device: Device, reason: str) -> Plan:
+        # Finding the device takes time too, and so does a start on a GPU that then fails.
+        since = max(started, time.perf_counter() - limit / 2)
+        with closing(device):
+            task = solving(
+                problem,
+                settings,
+                device,
+                reason=reason,
+                initial=tours,
+                on_progress=on_progress,
+                started=since,
+            )
+            return run(task, device)
+
+    try:
+        return solve_on(*choose_device(settings.backend, settings.threads))
+    except (GpuError, GpuMemoryError) as error:
+        if isinstance(error, GpuError) and settings.backend == "cuda":
+            raise
+        failure = str(error)
+    return solve_on(*fall_back(settings.backend, settings.threads, failure, logging.WARNING))

@@ -1,0 +1,90 @@
+"""Checks that a device's kernels do exactly what their CPU twins do."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import closing
+from typing import Any
+
+import numpy as np
+
+from gpuaco.backends.ants import Ants, Resident
+from gpuaco.backends.device import Device, run
+from gpuaco.backends.host import CpuDevice
+from gpuaco.backends.trails import Trails
+from gpuaco.model.adjust import adjust
+from gpuaco.model.errors import BackendError
+from gpuaco.model.generate import generate
+from gpuaco.native.structs import fields, scalar_code
+from gpuaco.packed.layout import RELAXED, SQUEEZE, STRICT, Ant
+from gpuaco.packed.pack import pack
+from gpuaco.packed.packed import Packed
+from gpuaco.search.guides import neighbour_trails
+
+State = dict[str, Any]
+_SCALARS = [name for name, hint in fields(Ant).items() if scalar_code(hint)]
+
+
+def check(device: Device) -> None:
+    """On 40 customers, with hard windows and with soft ones. Raises BackendError at the first difference."""
+    problem = generate(40)
+    for variant in (problem, adjust(problem, soft_windows=True)):
+        compare(device, pack(variant))
+
+
+def compare(device: Device, packed: Packed, steps: int = 40, seed: int = 0) -> None:
+    """Runs every kernel on the device and on the CPU. Plans, trails and the ants' records must be equal."""
+    with closing(CpuDevice()) as cpu:
+        both = zip(_trial(device, packed, steps, seed), _trial(cpu, packed, steps, seed), strict=True)
+        for (stage, theirs), (_, ours) in both:
+            if differing := [name for name in ours if theirs[name] != ours[name]]:
+                raise BackendError(
+                    f"the GPU and the CPU disagree after {stage}, in {', '.join(differing)} "
+                    f"(kernel variant: {' '.join(packed.flags) or 'plain'}); use --backend cpu"
+                )
+
+
+def _trial(device: Device, packed: Packed, steps: int, seed: int) -> Iterator[tuple[str, State]]:
+    device.prepare(packed.flags)
+    resident = Resident(device, packed)
+    ants, trails = Ants(resident, 3, [seed]), neighbour_trails(resident)
+    yield from _constructions(ants, _dense_trails(resident, seed), "dense", closes_early=False)
+    yield from _constructions(ants, trails, "sparse", closes_early=True)
+    jobs = ants.jobs
+    jobs["mode"], jobs["focused"] = (RELAXED, STRICT, SQUEEZE), (1, 0, 0)
+    jobs["temperature"], jobs["cooling"] = 2 * packed.typical_cost, 0.98
+    jobs["toll"][1] = 0.1 * packed.typical_cost
+    # The third ant has a vehicle too few, and goes on squeezing even if it serves everyone.
+    tours = ants.tours(2)
+    ants.give(2, tours.select(np.arange(len(tours)) > 0))
+    jobs["fleet"][2], jobs["goal"] = max(len(tours) - 1, 1), -1
+    for count in (steps // 2, steps - steps // 2):
+        jobs["steps"] = count
+        device.launch(ants.launch("rebuild"))
+        yield "rebuilding", _state(ants)
+
+
+def _dense_trails(resident: Resident, seed: int) -> Trails:
+    customers = resident.packed.customers
+    appeals = np.random.default_rng(seed).normal(size=(customers, customers + 2)).astype(np.float32)
+    return Trails(
+        resident, None, appeals, exponent=1.5, scan=customers, scatter=seed % 2 / 2, draws_kind=True
+    )
+
+
+def _constructions(ants: Ants, trails: Trails, name: str, closes_early: bool) -> Iterator[tuple[str, State]]:
+    """In one launch, and then on the trails that those plans lay, in several."""
+    device = ants.resident.device
+    run(trails.construct(ants, greed=0.3), device)
+    yield f"constructing on {name} trails", _state(ants)
+    deposits = [(plan, 0.9, 0.4) for plan in ants.jobs["plan"].tolist()]
+    run(trails.update(keep=0.1, add=0.01, deposits=deposits, least=0.05, most=1.0), device)
+    yield f"laying {name} trails", {"levels": trails.levels().tobytes()}
+    choices = ants.resident.packed.customers // 2 + 1
+    run(trails.construct(ants, closes_early=closes_early, choices=choices), device)
+    yield f"constructing on {name} trails in several launches", _state(ants)
+
+
+def _state(ants: Ants) -> State:
+    plans = [[(kind, stops.tolist()) for kind, stops in ants.tours(ant)] for ant in range(len(ants))]
+    return {"plans": plans} | {name: ants.jobs[name].tolist() for name in _SCALARS}

@@ -1,0 +1,95 @@
+// The first half of a step: take strings of nearby customers off their routes.
+//
+// String removal follows Christiaens and Vanden Berghe (2020).
+#pragma once
+#include "plans.cuh"
+#include "reshape.cuh"
+#include "trails.cuh"
+
+// Sometimes one who is left out. Otherwise, by choice, one whose arc the trails are not sure of.
+WARP int choose_seed(const Instance& p, const Ant& ant, u64 dice) {
+    const int eagerness = ant.mode == SQUEEZE ? 875 : lesser(50 * ant.absent_count, 250);
+    if (ant.absent_count && chance(dice, SEED, 0, eagerness))
+        return ant.absent[below(dice, SEED, 1, ant.absent_count)];
+    const auto seed = [&](int attempt) { return below(dice, SEED, 2 + attempt, p.customers); };
+    return seed(first_where(0, ant.focused ? FOCUS_TRIES : 0, [&](int attempt) {
+        const Arc& arc = ant.arcs[seed(attempt)];
+        return arc.route != p.slots && level_between(p, *ant.trails, arc.source, arc.target) < f32(SURE_LEVEL);
+    }));
+}
+
+// Each lane brings a customer, or NONE. Those left out get another chance, in the order of the lanes.
+WARP CALLED void recall(const Instance& p, Ant& ant, int customer) {
+    const bool is_first = first_of(__match_any_sync(ALL_LANES, customer)) == lane();
+    const bool is_out = customer != NONE && ant.arcs[customer].route == p.slots && !ant.arcs[customer].dirty;
+    const unsigned recalled = lanes_where(is_first && is_out);
+    if (!recalled) return;
+    const int at = ant.pool_count + count_before(recalled);
+    on_each_lane([&] {
+        if (!(is_first && is_out) || at >= MOST_RECALLED) return;
+        touch(ant, customer);
+        leave_out(p, ant, customer, -1);
+        ant.pool[at] = customer;
+        add_to(ant.pool_count, 1);
+    });
+}
+
+// Those near the seed; all of them, if they are few and the ant is squeezing.
+WARP void recall_absent(const Instance& p, Ant& ant, int seed) {
+    static_assert(MOST_RECALLED <= LANES);
+    recall(p, ant, seed);
+    const bool everyone = ant.absent_count <= MOST_RECALLED && ant.mode == SQUEEZE;
+    int customer = NONE;
+    if (lane() < (everyone ? ant.absent_count : p.width))
+        customer = everyone ? ant.absent[lane()] : p.near[i64(seed) * p.width + lane()] >> 1;
+    recall(p, ant, customer);
+}
+
+// Removes a string through `customer`, sometimes sparing a stretch inside it.
+WARP void remove_string(const Instance& p, Ant& ant, u64 dice, int customer, int longest) {
+    const int string = ant.gap_count, size = ant.tours[ant.arcs[customer].route].size;
+    int length = 1 + below(dice, LENGTH, string, lesser(size, longest)), spared = 0;
+    if (1 < length && length < size && chance(dice, SPLIT, string, SPLIT_CHANCE))
+        spared = 1 + below(dice, SPLIT, MOST_STRINGS + string, lesser(size - length, MOST_SPARED));
+    int ahead = below(dice, OFFSET, string, length + spared), behind = length + spared;
+    for (int last = customer; ahead > 0 && ant.arcs[last].next < p.customers; --ahead, --behind)
+        last = ant.arcs[last].next;
+    int after = customer;
+    for (; behind > 0 && after < p.customers; --behind) after = ant.arcs[after].prev;
+    on_one_lane([&] { ant.gaps[ant.gap_count++] = after; });
+    if (spared) {
+        const int first_part = 1 + below(dice, OFFSET, MOST_STRINGS + string, length - 1);
+        cut(p, ant, after, first_part);
+        length -= first_part;
+        for (; spared > 0; --spared) after = ant.arcs[after].next;
+    }
+    cut(p, ant, after, length);
+}
+
+WARP void ruin(const Instance& p, Ant& ant, u64 dice, bool bold) {
+    on_one_lane([&] { ant.pool_count = ant.gap_count = 0; });
+    const int seed = choose_seed(p, ant, dice);
+    if (ant.absent_count) recall_absent(p, ant, seed);
+    int longest = LONGEST_STRING;
+    while (longest > 1 && !bold && (longest - 1) * ant.vehicles >= p.customers - ant.absent_count) --longest;
+    // In sixteenths of a string: shorter routes lose more strings, so that as many are removed.
+    const int reach = int(f32(64 * MEAN_REMOVED) / f32(1 + longest)) - 16;
+    const int strings = lesser(1 + (below(dice, STRINGS, 0, reach) >> 4), MOST_STRINGS);
+    const auto customer = [&](int k) { return k < 0 ? seed : p.near[i64(seed) * p.width + k] >> 1; };
+    const auto is_intact = [&](int k) {
+        const int route = ant.arcs[customer(k)].route;
+        return route != p.slots && !ant.tours[route].dirty;
+    };
+    for (int k = -1; (k = first_where(k, p.width, is_intact)) < p.width; ++k) {
+        remove_string(p, ant, dice, customer(k), longest);
+        if (ant.gap_count == strings || ant.pool_count + longest > POOL_SIZE) break;
+    }
+    if (ant.gap_count) reshape(p, ant, dice);
+    if (WALK && p.flexible && chance(dice, DEPART, 0, 500)) {
+        // The routes are walked side by side, and then added to the ant's totals.
+        across(ant.dirty_tour_count, [&](int k) { depart_promptly(p, ant, ant.dirty_tours[k]); });
+        on_one_lane([&] {
+            for (int k = 0; k < ant.dirty_tour_count; ++k) settle(p, ant, ant.dirty_tours[k]);
+        });
+    }
+}
