@@ -19,7 +19,8 @@ TIMESTAMP = 1_700_000_000
 def tiny_problems(draw, max_customers=5, *, always=(), never=()):
     """Shrinks towards fewer customers and fewer features. `always` and `never` name entries of FEATURES."""
     assert {*always, *never} <= set(FEATURES)
-    seed = draw(st.integers(0, 2**32 - 1))
+    # Hypothesis mixes constants from imported modules into integers, so they would vary with the tests run.
+    seed = int.from_bytes(draw(st.binary(min_size=7, max_size=7)))
     share = draw(st.sampled_from([0.1, 0.25, 0.4, 0.6]))
     size = max_customers - random.Random(seed).choice([0, 0, 0, 0, 1, 1, 2, max_customers])
     size -= draw(st.sampled_from([1, 0, 0, 0]))

@@ -102,7 +102,7 @@ def _warm_start(search: Search, initial: Sequence[Tour]) -> None:
 
 def _within_fleet(packed: Packed, initial: Sequence[Tour]) -> Tours:
     """Each customer once. A route with no vehicle left takes another type's, or is given up."""
-    numbers, spare = np.argsort(packed.members), packed.arrays["kinds"]["count"].copy()
+    numbers, spare = np.argsort(packed.members).astype(np.int32), packed.arrays["kinds"]["count"].copy()
     seen: set[int] = set()
     routes, homeless = [], []
     for kind, customers, _ in sorted(initial, key=lambda tour: -len(tour.customers)):

@@ -45,6 +45,8 @@ class ProblemOptions:
     capacity: Annotated[str | None, _problem("Q", "Of each vehicle; 800,12 for two kinds of load.")] = None
     vehicles: Annotated[int | None, _problem("N", "How many vehicles there are of each type.")] = None
     depot: Annotated[str | None, _problem("A,B", "Where the depot is: LAT,LON or X,Y.")] = None
+    speed: Annotated[float | None, _problem("V", "In km/h for lat/lon (40); else per time unit (1).")] = None
+    detour: Annotated[float | None, _problem("F", "Roads are F times the great-circle distance (1).")] = None
 
     soft_windows: Annotated[bool, _costs(None, "Make customers' windows preferred.", "--soft-windows")] = (
         False

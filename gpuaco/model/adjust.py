@@ -8,7 +8,7 @@ from typing import Any
 
 from gpuaco.model.errors import InputError
 from gpuaco.model.problem import ALWAYS, Customer, Depot, Problem, Travel
-from gpuaco.model.values import amount, is_list, show, whole
+from gpuaco.model.values import amount, is_list, positive, show, whole
 
 
 def adjust(
@@ -20,6 +20,8 @@ def adjust(
     depot: str | Sequence[float] | None = None,
     rounding: str | None = None,
     objective: str | None = None,
+    speed: float | None = None,
+    detour: float | None = None,
     soft_windows: bool | None = None,
     hard_margin: float | None = None,
     early_cost: float | None = None,
@@ -36,6 +38,7 @@ def adjust(
 
     `first` keeps the first customers. `capacity`, `vehicles` (the count) and the three vehicle costs apply to
     every vehicle type. `depot`, a pair or "A,B", moves the only depot to x, y or lat, lon.
+    `speed` is in km/h for lat and lon or a distance matrix with clock times; else per unit of time.
     `soft_windows` makes customers' windows preferred ones, with no hard limit; `hard_margin` does the same
     and keeps a hard limit that far outside each. A customer's own preferred window and costs are kept.
     """
@@ -49,6 +52,8 @@ def adjust(
         changes["customers"] = [_soften(customer, margin) for customer in customers]
     if rounding is not None and rounding != travel.rounding:
         changes["travel"] = replace(changes.get("travel", travel), rounding=rounding)
+    if speed is not None or detour is not None:
+        changes["travel"] = _paced(problem, changes.get("travel", travel), speed, detour)
     if depot is not None:
         changes["depots"] = [_moved_depot(problem, depot)]
     if fleet := _given(
@@ -80,6 +85,18 @@ def _cut(travel: Travel, places: int) -> Travel:
         m if m is None else m[:places, :places] for m in (travel.distances, travel.durations)
     )
     return replace(travel, distances=distances, durations=durations)
+
+
+def _paced(problem: Problem, travel: Travel, speed: float | None, detour: float | None) -> Travel:
+    from_places = travel.distances is None and travel.durations is None
+    if problem.geographic and from_places:
+        return replace(travel, **_given(speed_kmh=speed, detour=detour))
+    if detour is not None:
+        raise InputError("detour: it is only for distances computed from lat and lon")
+    if travel.durations is not None:
+        raise InputError("speed: the durations come from a matrix, so there is no speed to set")
+    in_hours = not from_places and problem.clock.kind != "number"
+    return replace(travel, speed=positive(speed, "speed") / (60 if in_hours else 1))
 
 
 def _soften(customer: Customer, margin: float | None) -> Customer:

@@ -22,7 +22,7 @@ def translate(
     function: Callable[..., Any], arguments: tuple[Any, ...], *, inline: bool = False, exported: bool = False
 ) -> Any:
     # With no reference counts and no division checks, the result needs none of Numba's run time.
-    flags = compiler.Flags()
+    flags: Any = compiler.Flags()
     flags.nrt, flags.error_model, flags.forceinline = False, "numpy", inline
     flags.no_compile, flags.no_cpython_wrapper, flags.no_cfunc_wrapper = True, True, not exported
     flags.no_rewrites = True

@@ -32,7 +32,7 @@ Key = tuple[str, tuple[str, ...]]
 """A module's name, and the flags of its variant."""
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-_C_TYPES = {"int": ctypes.c_int64, "float": ctypes.c_double, "pointer": ctypes.c_void_p}
+_C_TYPES: dict[str, Any] = {"int": ctypes.c_int64, "float": ctypes.c_double, "pointer": ctypes.c_void_p}
 _loaded: dict[Key, Library] = {}
 _lock = threading.Lock()
 

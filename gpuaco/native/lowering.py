@@ -87,7 +87,7 @@ def _element(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 class _Fields(templates.AttributeTemplate):
     key = StructType
 
-    def generic_resolve(self, owner: StructType, name: str) -> Any:
+    def generic_resolve(self, owner: StructType, name: str) -> Any:  # type: ignore[override]
         hint = fields(owner.struct).get(name)
         return hint and value_type(hint)
 

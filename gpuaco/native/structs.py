@@ -35,7 +35,7 @@ class Ptr(Generic[T]):
 
 
 @functools.cache
-def fields(struct: type[Struct]) -> dict[str, Any]:
+def fields(struct: Any) -> dict[str, Any]:
     return typing.get_type_hints(struct, include_extras=True)
 
 
@@ -50,6 +50,6 @@ def element_of(hint: Any) -> Any:
 
 
 @functools.cache
-def dtype(struct: type[Struct]) -> np.dtype[np.void]:
+def dtype(struct: Any) -> np.dtype[np.void]:
     """The struct's layout, with addresses as 64-bit integers."""
     return np.dtype([(name, scalar_code(hint) or "u8") for name, hint in fields(struct).items()], align=True)

@@ -22,6 +22,9 @@ from gpuaco.packed.units import Units, limits, rounded_up
 
 Records = NDArray[np.void]
 
+_CAUTION = 1 + 2e-5
+"""Variances are raised by more than single precision loses, so no mean time is earlier than `evaluate`'s."""
+
 
 def pack(problem: Problem, check: Callable[[], None] = lambda: None, *, hurried: bool = False) -> Packed:
     """`check` is called between short stretches of work, and may raise to end it. There must be customers.
@@ -116,8 +119,8 @@ def _features(problem: Problem, customers: Customers, fleet: Fleet, units: Units
     return {
         "horizon": units.horizon,
         "last_event": int(units.openings(np.float64(units.last_event))),
-        "travel_variance": problem.timing.travel_variance * units.time,
-        "service_variance": problem.timing.service_variance * units.time,
+        "travel_variance": problem.timing.travel_variance * units.time * _CAUTION,
+        "service_variance": problem.timing.service_variance * units.time * _CAUTION,
         "extra_dimensions": problem.dimensions - 1,
         "timed": timed,
         "spanned": spanned,

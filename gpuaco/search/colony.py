@@ -24,6 +24,7 @@ LEADERS = 4
 
 _TOLL = 0.1
 _FAINTEST = 0.005
+_LAVISH = 200  # typical legs: a prize that outbids the price of a broken rule for thousands of steps
 
 
 class Cooling(NamedTuple):
@@ -49,6 +50,7 @@ class Colony:
         self.trails: Trails = neighbour_trails(search.resident)
         self.random = np.random.default_rng([search.seed, 1])
         self._laid = False
+        self._lavish = search.packed.arrays["sites"]["prize"].max() > _LAVISH * search.packed.typical_cost
 
     @property
     def best(self) -> Solution:
@@ -76,12 +78,10 @@ class Colony:
             self._laid = True
 
     def brief(self, ants: Ants, fleet: int) -> None:
-        """Readies ants to anneal. They may break rules on the way, unless that could hide who is left out."""
+        """Readies ants to anneal. They may break rules on the way, unless that would pay at any price."""
         jobs = ants.jobs
-        jobs["mode"], jobs["fleet"] = (
-            STRICT if self.best.score.missing else RELAXED,
-            min(fleet, ants.resident.packed.slots),
-        )
+        jobs["mode"] = STRICT if self.best.score.missing or self._lavish else RELAXED
+        jobs["fleet"] = min(fleet, ants.resident.packed.slots)
         jobs["load_weight"] = jobs["time_weight"] = FIRST_WEIGHT
 
     def iterate(self, groups: Sequence[Ants], cooling: Cooling, wanted: float) -> Task[None]:

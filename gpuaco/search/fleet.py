@@ -41,7 +41,7 @@ def fill(pace: Pace, ants: Ants, fleet: int, best: Solution) -> Task[None]:
     jobs["temperature"] = _TEMPERATURE * ants.resident.packed.typical_cost
     yield from pace.rebuild([ants], _FILLING_STEPS)
     for ant in np.flatnonzero((jobs["best_missing"] > best.score.missing) | (jobs["best_vehicles"] > fleet)):
-        ants.give(ant, best.tours)
+        ants.give(int(ant), best.tours)
     jobs["fresh"] = 1
 
 

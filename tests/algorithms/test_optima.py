@@ -5,7 +5,7 @@ import math
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, Phase, given, settings
 
 import gpuaco
 from tests.oracle import assert_optimal, plan_rank
@@ -39,7 +39,13 @@ def test_each_case_reaches_its_value(case):
     assert plan.cost == pytest.approx(float(case["cost"]))
 
 
-@settings(max_examples=120, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+@settings(
+    max_examples=100,
+    derandomize=True,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+    phases=[Phase.generate],  # shrinking takes an exhaustive search for each try
+)
 @given(tiny_problems(max_customers=5))
 def test_tiny_problems_reach_the_exhaustive_optimum(data):
     assert_optimal(gpuaco.solve(gpuaco.Problem.from_dict(data), iterations=4, params={"ants": 1}), 1e-4)

@@ -228,6 +228,19 @@ def test_options_make_a_variant():
             adjust(problem, **options)
 
 
+def test_speed_is_in_km_an_hour_where_times_are_minutes():
+    places = {"depots": [{"id": "d", "lat": 0, "lon": 0}], "customers": [{"id": "a", "lat": 0, "lon": 1}]}
+    globe = gpuaco.Problem.from_dict(places | {"vehicle_types": [{"id": "van"}]})
+    assert legs(adjust(globe, speed=120, detour=2), 0, 1) == pytest.approx((222.39, 111.195), rel=1e-4)
+    assert legs(adjust(line({"x": 6}), speed=3), 0, 1) == (6, 2)
+    timed = line({"window": ["08:00", "09:00"]}, travel={"distances": [[0, 10], [10, 0]]})
+    assert legs(adjust(timed, speed=30), 0, 1) == (10, 20)
+    driven = line({}, travel={"durations": [[0, 1], [1, 0]]})
+    for problem, options in ((globe, {"speed": 0}), (timed, {"detour": 2}), (driven, {"speed": 2})):
+        with pytest.raises(InputError, match=next(iter(options))):
+            adjust(problem, **options)
+
+
 def test_generated_problems_are_seeded_and_each_customer_can_be_served():
     problem = gpuaco.generate(400, seed=3)
     assert problem.to_dict() == gpuaco.generate(400, seed=3).to_dict()

@@ -213,8 +213,10 @@ def _travel(
         )
         (context.warn if doubt else context.note)(f"Durations were read as minutes{doubt}")
     if durations is None and distances is not None and windows.in_minutes:
-        context.warn("with no durations given, distances were read as km, driven at 40 km/h")
+        if context.adjustments.get("speed") is None:
+            context.warn("with no durations or --speed given, distances were read as km, driven at 40 km/h")
         return Travel(distances, speed=Travel().speed_kmh / 60)
-    if not book.matrices and axes != places.GEOGRAPHIC and windows.in_minutes:
+    unpaced = not book.matrices and context.adjustments.get("speed") is None
+    if unpaced and axes != places.GEOGRAPHIC and windows.in_minutes:
         context.note("Travel: one unit of x and y takes one minute")
     return Travel(distances, durations)
