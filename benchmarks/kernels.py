@@ -1,11 +1,27 @@
-"""What each kernel uses on each GPU architecture, by NVRTC. Needs no GPU, and measures no speed."""
+"""What each kernel uses on each architecture, and how busy its lanes are. Needs no GPU; times nothing."""
 
 from __future__ import annotations
 
 import argparse
+from collections.abc import Iterator
 from pathlib import Path
 
-from tests.emulator import nvidia, tools
+import numpy as np
+
+import gpuaco
+from gpuaco.backends.ants import Ants, Resident
+from gpuaco.backends.cuda import CudaDevice
+from gpuaco.backends.cuda_shape import TRAIL_THREADS
+from gpuaco.backends.device import run
+from gpuaco.backends.trails import Trails
+from gpuaco.model.adjust import adjust
+from gpuaco.packed.layout import RELAXED
+from gpuaco.packed.pack import pack
+from gpuaco.search.guides import neighbour_trails
+from tests.emulator import cupy_double, nvidia, tools
+from tests.emulator.program import Activity
+
+_WARM_STEPS, _STEPS = 1500, 300
 
 
 def main(argv: list[str] | None = None) -> None:
@@ -14,35 +30,88 @@ def main(argv: list[str] | None = None) -> None:
     parser.add_argument(
         "--sm", nargs="+", type=int, choices=nvidia.ARCHITECTURES, default=nvidia.ARCHITECTURES
     )
-    parser.add_argument("--threads", type=int, default=32, help="per block")
     parser.add_argument("--shared", type=int, default=0, help="bytes of dynamic shared memory per block")
+    parser.add_argument("--activity", action="store_true", help="count active lanes in the emulator instead")
+    parser.add_argument("--customers", type=int, default=100, help="of the problem for --activity")
     args = parser.parse_args(argv)
-    if reason := tools.missing("nvrtc"):
+    if reason := tools.missing("g++" if args.activity else "nvrtc"):
         parser.error(reason)
-    print(
-        "| kernel | flags | sm | registers | spills out/in, B | stack, B | shared, B | warps/SM | occupancy |"
-    )
-    print("|---" * 9 + "|")
-    for path in args.files or sorted(nvidia.KERNELS.glob("*.cu")):
-        for flags in nvidia.variants(path):
-            usages = [usage for sm in args.sm for usage in nvidia.compile_with_nvrtc(path, sm, flags)]
-            for usage in sorted(usages, key=lambda usage: usage.kernel):
-                print(_row(usage, flags, args.threads, args.shared), flush=True)
+    files = args.files or sorted(nvidia.KERNELS.glob("*.cu"))
+    rows = _activity(args.customers) if args.activity else _resources(files, args.sm, args.shared)
+    headings = next(rows)
+    print(_line(headings), "|---" * len(headings) + "|", sep="\n")
+    for row in rows:
+        print(_line(row), flush=True)
 
 
-def _row(usage: nvidia.Usage, flags: tuple[str, ...], threads: int, shared: int) -> str:
-    cells = [
-        usage.kernel,
-        " ".join(flags),
-        usage.architecture,
-        usage.registers,
-        f"{usage.spill_stores} / {usage.spill_loads}",
-        usage.stack,
-        usage.shared + shared,
-        usage.resident_warps(threads, shared),
-        f"{usage.occupancy(threads, shared):.0%}",
-    ]
+def _line(cells: list[object]) -> str:
     return f"| {' | '.join(map(str, cells))} |"
+
+
+def _resources(files: list[Path], architectures: list[int], shared: int) -> Iterator[list[object]]:
+    yield [
+        "kernel",
+        "flags",
+        "sm",
+        "registers",
+        "spills out/in, B",
+        "stack, B",
+        "shared, B",
+        "warps/SM",
+        "occupancy",
+    ]
+    for path in files:
+        shape = (TRAIL_THREADS, 0) if path.stem == "trails" else (32, shared)
+        for flags in nvidia.variants(path):
+            for usage in (
+                usage for sm in architectures for usage in nvidia.compile_with_nvrtc(path, sm, flags)
+            ):
+                yield [
+                    usage.kernel,
+                    " ".join(flags),
+                    usage.architecture,
+                    usage.registers,
+                    f"{usage.spill_stores} / {usage.spill_loads}",
+                    usage.stack,
+                    usage.shared + shape[1],
+                    usage.resident_warps(*shape),
+                    f"{usage.occupancy(*shape):.0%}",
+                ]
+
+
+def _activity(customers: int) -> Iterator[list[object]]:
+    yield ["work", "windows", "lanes active", "most idle lanes at"]
+    hard = gpuaco.generate(customers)
+    for windows, problem in (("hard", hard), ("soft", adjust(hard, soft_windows=True))):
+        for work, activity in _counts(problem):
+            idlest = ", ".join(f"{line} ({part:.0%})" for line, part, _ in activity.idlest(3))
+            yield [work, windows, f"{activity.share:.0%}", idlest]
+
+
+def _counts(problem: gpuaco.Problem) -> Iterator[tuple[str, Activity]]:
+    """Of one ant. Rebuilding is counted once its plan is good, since steps then end sooner."""
+    with cupy_double.installed(mode="activity") as machine:
+
+        def take() -> Activity:
+            taken = [program.take_activity() for program in machine.programs]
+            return max(taken, key=lambda activity: activity.issued.total())
+
+        device, packed = CudaDevice(0), pack(problem)
+        resident = Resident(device, packed)
+        ants, trails = Ants(resident, 1, [0]), neighbour_trails(resident)
+        appeals = np.zeros((packed.customers, packed.customers + 2), np.float32)
+        run(Trails(resident, None, appeals, exponent=1, scan=packed.customers).construct(ants), device)
+        yield "construct, dense trails", take()
+        run(trails.construct(ants), device)
+        yield "construct, candidate lists", take()
+        run(trails.update(keep=0.7, deposits=[(int(ants.jobs["plan"][0]), 1.0, 0.3)]), device)
+        yield "trails", take()
+        ants.jobs["mode"], ants.jobs["temperature"] = RELAXED, 0.5 * packed.typical_cost
+        for steps in (_WARM_STEPS, _STEPS):
+            take()
+            ants.jobs["steps"] = steps
+            device.launch(ants.launch("rebuild"))
+        yield "rebuild", take()
 
 
 if __name__ == "__main__":

@@ -18,31 +18,26 @@ WARP int choose_seed(const Instance& p, const Ant& ant, u64 dice) {
     }));
 }
 
-// Each lane brings a customer, or NONE. Those left out get another chance, in the order of the lanes.
-WARP CALLED void recall(const Instance& p, Ant& ant, int customer) {
-    const bool is_first = first_of(__match_any_sync(ALL_LANES, customer)) == lane();
-    const bool is_out = customer != NONE && ant.arcs[customer].route == p.slots && !ant.arcs[customer].dirty;
-    const unsigned recalled = lanes_where(is_first && is_out);
-    if (!recalled) return;
-    const int at = ant.pool_count + count_before(recalled);
-    on_each_lane([&] {
-        if (!(is_first && is_out) || at >= MOST_RECALLED) return;
-        touch(ant, customer);
-        leave_out(p, ant, customer, -1);
-        ant.pool[at] = customer;
-        add_to(ant.pool_count, 1);
-    });
+// Gives a customer who is left out another chance.
+LANE void recall(const Instance& p, Ant& ant, int customer) {
+    touch(ant, customer);
+    leave_out(p, ant, customer, -1);
+    ant.pool[ant.pool_count++] = customer;
 }
 
-// Those near the seed; all of them, if they are few and the ant is squeezing.
+// The seed and those near it; all of them, if they are few and the ant is squeezing.
 WARP void recall_absent(const Instance& p, Ant& ant, int seed) {
-    static_assert(MOST_RECALLED <= LANES);
-    recall(p, ant, seed);
     const bool everyone = ant.absent_count <= MOST_RECALLED && ant.mode == SQUEEZE;
-    int customer = NONE;
-    if (lane() < (everyone ? ant.absent_count : p.width))
-        customer = everyone ? ant.absent[lane()] : p.near[i64(seed) * p.width + lane()] >> 1;
-    recall(p, ant, customer);
+    const int count = everyone ? ant.absent_count : lesser(p.width, 32);
+    const auto customer = [&](int k) {
+        return k < 0 ? seed : everyone ? ant.absent[k] : p.near[i64(seed) * p.width + k] >> 1;
+    };
+    const auto is_out = [&](int k) {
+        const Arc& arc = ant.arcs[customer(k)];
+        return arc.route == p.slots && !arc.dirty;
+    };
+    for (int k = -1; ant.pool_count < MOST_RECALLED && (k = first_where(k, count, is_out)) < count; ++k)
+        on_one_lane([&] { recall(p, ant, customer(k)); });
 }
 
 // Removes a string through `customer`, sometimes sparing a stretch inside it.

@@ -86,7 +86,7 @@ WARP int cheapest_lane(bool bids, f32 price) {
     return first_of(lanes_where(key == least));
 }
 
-// The least `index` among the lanes with the least `key`, or NONE if that index is NONE.
+// The least `index` among the lanes with the least `key`.
 WARP int first_least(int key, int index) {
     const int least = warp_min(key);
     return warp_min(key == least ? index : HIGHEST);

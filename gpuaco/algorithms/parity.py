@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
@@ -22,6 +23,7 @@ from gpuaco.packed.packed import Packed
 from gpuaco.search.guides import neighbour_trails
 
 State = dict[str, Any]
+_MOST_LAUNCHES = 100  # a faulty kernel may never finish a plan
 _SCALARS = [name for name, hint in fields(Ant).items() if scalar_code(hint)]
 
 
@@ -74,17 +76,29 @@ def _dense_trails(resident: Resident, seed: int) -> Trails:
 
 def _constructions(ants: Ants, trails: Trails, name: str, closes_early: bool) -> Iterator[tuple[str, State]]:
     """In one launch, and then on the trails that those plans lay, in several."""
-    device = ants.resident.device
-    run(trails.construct(ants, greed=0.3), device)
+    device, patience = ants.resident.device, itertools.count(-_MOST_LAUNCHES)
+
+    def go_on() -> bool:
+        return next(patience) < 0
+
+    run(trails.construct(ants, greed=0.3, go_on=go_on), device)
     yield f"constructing on {name} trails", _state(ants)
     deposits = [(plan, 0.9, 0.4) for plan in ants.jobs["plan"].tolist()]
     run(trails.update(keep=0.1, add=0.01, deposits=deposits, least=0.05, most=1.0), device)
     yield f"laying {name} trails", {"levels": trails.levels().tobytes()}
     choices = ants.resident.packed.customers // 2 + 1
-    run(trails.construct(ants, closes_early=closes_early, choices=choices), device)
+    run(trails.construct(ants, closes_early=closes_early, go_on=go_on, choices=choices), device)
     yield f"constructing on {name} trails in several launches", _state(ants)
 
 
 def _state(ants: Ants) -> State:
-    plans = [[(kind, stops.tolist()) for kind, stops in ants.tours(ant)] for ant in range(len(ants))]
+    plans = [_plan(ants, ant) for ant in range(len(ants))]
     return {"plans": plans} | {name: ants.jobs[name].tolist() for name in _SCALARS}
+
+
+def _plan(ants: Ants, ant: int) -> list[tuple[int, list[int]]] | None:
+    """None if a faulty kernel has left something that is no plan."""
+    try:
+        return [(kind, stops.tolist()) for kind, stops in ants.tours(ant)]
+    except IndexError:
+        return None

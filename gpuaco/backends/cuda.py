@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from gpuaco.backends import cuda_source
 from gpuaco.backends.cuda_shape import STATIC_SHARED, TRAIL_THREADS, Card
 from gpuaco.backends.device import Jobs, Launch
-from gpuaco.backends.probe import OUT_OF_MEMORY
+from gpuaco.backends.probe import OUT_OF_MEMORY, on_device
 from gpuaco.model.errors import BackendError
 from gpuaco.native.library import Key
 
@@ -78,7 +78,7 @@ class CudaDevice:
     def current(self) -> Iterator[None]:
         """Makes this GPU the calling thread's, and turns CuPy's errors into ours."""
         try:
-            with self._cupy.cuda.Device(self._index):
+            with on_device(self._cupy, self._index):
                 yield
         except (MemoryError, RuntimeError, self._cupy.cuda.compiler.CompileException) as error:
             status = getattr(error, "status", None)
@@ -111,22 +111,22 @@ class CudaDevice:
         return buffer
 
     def launch(self, launch: Launch) -> None:
-        groups = [jobs for jobs in launch.jobs if len(jobs)]
+        groups = [group for group in launch.jobs if len(group)]
         if not groups:
             return
         kernel = self._kernel(launch.kernel, launch.flags)
-        records = np.concatenate([_bytes(jobs) for jobs in groups]).view(groups[0].dtype)
+        records = np.concatenate([_bytes(group) for group in groups]).view(groups[0].dtype)
         with self._launching, self.current():
-            on_device = self._cupy.empty(records.nbytes, np.uint8)
+            jobs = self._cupy.empty(records.nbytes, np.uint8)
             try:
-                on_device.set(_bytes(records), stream=self._launches)
+                jobs.set(_bytes(records), stream=self._launches)
                 if launch.kernel == "trails":
-                    kernel((len(records),), (TRAIL_THREADS,), (on_device,), stream=self._launches)
+                    kernel((len(records),), (TRAIL_THREADS,), (jobs,), stream=self._launches)
                     return
                 room = self._card.room(records)
-                arguments = (on_device, np.int32(room))
+                arguments = (jobs, np.int32(room))
                 kernel((len(records),), (32,), arguments, shared_mem=room, stream=self._launches)
-                on_device.get(stream=self._launches, out=_bytes(records))
+                jobs.get(stream=self._launches, out=_bytes(records))
             finally:
                 self._launches.synchronize()
         _hand_back(records, groups)

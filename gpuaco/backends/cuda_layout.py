@@ -1,4 +1,4 @@
-"""Writes kernels/layout.cuh from `packed.layout` and `packed.tuning`: python -m gpuaco.backends.cuda_layout"""
+"""`python -m gpuaco.backends.cuda_layout` writes kernels/layout.cuh from the packed layout and tuning."""
 
 from __future__ import annotations
 

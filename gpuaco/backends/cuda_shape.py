@@ -13,7 +13,7 @@ STATIC_SHARED = 1664
 
 _DRIVERS_SHARED = 1024  # bytes of each block's
 _USUAL_SHARED = 12 << 10  # about what an ant on 100 customers takes in all
-_MOST_WARPS = 16  # that a multiprocessor holds at 128 registers a thread
+MOST_WARPS = 16  # that a multiprocessor holds at 128 registers a thread
 _UNIT = 256
 
 
@@ -33,14 +33,14 @@ class Card:
     @property
     def ants(self) -> int:
         """As many as run side by side with a small problem's routes in shared memory."""
-        return self.multiprocessors * min(self.shared // _USUAL_SHARED, _MOST_WARPS)
+        return self.multiprocessors * min(self.shared // _USUAL_SHARED, MOST_WARPS)
 
     def room(self, ants: Jobs) -> int:
         """Dynamic shared memory for each ant of a launch: what the largest wants, if all still run at once.
 
         Never more than is wanted, since the rest serves as cache for the matrices.
         """
-        side_by_side = min(-(-len(ants) // self.multiprocessors), _MOST_WARPS)
+        side_by_side = min(-(-len(ants) // self.multiprocessors), MOST_WARPS)
         share = min(self.shared // side_by_side // _UNIT * _UNIT - _DRIVERS_SHARED, self.block_shared)
         return max(min(_wanted(ants), share - STATIC_SHARED), 0)
 

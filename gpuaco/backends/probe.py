@@ -9,6 +9,8 @@ from __future__ import annotations
 import ctypes
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -91,6 +93,22 @@ def load_driver() -> Any:
         return ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
     except OSError:
         return None
+
+
+@contextmanager
+def on_device(cupy: Any, index: int) -> Iterator[None]:
+    """Makes a GPU the calling thread's, and afterwards any other that the thread had chosen.
+
+    It never goes back to GPU 0, where every thread starts: choosing a GPU takes memory on it, and fails if
+    another process has it to itself.
+    """
+    before = cupy.cuda.runtime.getDevice()
+    cupy.cuda.runtime.setDevice(index)
+    try:
+        yield
+    finally:
+        if before not in (0, index):
+            cupy.cuda.runtime.setDevice(before)
 
 
 def _dotted(version: int) -> str:
@@ -201,7 +219,7 @@ def _try_device(cupy: Any, device: Device) -> None:
             "gpuaco's cuda12 extra reaches back to sm_50",
         )
     try:
-        with cupy.cuda.Device(device.index):
+        with on_device(cupy, device.index):
             lanes = cupy.empty(32, np.int32)
             _compile_trial(cupy, install)((1,), (32,), (lanes,))
             answer = lanes.get()

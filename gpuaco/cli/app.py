@@ -8,7 +8,7 @@ import typer
 from gpuaco.cli import terminal
 from gpuaco.cli.groups import spread
 
-COMMANDS = ("solve", "check", "simulate", "batch", "generate", "convert", "bench")
+COMMANDS = ("solve", "check", "simulate", "batch", "generate", "convert", "bench", "doctor")
 """Each is the function of that name in the module of that name."""
 
 

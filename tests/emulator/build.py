@@ -32,7 +32,7 @@ RACES = [
 MODES = {
     "fast": (["-O2"], "unobserved", []),
     "races": (RACES, "races", []),
-    "sanitize": (["-O1", SANITIZERS, "-fno-sanitize-recover=all"], "unobserved", [SANITIZERS]),
+    "sanitize": (["-O0", SANITIZERS, "-fno-sanitize-recover=all"], "unobserved", [SANITIZERS]),
     "activity": (["-O1", "-fsanitize-coverage=trace-pc"], "activity", []),
 }
 

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from gpuaco.backends.cuda_source import source
 from tests.emulator import tools
 from tests.emulator.errors import BuildError
 
@@ -69,16 +70,6 @@ def all_variants(folder=KERNELS):
     return [(path, flags) for path in sorted(folder.glob("*.cu")) for flags in variants(path)]
 
 
-def _sources(path, seen=None):
-    """The text of a file and of all that it includes from its folder."""
-    seen = {} if seen is None else seen
-    if path.exists() and path not in seen:
-        seen[path] = path.read_text()
-        for name in re.findall(r'#\s*include\s*["<](.+?)[">]', seen[path]):
-            _sources((path.parent / name).resolve(), seen)
-    return list(seen.values())
-
-
 def compile_with_nvrtc(path, architecture, flags=()):
     """Compile as cupy.RawModule would on such a GPU, and return each kernel's Usage."""
     own = ("--fmad=false", *flags)
@@ -88,7 +79,7 @@ def compile_with_nvrtc(path, architecture, flags=()):
         "--device-as-default-execution-space",
         "--ptxas-options=-v",
     )
-    key = (_sources(path), own, last, tools.cuda_packages())
+    key = (source(path), own, last, tools.cuda_packages())
     log = tools.cached(".log", key, lambda out: out.write_text(_nvrtc_log(path, own, last)))
     return _usages(log.read_text(), architecture)
 
@@ -97,10 +88,10 @@ def _nvrtc_log(path, own, last):
     from cupy._core.core import assemble_cupy_compiler_options
     from cupy.cuda import nvrtc
 
-    options = (*assemble_cupy_compiler_options((*own, f"-I{path.parent}")), *last)
+    options = (*assemble_cupy_compiler_options(own), *last)
     if nvrtc.getVersion() >= (12, 9):
         options += ("--no-cache",)  # a hit in the driver's cache would skip the assembler and its report
-    program = nvrtc.createProgram(path.read_text(), path.name, (), ())
+    program = nvrtc.createProgram(source(path), path.name, (), ())
     try:
         nvrtc.compileProgram(program, options)
         if not nvrtc.getCUBIN(program):
@@ -138,5 +129,5 @@ def _usages(log, architecture):
 def compile_with_nvcc(path: Path):
     """Compile one file alone, and return the cubin."""
     command = ["nvcc", "-cubin", "-std=c++17", f"-I{path.parent}", path]
-    key = (_sources(path), tools.version("nvcc"))
+    key = (source(path), tools.version("nvcc"))
     return tools.cached(".cubin", key, lambda out: tools.run([*command, "-o", out])).read_bytes()

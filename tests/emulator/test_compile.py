@@ -1,22 +1,29 @@
 """Every kernel compiles with NVIDIA's compilers. Files in kernels/ are found by themselves."""
 
+from itertools import cycle
+
 import pytest
 
+from gpuaco.backends.cuda_shape import MOST_WARPS, STATIC_SHARED, TRAIL_THREADS
 from tests.emulator import nvidia, samples
 from tests.emulator.errors import BuildError
 from tests.emulator.fixtures import require
 
-VARIANTS = [*nvidia.all_variants(), (samples.FOLDER / "sound.cu", ())]
+VARIANTS = nvidia.all_variants()
+# Each takes seconds, so variants take turns at the architectures. benchmarks/kernels.py compiles them all.
+BUILDS = [(path, flags, sm) for path, flags in VARIANTS if not flags for sm in nvidia.ARCHITECTURES]
+BUILDS += [(*variant, sm) for variant, sm in zip((v for v in VARIANTS if v[1]), cycle((80, 75, 90, 120)))]
 
 
-@pytest.mark.parametrize("architecture", nvidia.ARCHITECTURES)
-@pytest.mark.parametrize(("path", "flags"), VARIANTS, ids=[p.stem + "".join(f) for p, f in VARIANTS])
-def test_compiles_under_cupys_options(path, flags, architecture, record_property):
+@pytest.mark.parametrize(
+    ("path", "flags", "architecture"), BUILDS, ids=[f"{p.stem}{''.join(f)}-{sm}" for p, f, sm in BUILDS]
+)
+def test_compiles_under_cupys_options_with_no_spills(path, flags, architecture):
     require("nvrtc")
-    usages = nvidia.compile_with_nvrtc(path, architecture, flags)
-    record_property("usage", usages)
-    assert usages
-    assert all(usage.resident_warps() > 0 for usage in usages)
+    (usage,) = nvidia.compile_with_nvrtc(path, architecture, flags)
+    assert (usage.spill_stores, usage.spill_loads) == (0, 0)
+    assert usage.shared <= STATIC_SHARED
+    assert usage.resident_warps(TRAIL_THREADS if path.stem == "trails" else 32) >= MOST_WARPS
 
 
 @pytest.mark.parametrize("path", sorted({path for path, _ in VARIANTS}), ids=lambda path: path.stem)

@@ -46,6 +46,8 @@ def getDevice():
 def setDevice(device):
     if not 0 <= device < getDeviceCount():
         raise CUDARuntimeError(101)
+    if current().visible()[device] in current().busy:  # since CUDA 12 this call makes the device's context
+        raise CUDARuntimeError(46)
     current().local.device = device
 
 
@@ -115,7 +117,7 @@ class Device:
         return self.use()
 
     def __exit__(self, *args):
-        current().local.device = current().local.outer_devices.pop()
+        setDevice(current().local.outer_devices.pop())
 
     def use(self):
         setDevice(self.id)

@@ -1,0 +1,34 @@
+"""Packed problems that between them reach every variant of the kernels."""
+
+from unittest import mock
+
+import gpuaco
+from gpuaco.packed import roads
+from gpuaco.packed.pack import pack
+from tests.strategies import tiny_problem
+
+BASE = {"windows", "service", "capacity", "fixed_cost"}
+FLEET = BASE | {"types", "counts", "depots", "prizes"}
+LIMITS = {"dimensions", "skills", "priorities", "max_distance", "max_duration", "duration_cost", "via"}
+MIXES = {
+    "no windows": ((), {"capacity"}),
+    "long routes": ((), {"matrix"}),
+    "tight fleet": ((), FLEET | {"fewest_vehicles", "missing_roads"}),
+    "limits": (("limits",), FLEET | LIMITS),
+    "long ordered routes": (("limits",), {"priorities", "duration_cost", "service"}),
+    "soft": (("walk",), BASE | {"preferred", "duration_cost", "dimensions"}),
+    "soft and limits": (("walk",), FLEET | LIMITS | {"preferred", "serve_early"}),
+    "uncertain traffic": (("walk",), BASE | {"preferred", "variances", "profile", "via", "max_duration"}),
+    "plane": (("sparse",), BASE | {"rounding"}),
+    "globe": (("sparse",), FLEET | {"geographic"}),
+}
+
+
+def packed(name, customers=100, seed=1, features=None):
+    """The sparse variant needs 100 customers or more."""
+    flags, usual = MIXES[name]
+    problem = gpuaco.Problem.from_dict(tiny_problem(seed, customers, features or usual))
+    with mock.patch.object(roads, "MOST_TABULATED", 0 if "sparse" in flags else roads.MOST_TABULATED):
+        result = pack(problem)
+    assert result.flags == flags
+    return result

@@ -1,0 +1,123 @@
+"""For one seed the kernels do exactly what their twins do: on a GPU if there is one, else on the emulator."""
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+import gpuaco
+from gpuaco.algorithms import parity
+from gpuaco.backends import cuda_layout, cuda_source
+from gpuaco.backends.ants import Ants, Resident
+from gpuaco.backends.cuda_shape import Card
+from gpuaco.backends.device import Launch
+from gpuaco.backends.host import CpuDevice
+from gpuaco.packed.layout import RELAXED, STRICT
+from gpuaco.packed.pack import pack
+from gpuaco.packed.packed import Tours
+from gpuaco.packed.tuning import MOST_WEIGHT
+from tests.batch.samples import essence
+from tests.kernels import samples
+from tests.strategies import tiny_problems
+
+SIZES = (1, 31, 32, 33, 100)
+
+
+def test_the_layout_header_is_fresh():
+    written = (cuda_source.FOLDER / "layout.cuh").read_text()
+    assert written == cuda_layout.header(), "run python -m gpuaco.backends.cuda_layout"
+
+
+@pytest.mark.parametrize("customers", SIZES)
+def test_kernel_by_kernel(device, customers):
+    parity.compare(device, pack(gpuaco.generate(customers, customers)), steps=200, seed=customers)
+
+
+@pytest.mark.parametrize("name", samples.MIXES)
+def test_every_variant(device, name):
+    parity.compare(device, samples.packed(name), steps=120)
+
+
+@settings(max_examples=80, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+@given(
+    st.one_of(tiny_problems(6), tiny_problems(36)).filter(lambda problem: problem["customers"]),
+    st.integers(0, 99),
+)
+def test_any_mix_of_features(device, problem, seed):
+    parity.compare(device, pack(gpuaco.Problem.from_dict(problem)), steps=24, seed=seed)
+
+
+@pytest.mark.parametrize("room", [0, 9000, 40_000], ids=["global", "partly shared", "shared"])
+@pytest.mark.parametrize("name", ["no windows", "limits", "soft"])
+def test_wherever_the_arrays_are(device, monkeypatch, name, room):
+    monkeypatch.setattr(Card, "room", lambda self, ants: room)
+    parity.compare(device, samples.packed(name, seed=2), steps=20)
+
+
+@pytest.mark.parametrize("customers", SIZES)
+def test_a_whole_solve(device, few_steps, customers):
+    problem = gpuaco.generate(customers)
+    ours, twins = (gpuaco.solve(problem, iterations=6, seed=3, backend=name) for name in ("cuda", "cpu"))
+    assert (ours.run.backend, ours.status) == ("cuda", "complete")
+    assert (essence(ours), ours.run.steps) == (essence(twins), twins.run.steps)
+
+
+@pytest.mark.parametrize("algorithm", ["aco", "acs", "haco", "acs-bso"])
+def test_the_papers_ants(device, algorithm):
+    problem = gpuaco.generate(33)
+    ours, twins = (
+        gpuaco.solve(problem, algorithm=algorithm, iterations=3, backend=name) for name in ("cuda", "cpu")
+    )
+    assert ours.run.backend == "cuda"
+    assert essence(ours) == essence(twins)
+
+
+def rebuilt(device, problems, prepare, steps):
+    """The records and plans after one launch of two ants on each problem."""
+    groups = [Ants(Resident(device, packed), 2, [k]) for k, packed in enumerate(problems)]
+    for ants in groups:
+        packed = ants.resident.packed
+        ants.deal([Tours.of((0, [customer]) for customer in range(packed.customers))])
+        ants.jobs["steps"], ants.jobs["temperature"] = steps, packed.typical_cost
+        prepare(ants)
+    device.launch(Launch("rebuild", problems[0].flags, [ants.jobs for ants in groups]))
+    return [parity._state(ants) for ants in groups]
+
+
+def test_one_launch_takes_problems_of_different_sizes(device):
+    problems = [pack(gpuaco.generate(customers)) for customers in (3, 300, 40)]
+    ours, twins = (rebuilt(on, problems, lambda ants: None, 15) for on in (device, CpuDevice()))
+    assert ours == twins
+    assert [state["step"] for state in ours] == [[15, 15]] * 3
+
+
+def test_an_ant_that_no_price_brings_back_returns_to_its_best(device):
+    def desperate(ants):
+        ants.jobs["mode"], ants.jobs["load_weight"] = RELAXED, 2 * MOST_WEIGHT
+
+    ours, twins = (rebuilt(on, [pack(gpuaco.generate(40))], desperate, 10) for on in (device, CpuDevice()))
+    assert ours == twins
+    assert ours[0]["mode"] == [STRICT, STRICT]
+
+
+def test_one_route_of_two_thousand_stops(device):
+    def one_route(ants):
+        ants.deal([Tours.of([(0, np.arange(ants.resident.packed.customers))])])
+
+    problem = samples.packed("plane", 2000, features={"rounding"})
+    ours, twins = (rebuilt(on, [problem], one_route, 5) for on in (device, CpuDevice()))
+    assert ours == twins
+    assert max(len(stops) for _, stops in ours[0]["plans"][0]) > 1000
+
+
+def test_the_check_notices_a_wrong_kernel(device, monkeypatch):
+    source = cuda_source.source
+    monkeypatch.setattr(
+        cuda_source,
+        "source",
+        lambda path: (
+            source(path).replace("+ deposit.add", "- deposit.add") if path.stem == "trails" else source(path)
+        ),
+    )
+    with pytest.raises(gpuaco.BackendError, match="disagree after laying dense trails, in levels"):
+        parity.check(device)
