@@ -10,6 +10,9 @@
 
 constexpr int NOBODY = NONE;
 
+// An `Ant.mode` for construct: customers who would keep the ant waiting come after all others.
+constexpr int PUNCTUAL = SQUEEZE + 1;
+
 // In `burdens`, which holds the bits of each waiting customer's demand in single precision.
 constexpr int DONE = HIGHEST;
 
@@ -33,6 +36,25 @@ LANE bool fits(const Instance& p, const Ant& ant, int customer, int last) {
     return price_after(p, ant, customer, last, AFFORDABLE) < AFFORDABLE;
 }
 
+LANE bool arrives_early(const Instance& p, int place, i64 leave, int customer) {
+    const Site& site = p.sites[customer];
+    return drive(p, leave, duration(p, place, site.place, distance(p, place, site.place))) < site.open;
+}
+
+// With `last` past the customers: whether every vehicle would, if it left its depot at once.
+LANE CALLED bool would_wait(const Instance& p, int last, i64 leave, int customer) {
+    if (last < p.customers) return arrives_early(p, p.sites[last].place, leave, customer);
+    for (int kind = 0; kind < p.kind_count; ++kind)
+        if (!arrives_early(p, p.kinds[kind].start, first_leave(p.kinds[kind]), customer)) return false;
+    return true;
+}
+
+// For a punctual ant, the rank moves into the lower half of the range if it waits, else the upper.
+LANE int by_mode(const Instance& p, const Ant& ant, int key, int last, i64 leave, int customer) {
+    if (ant.mode != PUNCTUAL) return key;
+    return (key >> 1) + (would_wait(p, last, leave, customer) ? -(1 << 30) : 1 << 30);
+}
+
 // With dense trails: ranks everyone into `absent`, lowest if out of reach, and returns the best.
 // Only lane k % 32 ever reads or writes `absent[k]`, so that needs no barrier.
 WARP CALLED int favourite(const Instance& p, Ant& ant, u64 dice, f32 noise, int row, i64 leave, i64 room) {
@@ -43,7 +65,8 @@ WARP CALLED int favourite(const Instance& p, Ant& ant, u64 dice, f32 noise, int 
     int* const ranks = ant.absent;
     return highest_of(p.customers, LOWEST, [&](int k, int) {
         const int key = rank(weights[k] + noise * variates[k]);
-        return ranks[k] = (burdens[k] <= spare) & (deadlines[k] >= time) ? key : LOWEST;
+        const bool possible = (burdens[k] <= spare) & (deadlines[k] >= time);
+        return ranks[k] = possible ? by_mode(p, ant, key, row, leave, k) : LOWEST;
     });
 }
 
@@ -73,7 +96,7 @@ WARP CALLED int choose_first(const Instance& p, Ant& ant, u64 dice, f32 noise) {
         f32 weight = variate(p, dice, CHOICE, customer);
         if (!placed) weight = weights[customer] + noise * weight;
         else if (!scattered) weight = trails.appeals[row_of(trails, customer) + trails.width];
-        return rank(weight);
+        return placed ? rank(weight) : by_mode(p, ant, rank(weight), p.customers, 0, customer);
     });
     return chosen == NONE ? NOBODY : first + chosen;
 }
@@ -92,7 +115,9 @@ WARP int choose_next(const Instance& p, Ant& ant, u64 dice, f32 noise, int last)
     const int column = highest_of(trails.width, home, [&](int k, int best) {
         const int customer = successors[k];
         if (ant.burdens[customer] == DONE) return LOWEST;
-        const int key = trails.dense ? ant.absent[k] : rank(weights[k] + noise * variate(p, dice, CHOICE, k));
+        const int key = trails.dense ? ant.absent[k]
+                                     : by_mode(p, ant, rank(weights[k] + noise * variate(p, dice, CHOICE, k)), last,
+                                               ant.arcs[last].leave, customer);
         return key > best && fits(p, ant, customer, last) ? key : LOWEST;
     });
     return column == NONE ? NOBODY : successors[column];

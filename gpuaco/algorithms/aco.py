@@ -21,10 +21,11 @@ class AcoParams(Params):
     evaporation: float = bounded(0.8, least=0, most=1)
     deposit: float = bounded(10.0, least=0)
     initial_trail: float = bounded(1.0, least=0)
+    punctual: bool = True
 
 
 def aco(search: Search, params: AcoParams) -> Task[None]:
-    ants = Swarm(search, params.ants, alpha=params.alpha, beta=params.beta)
+    ants = Swarm(search, params.ants, alpha=params.alpha, beta=params.beta, punctual=params.punctual)
     yield from ants.reset(params.initial_trail)
     for _ in iterations(search, 60):
         yield from ants.construct()

@@ -51,8 +51,8 @@ def descend(desk: Desk, solution: Solution) -> Solution:
 
 
 def avnsaca(search: Search, params: AvnsacaParams) -> Task[None]:
-    ants, desk = Swarm(search, params.ants, alpha=params.alpha, beta=params.beta), Desk(search)
-    evaporation, previous = params.evaporation, math.inf
+    ants = Swarm(search, params.ants, alpha=params.alpha, beta=params.beta, punctual=params.punctual)
+    desk, evaporation, previous = Desk(search), params.evaporation, math.inf
     yield from ants.reset(params.initial_trail)
     for _ in iterations(search, 60):
         leader = yield from ants.construct()

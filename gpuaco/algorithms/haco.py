@@ -28,6 +28,7 @@ class HacoParams(Params):
     patience: int = bounded(10, least=1)
     deposit: float = bounded(1000.0, least=0)
     initial_trail: float = bounded(1.0, least=0)
+    punctual: bool = True  # constraints 9 and 10 have no waiting
 
 
 def decayed(evaporation: float, least: float) -> float:
@@ -46,7 +47,14 @@ def mutate(ants: Swarm, desk: Desk) -> None:
 
 
 def haco(search: Search, params: HacoParams) -> Task[None]:
-    ants = Swarm(search, params.ants, alpha=params.alpha, beta=params.beta, gamma=params.gamma)
+    ants = Swarm(
+        search,
+        params.ants,
+        alpha=params.alpha,
+        beta=params.beta,
+        gamma=params.gamma,
+        punctual=params.punctual,
+    )
     desk, evaporation, idle = Desk(search), params.evaporation, 0
     yield from ants.reset(params.initial_trail)
     for _ in iterations(search, 200):

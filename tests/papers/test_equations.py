@@ -5,7 +5,9 @@ import pytest
 
 import gpuaco
 from gpuaco.algorithms import aco, acs, avnsaca, haco, iaco
+from gpuaco.model.adjust import adjust
 from gpuaco.packed.packed import Solution
+from gpuaco.search.papers import swarm
 from gpuaco.search.papers.genetic import adapted
 from gpuaco.search.papers.swarm import Swarm
 from tests.papers.bench import problem_at, run, search_on, tours
@@ -136,3 +138,16 @@ def test_choices_follow_the_transition_rule(alpha, beta, gamma, q0):
     assert counts.sum() > 5900
     assert counts[4] == 0
     assert ((counts[1:4] - expected) ** 2 / expected).sum() < 13.8  # chi-squared, 2 degrees, p = 0.001
+
+
+@pytest.mark.parametrize("most_dense", [3, 0], ids=["dense", "sparse"])
+@pytest.mark.parametrize("soft", [False, True], ids=["hard", "soft"])
+@pytest.mark.parametrize(("punctual", "route"), [(True, [2, 1, 0]), (False, [0, 1, 2])])
+def test_a_punctual_ant_waits_only_when_it_must(monkeypatch, most_dense, soft, punctual, route):
+    """Nobody but 2 is open on arrival from the depot; from 2, 1 has just opened; 0 always means a wait."""
+    monkeypatch.setattr(swarm, "MOST_DENSE", most_dense)
+    problem = problem_at([(1, 0), (2, 0), (3, 0)], windows=[[20, 90], [4, 90], [0, 90]])
+    problem = adjust(problem, hard_margin=0) if soft else problem
+    ants = Swarm(search_on(problem), 1, alpha=1, beta=2, punctual=punctual)
+    plan = run(ants.construct(greed=1))
+    assert [stops.tolist() for _, stops in plan.tours] == [route]

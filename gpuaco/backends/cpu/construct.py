@@ -12,7 +12,7 @@ from typing import cast
 import numpy as np
 
 from gpuaco.backends.cpu import random
-from gpuaco.backends.cpu.legs import distance, distance_in, duration, duration_in
+from gpuaco.backends.cpu.legs import distance, distance_in, drive, duration, duration_in
 from gpuaco.backends.cpu.plans import AFFORDABLE, FORBIDDING, clear, leave_out
 from gpuaco.backends.cpu.pricing import price_after, price_alone
 from gpuaco.backends.cpu.random import quantile, roll
@@ -21,9 +21,12 @@ from gpuaco.backends.cpu.trails import logarithm
 from gpuaco.backends.cpu.variant import LIMITS, WALK
 from gpuaco.backends.cpu.windows import first_leave, leave_after, stop_warp
 from gpuaco.native.marks import choose, compiled, f32, f64, float_bits, greater, i64, inlined, lesser
-from gpuaco.packed.layout import NEVER, TABLE_BITS, VARIATE_BITS, Ant, Instance, Kind
+from gpuaco.packed.layout import NEVER, SQUEEZE, TABLE_BITS, VARIATE_BITS, Ant, Instance, Kind
 
 NOBODY = -1
+
+PUNCTUAL = SQUEEZE + 1
+"""An `Ant.mode` for construct: customers who would keep the ant waiting come after all others."""
 
 # Ranks are 32 bits wide throughout, so that a vector instruction takes twice as many.
 _i32 = cast(Callable[[int], int], np.int32)
@@ -55,6 +58,31 @@ def fits(p: Instance, ant: Ant, customer: int, last: int) -> bool:
     return price_after(p, ant, customer, last, f32(AFFORDABLE)) < f32(AFFORDABLE)
 
 
+@inlined
+def arrives_early(p: Instance, place: int, leave: int, customer: int) -> bool:
+    site = p.sites[customer]
+    return drive(p, leave, duration(p, place, site.place, distance(p, place, site.place))) < site.open
+
+
+@inlined
+def would_wait(p: Instance, last: int, leave: int, customer: int) -> bool:
+    """With `last` past the customers: whether every vehicle would, if it left its depot at once."""
+    if last < p.customers:
+        return arrives_early(p, p.sites[last].place, leave, customer)
+    early = True
+    for kind in range(p.kind_count):
+        early &= arrives_early(p, p.kinds[kind].start, first_leave(p.kinds[kind]), customer)
+    return early
+
+
+@inlined
+def by_mode(p: Instance, ant: Ant, key: int, last: int, leave: int, customer: int) -> int:
+    """For a punctual ant, the rank moves into the lower half of the range if it waits, else the upper."""
+    if ant.mode != PUNCTUAL:
+        return i64(key)
+    return (i64(key) >> 1) + choose(would_wait(p, last, leave, customer), -(1 << 30), 1 << 30)
+
+
 @compiled
 def favourite(p: Instance, ant: Ant, dice: int, noise: float, row: int, leave: int, room: int) -> int:
     """With dense trails: ranks everyone into `absent`, lowest if out of reach, and returns the best."""
@@ -69,6 +97,12 @@ def favourite(p: Instance, ant: Ant, dice: int, noise: float, row: int, leave: i
         best = greater(best, key)
     if best == _LOWEST:
         return NOBODY
+    if ant.mode == PUNCTUAL:
+        best = _i32(_LOWEST)
+        for k in range(p.customers):
+            if ant.absent[k] != _LOWEST:
+                ant.absent[k] = by_mode(p, ant, ant.absent[k], row, leave, k)
+                best = greater(best, _i32(ant.absent[k]))
     first = _i32(_DONE)
     for k in range(p.customers):
         first = lesser(first, choose(_i32(ant.absent[k]) == best, _i32(k), _i32(_DONE)))
@@ -94,7 +128,7 @@ def choose_first(p: Instance, ant: Ant, dice: int, noise: float) -> int:
                 weight = weights[customer] + noise * weight
             elif not scattered:
                 weight = trails.appeals[customer * (trails.width + 2) + trails.width]
-            key = i64(rank(weight))
+            key = i64(rank(weight)) if placed else by_mode(p, ant, rank(weight), p.customers, 0, customer)
             if key > best:
                 chosen, best = customer, key
             seen += 1
@@ -121,7 +155,8 @@ def choose_next(p: Instance, ant: Ant, dice: int, noise: float, last: int) -> in
             if trails.dense:
                 key = ant.absent[k]
             else:
-                key = i64(rank(weights[k] + noise * variate(p, dice, random.CHOICE, k)))
+                weight = weights[k] + noise * variate(p, dice, random.CHOICE, k)
+                key = by_mode(p, ant, rank(weight), last, ant.arcs[last].leave, customer)
             if key > best and fits(p, ant, customer, last):
                 chosen, best = customer, key
     return chosen

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.backends.ants import Ants
+from gpuaco.backends.cpu.construct import PUNCTUAL
 from gpuaco.backends.device import Task
 from gpuaco.backends.trails import Trails
 from gpuaco.packed.packed import Packed, Solution, Tours
@@ -25,7 +26,10 @@ Deposit = tuple[int, float, float]
 
 
 class Swarm(Ants):
-    """Ants that choose in proportion to trail^alpha * (1 / distance)^beta * (1 / window width)^gamma."""
+    """Ants that choose in proportion to trail^alpha * (1 / distance)^beta * (1 / window width)^gamma.
+
+    A `punctual` ant takes a customer whose hard window it would have to wait for only if no other fits.
+    """
 
     def __init__(
         self,
@@ -36,9 +40,12 @@ class Swarm(Ants):
         beta: float,
         gamma: float = 0.0,
         scatter: float = 0.0,
+        punctual: bool = False,
     ) -> None:
         super().__init__(search.resident, count, [search.seed])
         self.search, packed = search, search.packed
+        if punctual:
+            self.jobs["mode"] = PUNCTUAL
         self.prices = Prices(packed)
         self._courier = Ants(search.resident, 1, [0])
         self._carried: Tours | None = None
