@@ -7,10 +7,10 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+from benchmarks.papers import markdown, summary, tables
 from benchmarks.papers import results as store
-from benchmarks.papers import tables
 from benchmarks.papers.results import Trial
-from benchmarks.papers.studies import HERE, ROOT, STUDIES, published
+from benchmarks.papers.studies import HARD, HERE, ROOT, STUDIES, published
 
 
 def trials(paper: str, runs: int, only: list[str]) -> Iterator[Trial]:
@@ -20,13 +20,14 @@ def trials(paper: str, runs: int, only: list[str]) -> Iterator[Trial]:
         for instance in published(paper):
             if not only or instance.startswith(tuple(only)):
                 yield from (Trial(paper, instance, study.setting, a, seed) for a in (paper, study.baseline))
-                if study.varied_instances is None or instance in study.varied_instances:
-                    yield from (Trial(paper, instance, other, paper, seed) for other in study.other_settings)
+                for other, instances in study.other_settings.items():
+                    if instances is None or instance in instances:
+                        yield Trial(paper, instance, other, paper, seed)
 
 
 def colony_trials(paper: str, runs: int, only: list[str]) -> Iterator[Trial]:
     for trial in trials(paper, runs, only):
-        if trial.algorithm == paper and trial.setting == STUDIES[paper].setting:
+        if trial.algorithm == paper and trial.setting in (STUDIES[paper].setting, HARD):
             yield trial._replace(algorithm="colony")
 
 
@@ -47,7 +48,7 @@ def parser() -> argparse.ArgumentParser:
 
 def main(arguments: list[str] | None = None) -> None:
     options = parser().parse_args(arguments)
-    results = store.load(options.results)
+    results, blocks = store.load(options.results), {}
     for paper in STUDIES if options.paper == "all" else [options.paper]:
         runs = STUDIES[paper].runs if options.runs is None else options.runs
         wanted = [] if options.colony else list(trials(paper, runs, options.only))
@@ -57,9 +58,14 @@ def main(arguments: list[str] | None = None) -> None:
                 results[trial] = store.attempt(trial, options.data)
                 store.save(options.results, results)
                 print(*trial, *results[trial], file=sys.stderr)
-        print(tables.of(paper, results))
-        if options.write:
-            tables.write(ROOT / "docs" / "papers.md", paper, results)
+        blocks[paper] = tables.of(paper, results)
+        print(blocks[paper], end="\n\n")
+    summaries = {"summary": summary.reproductions(results), "colony": summary.colony(results)}
+    if options.paper == "all":
+        print(*summaries.values(), sep="\n\n")
+    if options.write:
+        for block, text in (blocks | summaries).items():
+            markdown.write(ROOT / "docs" / "papers.md", block, text)
 
 
 if __name__ == "__main__":

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import csv
 import io
+import math
+import statistics
 import time
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 import gpuaco
-from benchmarks.papers.studies import STUDIES
+from benchmarks.papers.studies import STUDIES, WAITING
 from gpuaco.formats.files import write_atomically
 
 COLONY_SECONDS = 2.0
@@ -34,14 +37,51 @@ class Result(NamedTuple):
 
 
 Results = dict[Trial, Result]
+NOTHING = Result(*[math.nan] * len(Result._fields))
+
+
+class Runs:
+    """Of one algorithm on one problem. With none, every figure is NaN."""
+
+    def __init__(self, results: Iterable[Result]) -> None:
+        results = list(results)
+        self.complete = [result for result in results if not result.unserved]
+        self.count, self.partial = len(results), len(results) - len(self.complete)
+        self.best = min(self.complete, default=NOTHING)
+        self.mean = Result(*map(statistics.fmean, zip(*self.complete or [NOTHING], strict=True)))
+        self.shortest = min((result.distance for result in self.complete), default=math.nan)
+
+
+Find = Callable[..., Runs]
+
+
+def finder(results: Results, paper: str) -> Find:
+    groups: dict[tuple[str, str, str], list[Result]] = {}
+    for trial, result in results.items():
+        if trial.paper == paper:
+            groups.setdefault((trial.instance, trial.setting, trial.algorithm), []).append(result)
+
+    def find(instance: str, algorithm: str, setting: str | None = None) -> Runs:
+        return Runs(groups.get((instance, setting or STUDIES[paper].setting, algorithm), []))
+
+    return find
+
+
+def span(counts: Iterable[int]) -> str:
+    least, *others = sorted(set(counts))
+    return f"{least} to {others[-1]}" if others else str(least)
 
 
 def attempt(trial: Trial, data: Path) -> Result:
     study = STUDIES[trial.paper]
-    problem = study.problem(data, trial.instance, trial.setting)
+    problem = study.problem(
+        data, trial.instance, study.setting if trial.setting == WAITING else trial.setting
+    )
     options = {"algorithm": trial.algorithm, "seed": trial.seed, "threads": 1, "backend": "cpu"}
     if trial.algorithm == "colony":
         options["time_limit"] = COLONY_SECONDS
+    elif trial.setting == WAITING:
+        options["params"] = {"punctual": False}
     elif trial.algorithm == study.baseline:
         options |= {"params": study.baseline_params}
         options |= {"iterations": _HACO_ITERATIONS} if trial.paper == "haco" else {}

@@ -16,6 +16,21 @@ ROOT = HERE.parents[1]
 MARGIN, OTHER_MARGINS = "30", ("10", "60")
 VARIANCE, OTHER_VARIANCES = "0.1", ("0.2", "0.3", "0.4")
 VARIANCE_INSTANCES = ("C101.100", "C201.100", "R104.100", "R208.100", "RC104.100", "RC208.100")
+HARD = "hard"  # in place of a variance: Solomon's own windows, with waiting and no uncertainty
+
+WAITING = "waiting"  # the usual problem, and ants that are not punctual
+
+CLASSES = ("C1", "C2", "R1", "R2", "RC1", "RC2")
+HACO_VEHICLE = 1000
+ACS_BSO_TABLE_2 = {
+    "C1": (829.10, 828.38),
+    "C2": (590.28, 589.86),
+    "R1": (1240.89, 1192.80),
+    "R2": (947.43, 896.47),
+    "RC1": (1427.92, 1350.77),
+    "RC2": (1069.67, 1024.94),
+}
+"""Mean distance of ACS and of ACS-BSO."""
 
 IACO_TABLE_3 = (
     ("A1", (17, 30, 7, 5, 4, 15)),
@@ -52,6 +67,8 @@ def avnsaca_problem(data: Path, name: str, margin: str) -> Problem:
 
 def its_problem(data: Path, name: str, variance: str) -> Problem:
     stem, customers = name.split(".")
+    if variance == HARD:
+        return solomon(data, stem, first=int(customers))
     fees = {"early": "serve", "early_cost": 0.1, "late_cost": 0.1}
     variances = dict.fromkeys(("travel_variance", "service_variance"), float(variance))
     problem = solomon(data, stem, first=int(customers), soft_windows=True, **fees, **variances)
@@ -62,28 +79,45 @@ def its_problem(data: Path, name: str, variance: str) -> Problem:
     )
 
 
+def haco_cost(row: Mapping[str, float]) -> float:
+    return row["distance"] + HACO_VEHICLE * row["vehicles"]
+
+
+def iaco_problem() -> Problem:
+    return gpuaco.read(ROOT / "examples" / "iaco.json")
+
+
+def iaco_table_3() -> gpuaco.Plan:
+    return gpuaco.evaluate(iaco_problem(), [(kind, list(map(str, stops))) for kind, stops in IACO_TABLE_3])
+
+
 @dataclass(frozen=True)
 class Study:
-    """The algorithm has the study's name. A setting is a margin or a variance."""
+    """The algorithm has the study's name. A setting is a margin, a variance, HARD or WAITING."""
 
     problem: Callable[[Path, str, str], Problem]
     baseline: str
     runs: int
     baseline_params: Mapping[str, float] = field(default_factory=dict)
     setting: str = ""
-    other_settings: tuple[str, ...] = ()
-    varied_instances: tuple[str, ...] | None = None
+    other_settings: Mapping[str, tuple[str, ...] | None] = field(default_factory=dict)
+    """Each with its instances, or None for all."""
 
 
 STUDIES = {
-    "avnsaca": Study(avnsaca_problem, "aco", 10, setting=MARGIN, other_settings=OTHER_MARGINS),
-    "its": Study(its_problem, "aco", 5, {}, VARIANCE, OTHER_VARIANCES, VARIANCE_INSTANCES),
+    "avnsaca": Study(
+        avnsaca_problem, "aco", 10, setting=MARGIN, other_settings=dict.fromkeys((*OTHER_MARGINS, WAITING))
+    ),
+    "its": Study(
+        its_problem, "aco", 5, {}, VARIANCE, {HARD: None} | dict.fromkeys(OTHER_VARIANCES, VARIANCE_INSTANCES)
+    ),
     "haco": Study(
-        lambda data, name, _: solomon(data, name, fixed_cost=1000),
+        lambda data, name, _: solomon(data, name, fixed_cost=HACO_VEHICLE),
         "aco",
         10,
         {"ants": 50, "beta": 4, "evaporation": 0.5, "deposit": 1000},
+        other_settings={WAITING: None},
     ),
     "acs-bso": Study(lambda data, name, _: solomon(data, name), "acs", 10),
-    "iaco": Study(lambda *_: gpuaco.read(ROOT / "examples" / "iaco.json"), "aco", 10),
+    "iaco": Study(lambda *_: iaco_problem(), "aco", 10),
 }
