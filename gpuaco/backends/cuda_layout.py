@@ -42,7 +42,7 @@ def _type(hint: Any) -> str:
     return (_SCALARS[code] if code else target.__name__) + ("" if scalar_code(hint) else "*")
 
 
-def _struct(struct: type[Struct]) -> str:
+def _struct(struct: Any) -> str:
     """Padding to a CPU's cache line is left out: it would put a field of every record in the same banks."""
     name, offsets = struct.__name__, dict(dtype(struct).fields or ())
     members = {field: hint for field, hint in fields(struct).items() if field != "padding"}
