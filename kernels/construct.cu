@@ -4,6 +4,6 @@
 #include "construct.cuh"
 #include "residence.cuh"
 
-extern "C" __global__ void __launch_bounds__(LANES) construct_kernel(Ant* ants, int room) {
+extern "C" __global__ void __launch_bounds__(LANES, MOST_WARPS) construct_kernel(Ant* ants, int room) {
     in_residence(ants[blockIdx.x], room, [](const Instance& p, Ant& ant) { construct(p, ant); });
 }

@@ -4,6 +4,6 @@
 #include "rebuild.cuh"
 #include "residence.cuh"
 
-extern "C" __global__ void __launch_bounds__(LANES) rebuild_kernel(Ant* ants, int room) {
+extern "C" __global__ void __launch_bounds__(LANES, MOST_WARPS) rebuild_kernel(Ant* ants, int room) {
     in_residence(ants[blockIdx.x], room, [](const Instance& p, Ant& ant) { rebuild(p, ant); });
 }

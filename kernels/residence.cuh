@@ -7,6 +7,9 @@
 #include "variant.cuh"
 #include "warp.cuh"
 
+// On one multiprocessor, as in cuda_shape.py. Not told this, the assembler spills registers to fit more.
+constexpr int MOST_WARPS = 12;
+
 // Neighbouring lanes take neighbouring words.
 template <class T> WARP void copy(T* to, const T* from, int count) {
     static_assert(sizeof(T) % sizeof(int) == 0);

@@ -13,7 +13,7 @@ STATIC_SHARED = 1664
 
 _DRIVERS_SHARED = 1024  # bytes of each block's
 _USUAL_SHARED = 12 << 10  # about what an ant on 100 customers takes in all
-MOST_WARPS = 16  # that a multiprocessor holds at 128 registers a thread
+MOST_WARPS = 12  # on a multiprocessor: 168 registers a thread, which no variant spills from
 _UNIT = 256
 
 

@@ -93,7 +93,7 @@ def jobs(customers, count):
 def test_shared_memory_never_keeps_a_full_launch_from_running_at_once(architecture):
     limits = ARCHITECTURES[architecture]
     card = Card(10, limits.shared_kb << 10, (limits.shared_kb << 10) - limits.reserved_shared)
-    kernel = Usage("rebuild", architecture, 128, 0, 0, 0, STATIC_SHARED)
+    kernel = Usage("rebuild", architecture, 168, 0, 0, 0, STATIC_SHARED)
     large = jobs(1000, card.ants)
     for count in (1, 11, card.ants):
         assert 10 * kernel.resident_warps(32, card.room(large[:count])) >= count

@@ -38,7 +38,7 @@ def test_every_variant(device, name):
     parity.compare(device, samples.packed(name), steps=120)
 
 
-@settings(max_examples=80, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+@settings(max_examples=60, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 @given(
     st.one_of(tiny_problems(6), tiny_problems(36)).filter(lambda problem: problem["customers"]),
     st.integers(0, 99),

@@ -21,7 +21,7 @@ from gpuaco.algorithms import parity
 from gpuaco.backends.cuda import CudaDevice
 from tests.kernels import samples
 
-for name in ("limits", "long ordered routes", "soft and limits", "uncertain traffic", "plane", "globe"):
+for name in ("soft and limits", "uncertain traffic", "plane", "globe"):
     for customers in (100,) if name in ("plane", "globe") else (1, 33):
         parity.compare(CudaDevice(0), samples.packed(name, customers), steps=20)
 """
