@@ -88,6 +88,6 @@ WARP CALLED int cheapest_position(const Instance& p, const Ant& ant, int custome
             searching = !out_of_reach(p, customer, near, start, bound);
         } while (searching && start + BLOCK <= first + LANES);
     }
-    const int alone = cheapest_kind(p, ant, customer, bound);
+    const int alone = overlooked < NOWHERE ? NOWHERE : cheapest_kind(p, ant, customer, bound);
     return alone == NOWHERE ? position : alone;
 }

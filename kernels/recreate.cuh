@@ -79,7 +79,7 @@ WARP int choose_position(const Instance& p, const Ant& ant, u64 dice, int k, f32
         if (alone != NOWHERE) return alone;
     }
     const int position = cheapest_position(p, ant, customer, bound, NOWHERE);
-    if (position >= 0 && chance(dice, BLINK, k, bold ? BOLD_CHANCE : BLINK_CHANCE)) {
+    if (position != NOWHERE && chance(dice, BLINK, k, bold ? BOLD_CHANCE : BLINK_CHANCE)) {
         const int second = cheapest_position(p, ant, customer, bound, position);
         return second == NOWHERE ? position : second;
     }

@@ -102,5 +102,5 @@ def cheapest_position(p: Instance, ant: Ant, customer: int, bound: float, overlo
         if bound < p.reach_rate * f32(distance(p, p.sites[customer].place, p.sites[near[start] >> 1].place)):
             break
         overload, warp = tolerance(bound, ant.load_price), tolerance(bound, ant.time_price)
-    alone = cheapest_kind(p, ant, customer, bound)
+    alone = NOWHERE if overlooked < NOWHERE else cheapest_kind(p, ant, customer, bound)
     return position if alone == NOWHERE else alone

@@ -107,7 +107,7 @@ def choose_position(p: Instance, ant: Ant, dice: int, k: int, bound: float, bold
         if alone != NOWHERE:
             return alone
     position = cheapest_position(p, ant, customer, bound, NOWHERE)
-    if position >= 0 and chance(dice, random.BLINK, k, BOLD_CHANCE if bold else BLINK_CHANCE):
+    if position != NOWHERE and chance(dice, random.BLINK, k, BOLD_CHANCE if bold else BLINK_CHANCE):
         second = cheapest_position(p, ant, customer, bound, position)
         return position if second == NOWHERE else second
     stuck = position == NOWHERE and required and bound >= f32(AFFORDABLE)
