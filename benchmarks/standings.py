@@ -6,7 +6,7 @@ import json
 import sys
 from collections import Counter, defaultdict
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, stdev
 from typing import Any
 
 Result = dict[str, Any]
@@ -86,7 +86,13 @@ def _record(label: str, results: list[Result]) -> str:
 def _duel(rows: list[Row], ours: str, theirs: str) -> str:
     ranks = [(_rank(row[ours]), _rank(row[theirs])) for row in rows]
     better, worse = sum(a < b for a, b in ranks), sum(a > b for a, b in ranks)
-    return f"{ours} against {theirs}: {better} better, {len(rows) - better - worse} equal, {worse} worse"
+    text = f"{ours} against {theirs}: {better} better, {len(rows) - better - worse} equal, {worse} worse"
+    leads = [
+        row[theirs]["gap"] - row[ours]["gap"] for row in rows if "gap" in row[ours] and "gap" in row[theirs]
+    ]
+    if len(leads) > 1:
+        text += f"; ahead by {fmean(leads):.3f} points, standard error {stdev(leads) / len(leads) ** 0.5:.3f}"
+    return text
 
 
 def _rank(result: Result) -> tuple[int, int, float]:

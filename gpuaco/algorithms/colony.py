@@ -11,13 +11,14 @@ from gpuaco.backends.device import Task
 from gpuaco.model.problem import Problem
 from gpuaco.search import descent
 from gpuaco.search.colony import Colony, Cooling
-from gpuaco.search.fleet import reduce_fleet, serve_everyone
+from gpuaco.search.fleet import reduce_fleet, serve_everyone, vehicles_are_dear
 from gpuaco.search.generations import evolve
+from gpuaco.search.punctual import has_fees, start_punctually
 from gpuaco.search.rounds import anneal_in_parts
 from gpuaco.search.state import Search
 
-HOT, COLD = 2.5, 0.07
-GEN = 2.0
+HOT, COLD = 2.8, 0.13
+GEN = 2.5
 PART = 600
 
 _ANTS_WHEN_COUNTING = 4
@@ -28,7 +29,7 @@ _TINY = 10
 @dataclass(frozen=True)
 class ColonyParams(Params):
     ants: int | None = bounded(None, least=1, most=1 << 16)
-    trails: Literal["focus", "toll", "restart", "off"] = "focus"
+    trails: Literal["focus", "toll", "restart", "both", "off"] = "focus"
     descent: bool = True
     recombination: bool = True
     cutting: bool = True
@@ -44,10 +45,14 @@ def colony(search: Search, params: ColonyParams) -> Task[None]:
         if not (yield from nest.trails.construct(nest.ants, go_on=budget.has_time)):
             return
         search.offer(nest.ants.best())
+        if has_fees(packed):
+            yield from start_punctually(nest, until=budget.spent() + 0.06)
     search.report()
     yield from serve_everyone(search, nest.pace, nest.ants, nest.descent, until=0.5)
     if packed.scalars["fewest_vehicles"]:
-        yield from reduce_fleet(search, nest.pace, nest.ants, until=0.75)
+        yield from reduce_fleet(search, nest.pace, nest.ants, until=0.7)
+    elif vehicles_are_dear(packed) and not warm:
+        yield from reduce_fleet(search, nest.pace, nest.ants, until=budget.spent() + 0.25)
     yield from _improve(nest, params, workers, heat=0.2 if warm else 1.0)
     nest.descend(nest.best)
 

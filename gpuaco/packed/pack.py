@@ -14,7 +14,7 @@ from gpuaco.model.speeds import SpeedProfile
 from gpuaco.native.structs import dtype
 from gpuaco.packed.columns import Customers, Fleet
 from gpuaco.packed.layout import NO_PRIORITY, REQUIRED, Kind, Period, Preference, Site
-from gpuaco.packed.near import near_positions
+from gpuaco.packed.near import Windows, near_positions
 from gpuaco.packed.packed import Packed
 from gpuaco.packed.roads import Roads, spatial_order
 from gpuaco.packed.tables import tables
@@ -44,9 +44,9 @@ def pack(problem: Problem, check: Callable[[], None] = lambda: None, *, hurried:
     sites["place"] = np.arange(depots, depots + len(order))
     sites["remoteness"] = _remoteness(roads, sites, kinds, check)
     scalars = _features(problem, customers, fleet, units) | roads.scalars
-    has_windows = scalars["timed"] or customers.late_cost.any()
-    closes = _clip(preferences["close"], sites["open"], sites["close"]) if has_windows else None
-    near = near_positions(roads, sites, closes, check, hurried)
+    pace = units.distance * units.speed / units.time
+    rate = float((kinds["distance_rate"] * pace + kinds["duration_rate"]).min())
+    near = near_positions(roads, sites, Windows.of(sites, preferences, scalars["timed"], rate), check, hurried)
     demands = rounded_up(units.demand[order] * units.load, 1.0)
     capacities = limits(np.minimum(fleet.capacity, 2.0**57 / units.load) * units.load, 1.0)
     sites["demand"], kinds["capacity"] = demands[:, 0], capacities[:, 0]
@@ -115,7 +115,8 @@ def _spanned(fleet: Fleet) -> bool:
 def _features(problem: Problem, customers: Customers, fleet: Fleet, units: Units) -> dict[str, Any]:
     spanned, early_fees = _spanned(fleet), customers.early_cost.any()
     timed = min(customers.close.min(), fleet.due.min()) < units.natural_end or units.gaps or spanned
-    loose = _median(np.minimum(np.minimum(customers.close, customers.due), units.end) - customers.open)
+    opens = np.maximum(np.where(customers.early_cost > 0, customers.wished, customers.open), units.first)
+    loose = _median(np.minimum(np.minimum(customers.close, customers.due), units.end) - opens)
     return {
         "horizon": units.horizon,
         "last_event": int(units.openings(np.float64(units.last_event))),

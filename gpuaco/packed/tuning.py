@@ -3,29 +3,29 @@
 Chances are in thousandths.
 """
 
-MEAN_REMOVED = 11
-LONGEST_STRING = 8
+MEAN_REMOVED = 10
+LONGEST_STRING = 7
 SPLIT_CHANCE = 400
-MOST_SPARED = 4
+MOST_SPARED = 8
 MOST_RECALLED = 8  # customers left out who get another chance in one step
 
-TAILS_CHANCE = 250
+TAILS_CHANCE = 200
 DIVIDE_CHANCE = 15
-TURN_CHANCE = 60
+TURN_CHANCE = 120
 KIND_CHANCE = 120
 TURN_REACH = 24  # near positions that a reversal may end at
 
-FOCUS_TRIES = 3  # seeds passed over because the trails are sure of their arc
-SURE_LEVEL = 0.9
+FOCUS_TRIES = 8  # seeds passed over because the trails are sure of their arc
+SURE_LEVEL = 0.75
 
 BLOCK = 16  # near positions between two tests for stopping
 BLINK_CHANCE = 10
 ALONE_CHANCE = 10
 BOLD_CHANCE = 250  # of a blink, a new route and a customer left out, in a bold step
 EVERYWHERE_CHANCE = 100
-RESERVE = 0.15  # typical legs' worth of budget held back for each customer still to place
+RESERVE = 0.08  # typical legs' worth of budget held back for each customer still to place
 
-WEIGHT_RISE = 1.0008
+WEIGHT_RISE = 1.001
 WEIGHT_FALL = 0.9992
 LEAST_WEIGHT = 0.5  # times the typical weight
 MOST_WEIGHT = 1e6

@@ -18,10 +18,11 @@ from gpuaco.search.pace import Pace
 from gpuaco.search.pool import RoutePool
 from gpuaco.search.state import Search
 
-EVAPORATION = 0.3
+EVAPORATION = 0.15
 LEADERS = 4
 """The ants whose plans the host reads after a launch, and who lay trail."""
 
+_QUENCH, _QUENCH_SHARE = 0.15, 0.15
 _TOLL = 0.1
 _FAINTEST = 0.005
 _LAVISH = 200  # typical legs: a prize that outbids the price of a broken rule for thousands of steps
@@ -37,7 +38,8 @@ class Cooling(NamedTuple):
 
     def at(self, share: float) -> float:
         gone = min(max((share - self.start) / max(self.end - self.start, 1e-9), 0.0), 1.0)
-        return float(self.hot * (self.cold / self.hot) ** gone)
+        quench = _QUENCH ** max(1 - (1 - gone) / _QUENCH_SHARE, 0.0)
+        return float(self.hot * (self.cold / self.hot) ** gone * quench)
 
 
 class Colony:
@@ -95,7 +97,7 @@ class Colony:
             jobs = group.jobs
             jobs["temperature"] = typical * cooling.at(now)
             jobs["cooling"] = (cooling.at(then) / cooling.at(now)) ** (1 / steps)
-            jobs["trails"], jobs["focused"] = self.trails.address, self._laid and self.trail_use == "focus"
+            jobs["trails"], jobs["focused"] = self.trails.address, self._laid and self.trail_use in ("focus", "both")
             jobs["toll"] = _TOLL * typical if self._laid and self.trail_use == "toll" else 0.0
         yield from self.pace.rebuild(groups, steps)
 

@@ -15,6 +15,7 @@ from gpuaco.search.state import Search
 _TEMPERATURE = 1.0
 _FILLING_STEPS = 500
 _MOST_TRIALS = 20_000
+_DEAR = 25  # typical legs
 
 
 def serve_everyone(search: Search, pace: Pace, ants: Ants, descent: Descent, until: float) -> Task[None]:
@@ -30,8 +31,16 @@ def reduce_fleet(search: Search, pace: Pace, ants: Ants, until: float) -> Task[N
     """Gives up the shortest route and squeezes its customers in, for as long as that succeeds."""
     while (best := search.best) and len(best.tours) > _fewest_conceivable(search.packed, best):
         rest = best.tours.select(np.arange(len(best.tours)) != _least_needed(search.packed, best))
-        if not (yield from _squeeze(search, pace, ants, rest, len(rest), best.score.missing, until)):
+        fitted = yield from _squeeze(search, pace, ants, rest, len(rest), best.score.missing, until)
+        if not fitted or search.best is best:
             return
+
+
+def vehicles_are_dear(packed: Packed) -> bool:
+    """All cost about the same, and more than an anneal would pay on the way to emptying a route."""
+    kinds = packed.arrays["kinds"]
+    fixed = kinds["fixed_cost"][kinds["count"] > 0]
+    return len(fixed) > 0 and bool(fixed.min() > max(_DEAR * packed.typical_cost, fixed.max() / 1.5))
 
 
 def fill(pace: Pace, ants: Ants, fleet: int, best: Solution) -> Task[None]:

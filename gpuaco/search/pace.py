@@ -21,9 +21,13 @@ class Pace:
 
     def __init__(self, search: Search) -> None:
         self.search = search
+        self.reset()
+
+    def reset(self) -> None:
+        """For steps whose cost is not known yet."""
         self.rate = 0.0
         """Steps a second, of all ants together."""
-        self._trusted = max(1, min(64, 20_000 // search.packed.customers))
+        self._trusted = max(1, min(64, 20_000 // self.search.packed.customers))
 
     def iteration_steps(self, ants: int, wanted: float, until: float = 1.0) -> int:
         """Steps for each ant in the next iteration: a fixed number if iterations are counted.
