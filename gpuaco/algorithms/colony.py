@@ -18,18 +18,20 @@ from gpuaco.search.rounds import anneal_in_parts
 from gpuaco.search.state import Search
 
 HOT, COLD = 2.8, 0.13
-GEN = 2.5
-PART = 600
+"""Temperatures of a single anneal, in typical legs."""
 
+_STEPS_FOR_FULL_HEAT = 200  # for each customer; a shorter anneal starts cooler
+_GENERATION = 2.5  # steps, over the square of the customers, of an anneal that is worth repeating
+_PART = 600  # customers
 _ANTS_WHEN_COUNTING = 4
-_PROBE = 0.004
-_TINY = 10
+_PROBE = 0.004  # share of the time that measures the pace
+_TINY = 10  # customers: such a problem ends early
 
 
 @dataclass(frozen=True)
 class ColonyParams(Params):
     ants: int | None = bounded(None, least=1, most=1 << 16)
-    trails: Literal["focus", "toll", "restart", "both", "off"] = "focus"
+    trails: Literal["focus", "toll", "restart", "off"] = "focus"
     descent: bool = True
     recombination: bool = True
     cutting: bool = True
@@ -64,19 +66,17 @@ def _improve(nest: Colony, params: ColonyParams, workers: int, heat: float) -> T
     if budget.iterations is None:
         yield from nest.anneal(Cooling(COLD, COLD, 0.0, min(budget.spent() + _PROBE, 1.0)))
     steps = pace.steps_until(1.0, len(nest.ants))
-    until = 0.99
-    if customers <= _TINY and budget.iterations is None and steps > 1000 * customers**2:
-        until, steps = (
-            budget.spent() + (1 - budget.spent()) * 1000 * customers**2 / steps,
-            1000 * customers**2,
-        )
-    generations = min(int(steps / (GEN * customers**2 + 1000)), 200)
+    until, enough = 0.99, 1000 * customers**2
+    if customers <= _TINY and budget.iterations is None and steps > enough:
+        until = budget.spent() + (1 - budget.spent()) * enough / steps
+        steps = enough
+    generations = min(int(steps / (_GENERATION * customers**2 + 1000)), 200)
     if generations >= 2 and generations * len(nest.ants) >= 4:
         yield from evolve(nest, generations, until, params.recombination)
         return
-    heat *= min(max(steps * len(nest.ants) / (300 * customers), 0.05), 1.0)
+    heat *= min(max(steps * len(nest.ants) / (_STEPS_FOR_FULL_HEAT * customers), 0.05), 1.0)
     cooling = Cooling(max(HOT * heat, COLD), COLD, budget.spent(), until)
-    parts = max(customers // PART, min(workers, customers // 100)) if params.cutting else 1
+    parts = max(customers // _PART, min(workers, customers // 100)) if params.cutting else 1
     parts = min(parts, len(nest.best.tours) // 4)
     if parts > 1:
         yield from anneal_in_parts(nest, cooling, parts, max(workers // parts, 1))

@@ -27,13 +27,17 @@ class Windows(NamedTuple):
     warp: np.float32
 
     @classmethod
-    def of(cls, sites: NDArray[np.void], wishes: NDArray[np.void], timed: bool, rate: float) -> Windows | None:
+    def of(
+        cls, sites: NDArray[np.void], wishes: NDArray[np.void], timed: bool, rate: float
+    ) -> Windows | None:
         """`rate` is the cost of driving for a time unit. None if windows do not matter."""
         early, late = wishes["early_rate"], wishes["late_rate"]
         if not (timed or late.any()):
             return None
         opens, closes = (
-            np.where(fees > 0, np.minimum(np.maximum(wishes[side], sites["open"]), sites["close"]), sites[side])
+            np.where(
+                fees > 0, np.minimum(np.maximum(wishes[side], sites["open"]), sites["close"]), sites[side]
+            )
             for side, fees in (("open", early), ("close", late))
         )
         per_fee = _FEE_WEIGHT / max(rate, 1e-30) / len(sites)

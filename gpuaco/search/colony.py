@@ -23,6 +23,9 @@ LEADERS = 4
 """The ants whose plans the host reads after a launch, and who lay trail."""
 
 _QUENCH, _QUENCH_SHARE = 0.15, 0.15
+"""The temperature falls by this factor too, over this last share of an anneal."""
+
+_STRAY_FACTOR = 1.6
 _TOLL = 0.1
 _FAINTEST = 0.005
 _LAVISH = 200  # typical legs: a prize that outbids the price of a broken rule for thousands of steps
@@ -97,7 +100,7 @@ class Colony:
             jobs = group.jobs
             jobs["temperature"] = typical * cooling.at(now)
             jobs["cooling"] = (cooling.at(then) / cooling.at(now)) ** (1 / steps)
-            jobs["trails"], jobs["focused"] = self.trails.address, self._laid and self.trail_use in ("focus", "both")
+            jobs["trails"], jobs["focused"] = self.trails.address, self._laid and self.trail_use == "focus"
             jobs["toll"] = _TOLL * typical if self._laid and self.trail_use == "toll" else 0.0
         yield from self.pace.rebuild(groups, steps)
 
@@ -119,6 +122,16 @@ class Colony:
                 if pool is not None and solution.score.missing == self.best.score.missing:
                     pool.add(solution)
             yield from self.lay_trails(ants.jobs["plan"][leaders].tolist())
+            _call_back_strays(ants)
             ants.forget()
             search.end_iteration()
         return sorted(records.values(), key=lambda solution: solution.score)[:LEADERS]
+
+
+def _call_back_strays(ants: Ants) -> None:
+    """An ant that held no valid plan for a whole iteration pays more: a short anneal cannot wait for it."""
+    jobs = ants.jobs
+    strays = jobs["best_missing"] > ants.resident.packed.customers
+    if strays.any():
+        for weight, excess in (("load_weight", "overload"), ("time_weight", "excess")):
+            jobs[weight][strays & (jobs[excess] > 0)] *= _STRAY_FACTOR

@@ -12,7 +12,6 @@ from gpuaco.search.fleet import fill
 from gpuaco.search.pool import RoutePool
 
 HOT, WARM, COLD = 2.5, 0.55, 0.13
-AGAIN = 2.5
 _EXPLORING = 0.35
 _ELITE = 4
 _MOST_CHILDREN = 16
@@ -27,14 +26,14 @@ def evolve(colony: Colony, generations: int, until: float, recombines: bool) -> 
     elite: list[Solution] = []
     for generation in range(generations):
         exploring = generation < _EXPLORING * generations
-        if exploring and generation and colony.trail_use in ("restart", "both"):
+        if exploring and generation and colony.trail_use == "restart":
             yield from colony.trails.construct(colony.ants, closes_early=True)
         else:
             colony.ants.deal(_starts(colony, elite, generation, recombines and not exploring))
         now = budget.spent()
         end = now + (until - now) / (generations - generation)
         yield from fill(colony.pace, colony.ants, colony.fleet, colony.best)
-        found = yield from colony.anneal(Cooling((AGAIN if generation else HOT) if exploring else WARM, COLD, now, end), pool)
+        found = yield from colony.anneal(Cooling(HOT if exploring else WARM, COLD, now, end), pool)
         elite = _fittest([*elite, *map(colony.descend, found[:1]), *found[1:]])
         due = generation + 1 in (math.ceil(0.6 * generations), generations)
         if due and pool is not None and (better := pool.recombine(colony.best, colony.descent, budget)):
