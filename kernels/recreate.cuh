@@ -78,6 +78,10 @@ WARP int choose_position(const Instance& p, const Ant& ant, u64 dice, int k, f32
         const int alone = cheapest_kind(p, ant, customer, AFFORDABLE);
         if (alone != NOWHERE) return alone;
     }
+    if (bold && k == below(dice, PARTNER, 2, 4 * ant.pool_count)) {
+        const int after = candidate(p, ant, p.near + i64(customer) * p.width, below(dice, PARTNER, 3, p.width));
+        if (ant.arcs[after].route != p.slots && price_after(p, ant, customer, after, bound) < bound) return after;
+    }
     const int position = cheapest_position(p, ant, customer, bound, NOWHERE);
     if (position != NOWHERE && chance(dice, BLINK, k, bold ? BOLD_CHANCE : BLINK_CHANCE)) {
         const int second = cheapest_position(p, ant, customer, bound, position);

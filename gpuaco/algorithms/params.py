@@ -70,8 +70,8 @@ def _convert(what: str, value: Any, hint: Any, bounds: Mapping[str, float]) -> A
 
 
 def number(what: str, value: Any, *, whole: bool, least: float = -math.inf, most: float = math.inf) -> Any:
-    real = isinstance(value, numbers.Real) and not isinstance(value, bool) and abs(value) < math.inf
-    if not real or (whole and value != int(value)):
+    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not real or not abs(value) < math.inf or (whole and value != int(value)):
         raise InputError(f"{what} must be a {'whole' if whole else 'finite'} number, not {value!r}")
     value = int(value) if whole else float(value)
     if value < least:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -21,7 +23,8 @@ from gpuaco.packed.pack import pack
 from gpuaco.packed.packed import Packed, Tours
 from gpuaco.search import descent
 from gpuaco.search.budget import Budget, OutOfTime
-from gpuaco.search.reserve import guessed_seconds
+from gpuaco.search.departures import departures
+from gpuaco.search.reserve import guessed_seconds, keeps_departures
 from gpuaco.search.state import Search
 
 
@@ -41,7 +44,7 @@ def solving(
     unlimited = settings.time_limit is None and settings.iterations is None
     seconds = algorithm.default_seconds(problem) if unlimited else settings.time_limit
     budget = Budget(seconds, settings.iterations, time.perf_counter() if started is None else started)
-    budget.reserve = guessed_seconds(problem)
+    budget.reserve = guessed_seconds(problem, seconds)
     search, stopped = None, "done"
     try:
         if problem.customers:
@@ -125,7 +128,25 @@ def _why_stopped(budget: Budget) -> str:
 
 def _plan(problem: Problem, search: Search | None, stopped: str) -> Plan:
     tours: list[Any] = []
+    keeping = False
     if search is not None and search.best is not None:
         tours = [(kind, search.packed.members[stops]) for kind, stops in search.best.tours]
+        if keeping := keeps_departures(problem, search.budget.seconds):
+            times = departures(search.resident, search.best.tours)
+            tours = [(*tour, departure) for tour, departure in zip(tours, times, strict=True)]
     hurried = search is None or search.steps < 20 * len(problem.customers)
-    return assemble(problem, tours, out_of_time=hurried and stopped in ("time", "interrupted"))
+    out_of_time = hurried and stopped in ("time", "interrupted")
+    with _collector_paused():
+        return assemble(problem, tours, out_of_time=out_of_time, keep_departures=keeping)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A plan has no cycles, and looking for them among a large one's records doubles the time to make it."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()

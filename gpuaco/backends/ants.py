@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gpuaco.backends.device import Buffer, Device, Launch
 from gpuaco.native.structs import dtype, element_of, fields, scalar_code
-from gpuaco.packed.layout import MOST_STRINGS, POOL_SIZE, STRICT, Ant, Instance
+from gpuaco.packed.layout import MOST_STRINGS, POOL_SIZE, STRICT, Ant, Instance, Tour
 from gpuaco.packed.packed import Packed, Score, Solution, Tours, plan_size
 
 _ALIGNMENT = 128
@@ -128,6 +128,13 @@ class Ants:
     def tours(self, ant: int) -> Tours:
         plan = self._plans.read(ant * self._plan_bytes, self._plan_bytes)
         return Tours.decode(plan.view(np.int32), self.resident.packed)
+
+    def totals(self, ant: int) -> NDArray[np.void]:
+        """The `Tour` records of the plan that an ant holds."""
+        packed = self.resident.packed
+        offsets, size = workspace(packed)
+        start = ant * size + offsets["kept_tours"]
+        return self._memory.read(start, packed.slots * dtype(Tour).itemsize).view(dtype(Tour))
 
     def best(self) -> Solution:
         return self.solution((self.leaders(1) or [0])[0])

@@ -43,6 +43,9 @@ def explain(
         f"out of time (not proven): the search stopped with {placed} of {len(problem.customers)} "
         "customers placed; allow a longer time limit"
     )
+    if out_of_time and not proofs:
+        everyone = problem.customers
+        return tuple([new_unserved(everyone[index].id, hurried) for index in left_out])
     unserved = []
     for position, index in enumerate(left_out):
         customer = problem.customers[index]

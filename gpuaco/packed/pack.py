@@ -87,6 +87,7 @@ def pack(problem: Problem, check: Callable[[], None] = lambda: None, *, hurried:
         members=order,
         roads=roads,
         cost_scale=units.cost,
+        clock=(units.origin, units.time),
         typical_cost=cost,
         prize_cuts=prize_cuts if prize_cuts.any() else None,
     )

@@ -27,6 +27,8 @@ class Packed:
     roads: Roads
     cost_scale: float
     """Internal cost units to one of the user's."""
+    clock: tuple[float, float]
+    """The user's time at internal time 0, and internal time units to one of the user's."""
     typical_cost: float
     """Of a leg between neighbours: the yardstick for temperatures."""
     prize_cuts: NDArray[np.float64] | None

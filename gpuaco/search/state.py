@@ -45,7 +45,9 @@ class Search:
             self.best is None or solution.score < self.best.score
         ):
             if self.best is None and self.budget.seconds is not None:
-                self.budget.reserve = measured_seconds(self.problem, self.packed, solution.tours)
+                self.budget.reserve = measured_seconds(
+                    self.problem, self.budget.seconds, self.packed, solution.tours
+                )
             self.best = solution
 
     def end_iteration(self) -> None:

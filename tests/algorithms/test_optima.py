@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, Phase, given, settings
 
 import gpuaco
 from tests.oracle import assert_optimal, plan_rank
-from tests.strategies import tiny_problems
+from tests.strategies import mix, tiny_problem, tiny_problems
 
 CASES = Path(__file__).parents[1] / "cases"
 
@@ -48,6 +48,13 @@ def test_each_case_reaches_its_value(case):
 )
 @given(tiny_problems(max_customers=5))
 def test_tiny_problems_reach_the_exhaustive_optimum(data):
+    assert_optimal(gpuaco.solve(gpuaco.Problem.from_dict(data), iterations=4, params={"ants": 1}), 1e-4)
+
+
+@pytest.mark.parametrize("seed", [46, 109, 121, 158, 171, 264, 494])
+def test_optima_that_only_a_bold_step_reaches(seed):
+    """Two customers must enter at once, a route must leave much later, or a prize outbids a broken rule."""
+    data = tiny_problem(seed, 4, mix(seed, [0.1, 0.25, 0.4, 0.6][seed % 4]))
     assert_optimal(gpuaco.solve(gpuaco.Problem.from_dict(data), iterations=4, params={"ants": 1}), 1e-4)
 
 

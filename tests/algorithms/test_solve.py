@@ -68,6 +68,29 @@ def test_a_hurried_large_problem_is_still_served(monkeypatch):
     assert gpuaco.solve(gpuaco.generate(2100), iterations=2).status == "complete"
 
 
+def test_the_searchs_own_departures_are_as_good_as_those_chosen_afresh(problem, monkeypatch):
+    from gpuaco.algorithms import solving
+
+    uncertain = adjust(problem, hard_margin=30, early_cost=0.5, travel_variance=0.2)
+    afresh = gpuaco.solve(uncertain, iterations=1)
+    monkeypatch.setattr(solving, "keeps_departures", lambda *_: True)
+    kept = gpuaco.solve(uncertain, iterations=1)
+    assert [route.departure for route in kept.routes] != [route.departure for route in afresh.routes]
+    assert kept.cost == pytest.approx(afresh.cost, rel=1e-4)
+    assert gpuaco.evaluate(uncertain, kept).feasible
+
+
+def test_a_start_within_the_windows_escapes_routes_that_kill_time(data):
+    fees = {"soft_windows": True, "early": "serve", "early_cost": 0.1, "late_cost": 0.1}
+    problem = gpuaco.read(data / "solomon" / "C202.txt", **fees)
+    assert gpuaco.solve(problem, iterations=5, params={"ants": 1}).cost < 620
+
+
+def test_dear_vehicles_are_reduced_under_the_cost_objective(data):
+    problem = gpuaco.read(data / "solomon" / "R209.txt", fixed_cost=1000)
+    assert gpuaco.solve(problem, iterations=20, params={"ants": 1}).vehicles == 3
+
+
 def test_a_warm_start_is_never_lost(problem):
     good = gpuaco.solve(problem, iterations=20)
     assert gpuaco.solve(problem, iterations=0, initial=good, seed=9).cost <= good.cost + 1e-9

@@ -266,7 +266,7 @@ def plain_route(p: Instance, ant: Ant, kind: Kind, customer: int) -> None:
 
 @inlined
 def plain_plan(p: Instance, ant: Ant) -> None:
-    """The choices that `advance` would make, with no linked routes. Only the CPU takes this short cut."""
+    """The choices that `advance` would make, with no linked routes."""
     ant.cost = ant.overload = ant.excess = ant.vehicles = ant.missing = 0
     ant.load_price = ant.time_price = f32(FORBIDDING)
     for kind in range(p.kind_count):

@@ -9,7 +9,7 @@ from __future__ import annotations
 from gpuaco.backends.cpu import random
 from gpuaco.backends.cpu.plans import AFFORDABLE, leave_out
 from gpuaco.backends.cpu.positions import NOWHERE, cheapest_anywhere, cheapest_kind, cheapest_position
-from gpuaco.backends.cpu.pricing import price_alone
+from gpuaco.backends.cpu.pricing import price_after, price_alone
 from gpuaco.backends.cpu.random import below, chance, draw
 from gpuaco.backends.cpu.routes import available, insert, open_route
 from gpuaco.backends.cpu.variant import WALK
@@ -106,6 +106,11 @@ def choose_position(p: Instance, ant: Ant, dice: int, k: int, bound: float, bold
         alone = cheapest_kind(p, ant, customer, f32(AFFORDABLE))
         if alone != NOWHERE:
             return alone
+    if bold and k == below(dice, random.PARTNER, 2, 4 * ant.pool_count):
+        near = p.near[customer * p.width + below(dice, random.PARTNER, 3, p.width)]
+        after = ant.arcs[near >> 1].prev if near & 1 else near >> 1
+        if ant.arcs[after].route != p.slots and price_after(p, ant, customer, after, bound) < bound:
+            return after
     position = cheapest_position(p, ant, customer, bound, NOWHERE)
     if position != NOWHERE and chance(dice, random.BLINK, k, BOLD_CHANCE if bold else BLINK_CHANCE):
         second = cheapest_position(p, ant, customer, bound, position)
