@@ -139,11 +139,12 @@ def acs_bso(find: Find) -> list[str]:
         )
         mean = statistics.fmean(find(name, "acs-bso").mean.distance for name in names)
         ours = show(best), gap(best, theirs), show(mean), gap(mean, theirs)
-        second.append([group, show(theirs), *ours, *map(show, (their_base, base, colony))])
+        runs = span(find(name, "acs-bso").count for name in names)
+        second.append([group, show(theirs), runs, *ours, *map(show, (their_base, base, colony))])
     return [
         table(
             "Table 2: distance of the best run, averaged over each class; and the same for our mean run.",
-            "class|paper|our best|gap|our mean|gap|paper ACS|`acs`|`colony`",
+            "class|paper|our runs|our best|gap|our mean|gap|paper ACS|`acs`|`colony`",
             second,
         ),
         table(
