@@ -10,9 +10,6 @@
 
 constexpr int NOBODY = NONE;
 
-// An `Ant.mode` for construct: customers who would keep the ant waiting come after all others.
-constexpr int PUNCTUAL = SQUEEZE + 1;
-
 // In `burdens`, which holds the bits of each waiting customer's demand in single precision.
 constexpr int DONE = HIGHEST;
 

@@ -11,6 +11,7 @@ constexpr int NEAREST = 2;
 constexpr int RELAXED = 0;
 constexpr int STRICT = 1;
 constexpr int SQUEEZE = 2;
+constexpr int PUNCTUAL = 3;
 constexpr int POOL_SIZE = 64;
 constexpr int MOST_STRINGS = 16;
 constexpr int TABLE_BITS = 12;

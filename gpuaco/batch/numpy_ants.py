@@ -45,7 +45,7 @@ class NumpyAnts:
         while True:
             arrival = time[:, None] + self.durations[here]
             possible = waiting & (arrival <= self.latest) & (self.demand <= room[:, None])
-            wheel = np.cumsum(self.attraction(weights[here], arrival) * possible, axis=1)
+            wheel = np.cumsum(weights[here] * possible, axis=1)
             chosen = (wheel > self.random.random((ants, 1)) * wheel[:, -1:]).argmax(axis=1)
             if not (chosen.any() or here.any()):
                 break
@@ -56,7 +56,3 @@ class NumpyAnts:
             steps.append(here := chosen)
         tours = np.column_stack(steps)
         return tours, self.distances[tours[:, :-1], tours[:, 1:]].sum(axis=1)
-
-    def attraction(self, weights: NDArray[np.float64], arrival: NDArray[np.float64]) -> NDArray[np.float64]:
-        """Where a variant of the rule adds what depends on the time."""
-        return weights

@@ -16,13 +16,13 @@ from numba.core import cgutils, imputils, types
 from numba.core.typing import templates
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
-from gpuaco.native.structs import Struct, dtype, element_of, fields, scalar_code
+from gpuaco.native.structs import dtype, element_of, fields, scalar_code
 
 _INDEX = ir.IntType(64)
 
 
 class StructType(types.Type):
-    def __init__(self, struct: type[Struct]) -> None:
+    def __init__(self, struct: Any) -> None:
         self.struct = struct
         super().__init__(struct.__name__)
 

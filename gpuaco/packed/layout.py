@@ -18,6 +18,7 @@ EXACT, DIMACS, NEAREST = 0, 1, 2
 RELAXED = 0  # it may pass through plans that break them, at a price that it adapts
 STRICT = 1  # it never keeps such a plan
 SQUEEZE = 2  # strict, and it works at serving everyone with the vehicles allowed, then stops
+PUNCTUAL = 3  # in construct: customers who would keep it waiting come after all others
 
 POOL_SIZE = 64  # customers that one step handles; no limit on a route
 MOST_STRINGS = 16

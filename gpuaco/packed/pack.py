@@ -47,7 +47,7 @@ def pack(problem: Problem, check: Callable[[], None] = lambda: None, *, hurried:
     pace = units.distance * units.speed / units.time
     rate = float((kinds["distance_rate"] * pace + kinds["duration_rate"]).min())
     near = near_positions(
-        roads, sites, Windows.of(sites, preferences, scalars["timed"], rate), check, hurried
+        roads, sites, Windows.of(sites, preferences, bool(scalars["timed"]), rate), check, hurried
     )
     demands = rounded_up(units.demand[order] * units.load, 1.0)
     capacities = limits(np.minimum(fleet.capacity, 2.0**57 / units.load) * units.load, 1.0)

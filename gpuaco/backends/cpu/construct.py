@@ -21,12 +21,10 @@ from gpuaco.backends.cpu.trails import logarithm
 from gpuaco.backends.cpu.variant import LIMITS, WALK
 from gpuaco.backends.cpu.windows import first_leave, leave_after, stop_warp
 from gpuaco.native.marks import choose, compiled, f32, f64, float_bits, greater, i64, inlined, lesser
-from gpuaco.packed.layout import NEVER, SQUEEZE, TABLE_BITS, VARIATE_BITS, Ant, Instance, Kind
+from gpuaco.packed.layout import NEVER, PUNCTUAL, TABLE_BITS, VARIATE_BITS, Ant, Instance, Kind
 
 NOBODY = -1
 
-PUNCTUAL = SQUEEZE + 1
-"""An `Ant.mode` for construct: customers who would keep the ant waiting come after all others."""
 
 # Ranks are 32 bits wide throughout, so that a vector instruction takes twice as many.
 _i32 = cast(Callable[[int], int], np.int32)

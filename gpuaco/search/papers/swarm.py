@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.backends.ants import Ants
-from gpuaco.backends.cpu.construct import PUNCTUAL
 from gpuaco.backends.device import Task
 from gpuaco.backends.trails import Trails
+from gpuaco.packed.layout import PUNCTUAL
 from gpuaco.packed.packed import Packed, Solution, Tours
 from gpuaco.search.papers.features import Prices, window_widths
 from gpuaco.search.state import Search
