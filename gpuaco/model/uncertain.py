@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from gpuaco.model.departure import TIE, best_departure, last_useful_departure
 from gpuaco.model.schedule import CERTAIN, Trip, expected_schedule
-from gpuaco.model.tolerance import ULPS
+from gpuaco.model.tolerance import ULPS, latest
 
 SPLITS = 24
 DIPS = 4
@@ -34,8 +34,16 @@ class Sample(NamedTuple):
 
 
 def best_uncertain_departure(trip: Trip) -> float:
-    earliest, latest = trip.departure
-    return earliest if earliest == latest else Search(trip).run()
+    first, last = trip.departure
+    return first if first == last else Search(trip).run()
+
+
+def _lenient(close: float, soonest: float, origin: float) -> float:
+    """A window that even the earliest departure misses may be missed by that much, or by half the tolerance.
+
+    After a long wait a mean start is later than the opening by a trifle that grows with the departure.
+    """
+    return close if soonest < close else max(soonest, (close + float(latest(close, origin))) / 2)
 
 
 class Search:
@@ -43,8 +51,10 @@ class Search:
         self.trip = trip
         self.first = trip.departure[0]
         soonest = expected_schedule(trip, self.first, chances=False).times
-        # A window that is missed even by the earliest departure may be missed by that much, and no more.
-        self.closes = [max(visit[2], times[1]) for visit, times in zip(trip.visits, soonest, strict=True)]
+        self.closes = [
+            _lenient(visit[2], times[1], trip.origin)
+            for visit, times in zip(trip.visits, soonest, strict=True)
+        ]
         self.samples: dict[float, Sample] = {}
 
     def at(self, time: float) -> Sample:

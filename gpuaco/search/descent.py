@@ -16,6 +16,7 @@ LIBRARY = "gpuaco.search.neighbourhoods"
 
 _NEIGHBOURHOODS = 7
 _EFFORT = 200_000  # a few milliseconds
+_MOST_CALLS = 200
 
 
 class Descent:
@@ -37,10 +38,13 @@ class Descent:
         self._take(solution.tours)
         [score] = self._ant.scores()
         neighbourhood = 0 if score.missing <= self._customers else _NEIGHBOURHOODS
-        while neighbourhood < _NEIGHBOURHOODS and go_on():
+        # On a route of thousands of stops every move is dear, and the descent could go on for minutes.
+        calls = _MOST_CALLS + self._customers // 20
+        while neighbourhood < _NEIGHBOURHOODS and calls and go_on():
             reached = 0
-            while reached < self._customers and go_on():
+            while reached < self._customers and calls and go_on():
                 reached = self._library.sweep(self._ant.jobs, neighbourhood, reached, _EFFORT)
+                calls -= 1
             [after] = self._ant.scores()
             neighbourhood, score = 0 if after < score and neighbourhood else neighbourhood + 1, after
         return self._result() if score < solution.score else solution

@@ -9,7 +9,7 @@ from __future__ import annotations
 from gpuaco.backends.cpu.journal import touch
 from gpuaco.backends.cpu.legs import distance, duration
 from gpuaco.backends.cpu.routes import refresh, schedule
-from gpuaco.backends.cpu.variant import LIMITS, WALK
+from gpuaco.backends.cpu.variant import LIMITS, SPARSE, WALK
 from gpuaco.backends.cpu.windows import leave_after
 from gpuaco.native.marks import compiled, f64, inlined
 from gpuaco.packed.layout import Ant, Instance
@@ -142,6 +142,9 @@ def reversal_bound(p: Instance, ant: Ant, after: int, last: int) -> float:
         - arc.distance
         - end.distance
     )
+    rate, saving = p.kinds[ant.tours[arc.route].kind].distance_rate, timing_costs(p, ant, arc.route)
+    if SPARSE and rate * f64(length) >= saving:
+        return HOPELESS  # such legs are as long both ways, so a long route is spared the walk
     node = arc.next
     while node != last:
         leg = ant.arcs[node]
@@ -149,4 +152,4 @@ def reversal_bound(p: Instance, ant: Ant, after: int, last: int) -> float:
         if node >= p.customers:
             return HOPELESS
         length += distance(p, leg.target, leg.source) - leg.distance
-    return p.kinds[ant.tours[arc.route].kind].distance_rate * f64(length) - timing_costs(p, ant, arc.route)
+    return rate * f64(length) - saving

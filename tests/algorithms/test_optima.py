@@ -141,11 +141,11 @@ def test_thousands_of_vehicle_types_give_the_cheapest():
 def test_one_route_takes_thousands_of_stops():
     turns = [2 * math.pi * k / 3000 for k in range(1, 3000)]
     customers = [{"x": 1000 * math.cos(turn) - 1000, "y": 1000 * math.sin(turn)} for turn in turns]
-    plan = solve(customers, [{"count": 1}], iterations=6)
+    plan = solve(customers, [{"count": 1}], iterations=300)
     assert plan.status == "complete"
-    assert plan.cost < 1.5 * 2000 * math.pi
+    assert plan.cost < 1.3 * 2000 * math.pi
 
 
 def test_hundreds_of_customers_at_one_spot_fill_their_vehicles():
-    plan = solve(on_line(*[7] * 300, demand=1), [{"capacity": 100}], iterations=6)
+    plan = solve(on_line(*[7] * 300, demand=1), [{"capacity": 100}], iterations=30)
     assert (plan.vehicles, plan.cost) == (3, 42)

@@ -39,7 +39,7 @@ def test_a_saved_run_is_repeated_only_for_colony_on_request(tmp_path, monkeypatc
     for more in (["--runs", "1"], ["--runs", "2"], ["--colony"]):
         command.main(["iaco", "--results", str(tmp_path / "runs.csv"), *more])
     assert made == [("iaco", 0), ("aco", 0), ("colony", 0), ("iaco", 1), ("aco", 1), ("colony", 0)]
-    assert "It is behind on iaco-32 (+0.4%)" in capsys.readouterr().out
+    assert "| `iaco` | 720.00 | 720.00 | 9.00 (8) | 2 of 2 |" in capsys.readouterr().out
 
 
 def test_a_partial_plan_is_counted_apart():

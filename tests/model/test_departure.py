@@ -72,3 +72,22 @@ def test_no_departure_on_a_grid_beats_the_chosen_one(features, monkeypatch):
                 assert not {fault.kind for fault in broken} & {"window", "max_duration", "departure"}, seed
                 assert best.cost <= route.cost * (1 + 1e-7) + 1e-5 * draw.unit, seed
     assert compared > 800
+
+
+def test_a_window_met_exactly_after_a_long_uncertain_wait_leaves_the_departure_free():
+    customers = [
+        {"id": "a", "x": 10, "y": 0, "preferred": [14, 14], "early_cost": 1, "late_cost": 0},
+        {"id": "b", "x": 20, "y": 0, "window": [42, None]},
+        {"id": "c", "x": 23, "y": 0, "window": [0, 45]},
+    ]
+    problem = Problem.from_dict(
+        {
+            "depots": [{"id": "d", "x": 0, "y": 0}],
+            "vehicle_types": [{"id": "van"}],
+            "customers": customers,
+            "timing": {"travel_variance": 0.5},
+        }
+    )
+    priced = evaluate(problem, [["a", "b", "c"]])
+    assert priced.feasible
+    assert priced.routes[0].departure > 1
