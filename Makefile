@@ -22,6 +22,7 @@ $(BIN)/python:
 
 .venv/.solver: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m compileall -q gpuaco
 	touch $@
 
 .venv/.dev: pyproject.toml | $(BIN)/python

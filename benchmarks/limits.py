@@ -23,13 +23,14 @@ LIMITS = {100: (0.01, 0.1, 1), 1000: (0.02, 0.2, 2), 10_000: (0.05, 0.5, 3), 100
 
 def command_seconds(example: str, **variables: str) -> float:
     started = time.perf_counter()
-    line = [*SOLVE, str(EXAMPLES / example), "--iterations", "1", "--quiet"]
+    name, *options = example.split()
+    line = [*SOLVE, str(EXAMPLES / name), *options, "--iterations", "0", "--quiet"]
     subprocess.run(line, env=os.environ | variables, stdout=subprocess.DEVNULL, check=True)
     return time.perf_counter() - started
 
 
 def start_up() -> None:
-    for example in ("orders.csv", "full_model.json"):
+    for example in ("orders.csv --depot 52.37,4.90 --capacity 800", "full_model.json"):
         with tempfile.TemporaryDirectory() as cache:
             first, *later = (command_seconds(example, GPUACO_CACHE=cache) for _ in range(6))
         print(f"{example}: first run {first:.1f} s, later ones {statistics.median(later):.2f} s", flush=True)

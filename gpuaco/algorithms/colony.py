@@ -48,7 +48,7 @@ def colony(search: Search, params: ColonyParams) -> Task[None]:
             return
         search.offer(nest.ants.best())
         if has_fees(packed):
-            yield from start_punctually(nest, until=budget.spent() + 0.06)
+            yield from start_punctually(nest, until=min(budget.spent() + 0.06, 1.0))
     search.report()
     yield from serve_everyone(search, nest.pace, nest.ants, nest.descent, until=0.5)
     if packed.scalars["fewest_vehicles"]:

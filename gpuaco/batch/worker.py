@@ -133,7 +133,8 @@ def _serve_gpu(line: _Line, index: int, order: Order) -> None:
 
 def _load_ahead() -> None:
     """What a first problem would otherwise load within its time limit."""
-    for module in ("gpuaco.algorithms.solving", "gpuaco.formats", "gpuaco.report.json_text", "highspy"):
+    ours = ("gpuaco.algorithms.solving", "gpuaco.formats", "gpuaco.report.json_text")
+    for module in (*ours, "highspy", "numpy.ma"):  # np.unique and np.median import the last
         importlib.import_module(module)
     pack(generate(2))
     gc.freeze()  # spares each collection all that is loaded

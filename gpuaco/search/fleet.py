@@ -81,7 +81,9 @@ def _squeeze(
 
 def _unservable_alone(packed: Packed, tours: Tours, descent: Descent) -> int:
     """Of the required customers left out. With too many to try, 0."""
-    left_out = np.setdiff1d(np.flatnonzero(packed.arrays["sites"]["prize"] == REQUIRED), tours.stops)
+    waiting = packed.arrays["sites"]["prize"] == REQUIRED
+    waiting[tours.stops] = False
+    left_out = np.flatnonzero(waiting)
     kinds = np.flatnonzero(packed.arrays["kinds"]["count"])
     trials = len(left_out) * len(kinds)
     if trials > _MOST_TRIALS:

@@ -140,3 +140,18 @@ def test_each_gpu_gets_a_worker_and_spare_cores_become_threads():
     assert [(s.gpu, s.threads) for s in stations([0, 1], "", threads=8, problems=8)] == [(0, 4), (1, 4)]
     assert [s.threads for s in stations([], "", threads=8, problems=3)] == [3, 3, 2]
     assert [s.threads for s in stations([], "", threads=2, problems=9)] == [1, 1]
+
+
+def test_a_worker_imports_nothing_within_its_first_problems_time():
+    script = """
+import sys, gpuaco
+from gpuaco.batch import worker
+from gpuaco.model.adjust import adjust
+worker._load_ahead()
+gpuaco.solve(gpuaco.generate(3), iterations=0, backend="cpu", threads=1)
+tight, before = adjust(gpuaco.generate(40), vehicles=2), set(sys.modules)
+gpuaco.solve(tight, iterations=30, backend="cpu", threads=1, params={"ants": 1})
+print(*set(sys.modules) - before)
+"""
+    done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True, check=True)
+    assert done.stdout.split() == []

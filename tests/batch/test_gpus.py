@@ -3,6 +3,7 @@
 import json
 import logging
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -84,9 +85,10 @@ def test_each_gpu_gets_a_worker_and_one_that_cannot_start_is_left_out(machine, c
 
 
 def test_a_sticky_error_costs_a_worker_and_no_result(machine, caplog):
-    # A worker's first launch is the probe's. The hard problem takes one more and the soft one two.
-    machine(fail_at_launch=4)
-    problems = mixed(3)[1:]
+    # A worker's first launch is the probe's. Its second builds the plans of one variant, and its third fails.
+    machine(fail_at_launch=3)
+    plain, other = mixed(2)
+    problems = [plain, replace(other, travel=gpuaco.Travel(speed_profile=[(300, 1.1)]))]
     with caplog.at_level(logging.WARNING, "gpuaco"):
         plans = gpuaco.solve_batch(problems, backend="cuda", **BUILD_ONLY)
     assert list(map(essence, plans)) == alone(problems, **BUILD_ONLY)
