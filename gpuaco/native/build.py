@@ -8,6 +8,7 @@ from __future__ import annotations
 import gc
 import importlib
 import json
+import os
 import sys
 import typing
 from typing import Any
@@ -59,3 +60,5 @@ def _machine_code(module: Any) -> bytes:
 if __name__ == "__main__":
     gc.disable()  # a fifth of the time, in a process that is about to end
     sys.stdout.buffer.write(build(sys.argv[1], sys.argv[2:]))
+    sys.stdout.flush()
+    os._exit(0)  # tidying up the compiler's objects would take seconds
