@@ -153,5 +153,7 @@ tight, before = adjust(gpuaco.generate(40), vehicles=2), set(sys.modules)
 gpuaco.solve(tight, iterations=30, backend="cpu", threads=1, params={"ants": 1})
 print(*set(sys.modules) - before)
 """
-    done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True, check=True)
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True, check=True
+    )
     assert done.stdout.split() == []
