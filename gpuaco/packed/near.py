@@ -18,6 +18,15 @@ _SPATIAL_CANDIDATES = 96
 _BLOCK = 1 << 15
 
 
+def feeless_windows(sites: NDArray[np.void], wishes: NDArray[np.void]) -> list[NDArray[np.int64]]:
+    """Openings and closings: the hard ones, narrowed to the preferred on each side that has a fee."""
+    opens, closes = sites["open"], sites["close"]
+    return [
+        np.where(wishes[rate] > 0, np.minimum(np.maximum(wishes[side], opens), closes), sites[side])
+        for side, rate in (("open", "early_rate"), ("close", "late_rate"))
+    ]
+
+
 class Windows(NamedTuple):
     """The windows that customers would like, and what a time unit outside weighs against one of driving."""
 
@@ -34,12 +43,7 @@ class Windows(NamedTuple):
         early, late = wishes["early_rate"], wishes["late_rate"]
         if not (timed or late.any()):
             return None
-        opens, closes = (
-            np.where(
-                fees > 0, np.minimum(np.maximum(wishes[side], sites["open"]), sites["close"]), sites[side]
-            )
-            for side, fees in (("open", early), ("close", late))
-        )
+        opens, closes = feeless_windows(sites, wishes)
         per_fee = _FEE_WEIGHT / max(rate, 1e-30) / len(sites)
         wait = max(_WAIT_WEIGHT, min(1.0, per_fee * float(early.sum()) / 2))
         warp = min(_WARP_WEIGHT, per_fee * float(late.sum())) if late.all() else _WARP_WEIGHT

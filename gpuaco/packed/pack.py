@@ -94,7 +94,7 @@ def pack(problem: Problem, check: Callable[[], None] = lambda: None, *, hurried:
 
 
 def _tier(problem: Problem, customers: Customers, fleet: Fleet) -> tuple[str, ...]:
-    if _curved(problem) or customers.early_cost.any() or customers.late_cost.any():
+    if is_curved(problem) or customers.early_cost.any() or customers.late_cost.any():
         return ("walk",)
     limited = _spanned(fleet) or fleet.max_distance.min() < math.inf or problem.dimensions > 1
     return ("limits",) if limited or any(customers.skills) or not np.isnan(customers.priority).all() else ()
@@ -105,7 +105,7 @@ def _boldness(customers: int, lumpy: bool) -> int:
     return min(max(2500 // customers - 20, 40 if lumpy else 3), 400)
 
 
-def _curved(problem: Problem) -> bool:
+def is_curved(problem: Problem) -> bool:
     return bool(
         problem.timing.travel_variance or problem.timing.service_variance or problem.travel.speed_profile
     )
@@ -130,7 +130,7 @@ def _features(problem: Problem, customers: Customers, fleet: Fleet, units: Units
         "spanned": spanned,
         "flexible": (spanned or early_fees) and (fleet.last > fleet.first).any(),
         "early_fees": early_fees,
-        "curved": _curved(problem),
+        "curved": is_curved(problem),
         "waits": problem.timing.early == "wait",
         "late_at_end": problem.timing.late_at == "end",
         "reversible": loose > 0.5 * (units.end - units.first) or not (timed or customers.late_cost.any()),

@@ -13,6 +13,7 @@ import numpy as np
 from gpuaco.backends.ants import Ants, Resident
 from gpuaco.backends.device import Task
 from gpuaco.packed.layout import RELAXED
+from gpuaco.packed.near import feeless_windows
 from gpuaco.packed.packed import Packed
 from gpuaco.search.colony import Colony
 from gpuaco.search.fleet import fill
@@ -50,11 +51,9 @@ def start_punctually(colony: Colony, until: float) -> Task[None]:
 
 def _hardened(packed: Packed) -> Packed:
     sites, wishes = packed.arrays["sites"].copy(), packed.arrays["preferences"].copy()
-    for side, rate in (("open", "early_rate"), ("close", "late_rate")):
-        sites[side] = np.where(
-            wishes[rate] > 0, np.clip(wishes[side], sites["open"], sites["close"]), sites[side]
-        )
-        wishes[rate] = 0
+    opens, closes = feeless_windows(sites, wishes)
+    sites["open"], sites["close"] = opens, np.maximum(closes, opens)
+    wishes["early_rate"] = wishes["late_rate"] = 0
     scalars = packed.scalars | {
         "timed": True,
         "early_fees": False,

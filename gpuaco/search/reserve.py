@@ -6,6 +6,7 @@ import time
 
 from gpuaco.model.pricing import Tour, price
 from gpuaco.model.problem import Problem
+from gpuaco.packed.pack import is_curved
 from gpuaco.packed.packed import Packed, Tours
 
 _PLAIN, _CURVED, _CURVED_AFRESH = 1.5e-5, 3e-5, 3e-4
@@ -21,12 +22,12 @@ def keeps_departures(problem: Problem, seconds: float | None) -> bool:
     """Whether choosing the routes' departures afresh would take too much of this time limit."""
     affordable = _AFFORDABLE_SECONDS if seconds is None else _AFFORDABLE_SHARE * seconds
     afresh = _CURVED_AFRESH * len(problem.customers)
-    return _is_curved(problem) and afresh > min(max(affordable, _NEGLIGIBLE), _AFFORDABLE_SECONDS)
+    return is_curved(problem) and afresh > min(max(affordable, _NEGLIGIBLE), _AFFORDABLE_SECONDS)
 
 
 def guessed_seconds(problem: Problem, seconds: float | None) -> float:
     curved = _CURVED if keeps_departures(problem, seconds) else _CURVED_AFRESH
-    return (curved if _is_curved(problem) else _PLAIN) * len(problem.customers)
+    return (curved if is_curved(problem) else _PLAIN) * len(problem.customers)
 
 
 def measured_seconds(problem: Problem, seconds: float, packed: Packed, tours: Tours) -> float:
@@ -45,8 +46,3 @@ def measured_seconds(problem: Problem, seconds: float, packed: Packed, tours: To
     started = time.thread_time()
     price(problem, sample)
     return max(_MARGIN * (time.thread_time() - started) * packed.customers / stops, guess / 2)
-
-
-def _is_curved(problem: Problem) -> bool:
-    timing = problem.timing
-    return bool(timing.travel_variance or timing.service_variance or problem.travel.speed_profile)
