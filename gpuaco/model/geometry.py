@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -53,7 +54,7 @@ def base_speed(problem: Problem) -> float:
     return problem.travel.speed_kmh / 60 if problem.geographic else problem.travel.speed
 
 
-def unrounded(problem: Problem, origins: NDArray[np.intp], targets: NDArray[np.intp]) -> Floats:
+def unrounded(problem: Problem, origins: Any, targets: Any) -> Floats:
     points = problem.points
     assert points is not None
     x, y = points[:, 0], points[:, 1]

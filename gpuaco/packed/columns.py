@@ -1,82 +1,129 @@
-"""A problem's customers and fleet as columns of doubles, still in the user's units."""
+"""A problem's customers as columns of doubles and its fleet as plain numbers, still in the user's units.
+
+A feature that no customer uses has no column. That matters in a batch of small problems, where each
+NumPy call costs more than its arithmetic.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.model.geometry import legs
-from gpuaco.model.problem import Problem
+from gpuaco.model.problem import Customer, Problem, Timing, VehicleType
 
 Floats = NDArray[np.float64]
 
 _NO_PREFERENCE = (-math.inf, math.inf)
 
 
-def _floats(values: Sequence[Any], default: float = math.nan) -> Floats:
+def largest(values: NDArray[Any]) -> float:
+    """Of a short array, several times as quick as `max`."""
+    return values.item(values.argmax())
+
+
+def smallest(values: NDArray[Any]) -> float:
+    return values.item(values.argmin())
+
+
+def _floats(values: Sequence[Any], default: float) -> Floats:
     """None becomes the default."""
-    missing = values.count(None)
-    if missing == len(values):
-        return np.array([default]).repeat(missing)
-    return np.array([default if v is None else v for v in values] if missing else values, np.float64)
+    return np.array([default if value is None else value for value in values], np.float64)
+
+
+def _optional(values: Sequence[Any]) -> Floats | None:
+    """NaN for those who give none; None if nobody does."""
+    return None if values.count(None) == len(values) else _floats(values, math.nan)
 
 
 def _table(rows: Sequence[Sequence[float]], width: int) -> Floats:
     return np.fromiter(chain.from_iterable(rows), np.float64, len(rows) * width).reshape(-1, width)
 
 
+class Wishes:
+    """The preferred windows. `due` is when a start becomes late, and a side that is open has no cost."""
+
+    def __init__(self, customers: Sequence[Customer], timing: Timing, service: Floats) -> None:
+        self.open, self.due = _table([c.preferred or _NO_PREFERENCE for c in customers], 2).T
+        if timing.late_at == "end":
+            self.due = self.due - service
+        self.early_cost = _floats([c.early_cost for c in customers], timing.early_cost)
+        self.late_cost = _floats([c.late_cost for c in customers], timing.late_cost)
+        self.early_cost *= self.open > -math.inf
+        self.late_cost *= self.due < math.inf
+
+
 class Customers:
-    """`open` includes any wait for the preferred window, and `due` is when a start becomes late."""
+    """`open` includes any wait for the preferred window."""
 
     def __init__(self, problem: Problem, check: Callable[[], None]) -> None:
         customers, timing = problem.customers, problem.timing
+        self.count = len(customers)
         self.open, self.close = _table([c.window for c in customers], 2).T
-        self.wished, self.due = _table([c.preferred or _NO_PREFERENCE for c in customers], 2).T
         check()
-        self.service = _floats([c.service for c in customers])
+        self.service = np.array([c.service for c in customers])
         self.demand = _table([c.demand for c in customers], problem.dimensions)
         check()
-        self.prize = _floats([c.prize for c in customers])
-        self.priority = _floats([c.priority for c in customers])
+        self.prize = _optional([c.prize for c in customers])
+        self.priority = _optional([c.priority for c in customers])
         self.skills = [c.skills for c in customers]
-        if timing.early == "wait":
-            self.open = np.maximum(self.open, self.wished)
-        if timing.late_at == "end":
-            self.due = self.due - self.service
-        self.early_cost = _floats([c.early_cost for c in customers], timing.early_cost) * (
-            self.wished > -math.inf
-        )
-        self.late_cost = _floats([c.late_cost for c in customers], timing.late_cost) * (self.due < math.inf)
+        check()
+        self.wishes = Wishes(customers, timing, self.service) if any(c.preferred for c in customers) else None
+        self.early_costs = self.late_costs = 0.0
+        """Per time unit, of all customers together."""
+        if self.wishes:
+            self.early_costs, self.late_costs = self.wishes.early_cost.sum(), self.wishes.late_cost.sum()
+            if timing.early == "wait":
+                self.open = np.maximum(self.open, self.wishes.open)
 
 
-class Fleet:
-    """`start` is where a vehicle sets out for its first customer; `end` is -1 on an open route."""
+class Vehicle(NamedTuple):
+    """A vehicle type with every limit a number. It sets out for its first customer from `start`."""
 
-    def __init__(self, problem: Problem) -> None:
-        types, index, depots = problem.vehicle_types, problem.depot_index, problem.depots
-        home = np.array([index[str(v.depot)] for v in types])
-        self.start = np.array([index[str(v.depot if v.via is None else v.via)] for v in types])
-        self.end = np.array([index[v.end] if isinstance(v.end, str) else -1 for v in types])
-        loads = any(v.via is not None for v in types)
-        self.lead_distance, self.lead_duration = (
-            legs(problem, home, self.start) if loads else np.zeros((2, len(types)))
-        )
-        via_windows = [_NO_PREFERENCE if v.via is None else depots[index[v.via]].window for v in types]
-        self.via_open, self.via_close = _table(via_windows, 2).T
-        self.via_service = _floats([0.0 if v.via is None else v.via_service for v in types])
-        self.first, self.last = _table([v.departure or _NO_PREFERENCE for v in types], 2).T
-        self.due = np.array([depots[end].window[1] if end >= 0 else math.inf for end in self.end])
-        unlimited = (math.inf,) * problem.dimensions
-        self.capacity = _table([v.capacity or unlimited for v in types], problem.dimensions)
-        self.count = np.minimum(_floats([v.count for v in types], math.inf), len(problem.customers))
-        self.fixed_cost = _floats([v.fixed_cost for v in types])
-        self.distance_cost = _floats([v.distance_cost for v in types])
-        self.duration_cost = _floats([v.duration_cost for v in types])
-        self.max_distance = _floats([v.max_distance for v in types], math.inf)
-        self.max_duration = _floats([v.max_duration for v in types], math.inf)
-        self.skills = [frozenset(v.skills) for v in types]
+    given: VehicleType
+    number: int
+    capacity: tuple[float, ...]
+    max_distance: float
+    max_duration: float
+    start: int
+    end: int | None
+    due: float
+    first: float
+    last: float
+    """The latest departure."""
+    lead_distance: float
+    lead_duration: float
+    via_open: float
+    via_close: float
+
+
+def fleet_of(problem: Problem) -> list[Vehicle]:
+    return [_vehicle(problem, given) for given in problem.vehicle_types]
+
+
+def _vehicle(problem: Problem, given: VehicleType) -> Vehicle:
+    index, depots, most = problem.depot_index, problem.depots, len(problem.customers)
+    start, lead, via_window = index[str(given.depot)], (0.0, 0.0), _NO_PREFERENCE
+    if given.via is not None:
+        distance, duration = legs(problem, start, index[given.via])
+        start, lead = index[given.via], (float(distance), float(duration))
+        via_window = depots[start].window
+    end = index[given.end] if isinstance(given.end, str) else None
+    return Vehicle(
+        given,
+        most if given.count is None else min(given.count, most),
+        given.capacity or (math.inf,) * problem.dimensions,
+        math.inf if given.max_distance is None else given.max_distance,
+        math.inf if given.max_duration is None else given.max_duration,
+        start,
+        end,
+        math.inf if end is None else depots[end].window[1],
+        *(given.departure or _NO_PREFERENCE),
+        *lead,
+        *via_window,
+    )

@@ -16,6 +16,7 @@ _WARP_WEIGHT = 3.0
 _FEE_WEIGHT = 4.0  # a fee is seldom paid at one stop alone
 _SPATIAL_CANDIDATES = 96
 _BLOCK = 1 << 15
+_KEY = np.dtype([("position", "<i4"), ("score", "<f4")])
 
 
 def feeless_windows(sites: NDArray[np.void], wishes: NDArray[np.void]) -> list[NDArray[np.int64]]:
@@ -32,22 +33,23 @@ class Windows(NamedTuple):
 
     opens: NDArray[np.float32]
     closes: NDArray[np.float32]
-    wait: np.float32
-    warp: np.float32
+    wait: float
+    warp: float
 
     @classmethod
     def of(
-        cls, sites: NDArray[np.void], wishes: NDArray[np.void], timed: bool, rate: float
+        cls, sites: NDArray[np.void], wishes: NDArray[np.void] | None, timed: bool, rate: float
     ) -> Windows | None:
         """`rate` is the cost of driving for a time unit. None if windows do not matter."""
-        early, late = wishes["early_rate"], wishes["late_rate"]
-        if not (timed or late.any()):
-            return None
-        opens, closes = feeless_windows(sites, wishes)
-        per_fee = _FEE_WEIGHT / max(rate, 1e-30) / len(sites)
-        wait = max(_WAIT_WEIGHT, min(1.0, per_fee * float(early.sum()) / 2))
-        warp = min(_WARP_WEIGHT, per_fee * float(late.sum())) if late.all() else _WARP_WEIGHT
-        return cls(opens.astype(np.float32), closes.astype(np.float32), np.float32(wait), np.float32(warp))
+        opens, closes, wait, warp = sites["open"], sites["close"], _WAIT_WEIGHT, _WARP_WEIGHT
+        if wishes is not None:
+            early, late = wishes["early_rate"], wishes["late_rate"]
+            timed = timed or bool(late.any())
+            opens, closes = feeless_windows(sites, wishes)
+            per_fee = _FEE_WEIGHT / max(rate, 1e-30) / len(sites)
+            wait = max(wait, min(1.0, per_fee * float(early.sum()) / 2))
+            warp = min(warp, per_fee * float(late.sum())) if late.all() else warp
+        return cls(opens.astype(np.float32), closes.astype(np.float32), wait, warp) if timed else None
 
 
 def near_positions(
@@ -71,26 +73,39 @@ def near_positions(
         own = np.arange(start, min(start + rows, count))[:, None]
         if roads.sparse:
             others = nearest(own)
-            drives = [roads.legs(own + first, others + first)[1]] * 2
+            inward = outward = roads.legs(own + first, others + first)[1]
         else:
-            others = np.arange(count)[None, :]
+            others = np.arange(count)
             block = slice(first + start, first + start + len(own)), slice(first, first + count)
-            drives = [roads.arrays["durations_in"][block], roads.arrays["durations"][block]]
+            inward, outward = roads.arrays["durations_in"][block], roads.arrays["durations"][block]
+        onward = _scores(outward, own, others, service, windows)
+        whole = rows >= count and not roads.sparse
+        back = onward.T if whole else _scores(inward, others, own, service, windows)
         # Among customers at one spot, each prefers those numbered next to it.
-        apart = np.abs(own - others).astype(np.float32)
+        apart = abs(own - others).astype(np.float32)
         apart[apart == 0] = np.inf
-        keys = np.empty((len(own), 2, candidates), np.int64)
-        for side, (before, after) in enumerate(((others, own), (own, others))):
-            score = drives[side].astype(np.float32)
-            if windows is not None:
-                opens, shut, busy = windows.opens, windows.closes, score + service[before]
-                wait, warp = opens[after] - busy - shut[before], opens[before] + busy - shut[after]
-                score += windows.wait * np.maximum(wait, 0) + windows.warp * np.maximum(warp, 0)
-            # No two keys are equal, so the order is the same on every machine.
-            keys[:, side] = (score + apart).view(np.int32).astype(np.int64) << 32 | (2 * others + side)
-        best = np.partition(keys.reshape(len(own), -1), width - 1, axis=1)[:, :width]
-        near[start : start + len(own)] = np.sort(best, axis=1) & 0xFFFFFFFF
+        # A key is a score's bits above a position. No two are equal, so the order is the same everywhere.
+        halves = np.empty((len(own), 2, candidates), _KEY)
+        halves["score"][:, 0], halves["score"][:, 1] = back + apart, onward + apart
+        halves["position"][:, 0], halves["position"][:, 1] = 2 * others, 2 * others + 1
+        keys = halves.view("<i8").reshape(len(own), -1)
+        if candidates > 2 * width:
+            keys.partition(width - 1)
+            keys = keys[:, :width]
+        keys.sort()
+        near[start : start + len(own)] = keys[:, :width]  # the low halves
     return near
+
+
+def _scores(
+    drives: Any, before: Any, after: Any, service: NDArray[np.float32], windows: Windows | None
+) -> NDArray[np.float32]:
+    scores = drives.astype(np.float32)
+    if windows is not None:
+        opens, shut, busy = windows.opens, windows.closes, scores + service[before]
+        wait, warp = opens[after] - busy - shut[before], opens[before] + busy - shut[after]
+        scores += windows.wait * np.maximum(wait, 0) + windows.warp * np.maximum(warp, 0)
+    return scores
 
 
 def _in_space(roads: Roads, first: int, wanted: int) -> Callable[[Any], Any]:

@@ -4,24 +4,27 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.model.problem import Problem
-from gpuaco.model.speeds import SpeedProfile
-from gpuaco.native.structs import dtype
-from gpuaco.packed.columns import Customers, Fleet
+from gpuaco.native.structs import dtype, fields
+from gpuaco.packed.columns import Customers, Vehicle, fleet_of, smallest
+from gpuaco.packed.kinds import kind_of
 from gpuaco.packed.layout import NO_PRIORITY, REQUIRED, Kind, Period, Preference, Site
 from gpuaco.packed.near import Windows, near_positions
 from gpuaco.packed.packed import Packed
 from gpuaco.packed.roads import Roads, spatial_order
 from gpuaco.packed.tables import tables
-from gpuaco.packed.units import Units, limits, rounded_up
+from gpuaco.packed.units import Units, rounded_up
 
 Records = NDArray[np.void]
+Kinds = list[dict[str, Any]]
 
+_KIND_FIELDS = itemgetter(*fields(Kind))
 _CAUTION = 1 + 2e-5
 """Variances are raised by more than single precision loses, so no mean time is earlier than `evaluate`'s."""
 
@@ -31,76 +34,76 @@ def pack(problem: Problem, check: Callable[[], None] = lambda: None, *, hurried:
 
     If `hurried`, a large problem gets rougher neighbours, in a fraction of the time.
     """
-    customers, fleet = Customers(problem, check), Fleet(problem)
+    customers, fleet = Customers(problem, check), fleet_of(problem)
     check()
     units = Units(problem, customers, fleet, check)
     order, depots = spatial_order(problem), len(problem.depots)
     roads = Roads(problem, np.concatenate([np.arange(depots), depots + order]), units, check)
     check()
-    kinds = _kinds(problem, fleet, units, int(roads.scalars["places"]) - 1)
+    kinds = [kind_of(problem, vehicle, units) for vehicle in fleet]
     sites, allowed = _sites(customers, fleet, units)
-    sites, preferences = sites.take(order), _preferences(customers, units).take(order)
+    sites, preferences = sites.take(order), _preferences(customers, units, order)
     check()
-    sites["place"] = np.arange(depots, depots + len(order))
+    demands = rounded_up(units.demand.take(order, axis=0), units.load)
+    sites["demand"], sites["place"] = demands[:, 0], np.arange(depots, depots + len(order))
     sites["remoteness"] = _remoteness(roads, sites, kinds, check)
     scalars = _features(problem, customers, fleet, units) | roads.scalars
     pace = units.distance * units.speed / units.time
-    rate = float((kinds["distance_rate"] * pace + kinds["duration_rate"]).min())
-    near = near_positions(
-        roads, sites, Windows.of(sites, preferences, bool(scalars["timed"]), rate), check, hurried
-    )
-    demands = rounded_up(units.demand[order] * units.load, 1.0)
-    capacities = limits(np.minimum(fleet.capacity, 2.0**57 / units.load) * units.load, 1.0)
-    sites["demand"], kinds["capacity"] = demands[:, 0], capacities[:, 0]
+    rate = min(kind["distance_rate"] * pace + kind["duration_rate"] for kind in kinds)
+    wishes = preferences if customers.wishes else None
+    near = near_positions(roads, sites, Windows.of(sites, wishes, scalars["timed"], rate), check, hurried)
     arrays = {
         "sites": sites,
         "preferences": preferences,
-        "kinds": kinds,
+        "kinds": np.array(list(map(_KIND_FIELDS, kinds)), dtype(Kind)),
         "near": near,
-        "extra_demands": np.ascontiguousarray(demands[:, 1:]),
-        "extra_capacities": np.ascontiguousarray(capacities[:, 1:]),
+        "extra_demands": demands[:, 1:].copy(),
+        "extra_capacities": np.array([units.capacities(vehicle)[1:] for vehicle in fleet], np.int64),
         "allowed": allowed,
         "periods": _periods(problem, units),
     }
+    cost, time = _typical_leg(roads, sites, kinds, preferences, near)
     scalars |= {
         "customers": len(sites),
-        "slots": max(1, min(len(sites), int(kinds["count"].sum()))),
+        "slots": max(1, min(len(sites), sum(kind["count"] for kind in kinds))),
         "kind_count": len(kinds),
         "width": near.shape[1],
         "period_count": len(arrays["periods"]),
-    }
-    flags = _tier(problem, customers, fleet) + (("sparse",) if roads.sparse else ())
-    cost, time = _typical_leg(roads, sites, kinds, preferences, near)
-    scalars |= {
         "typical_cost": cost,
         "typical_load_price": cost / max(_mean(demands), 1.0),
         "typical_time_price": cost / time,
-        "reach_rate": float(kinds["distance_rate"].min()),
-        "boldness": _boldness(len(sites), bool(units.given_prizes.any()) or units.gaps),
+        "reach_rate": min(kind["distance_rate"] for kind in kinds),
+        "boldness": _boldness(len(sites), units.gaps or (units.prizes is not None and units.prizes.any())),
         "first_place": depots,
     }
-    prize_cuts = (units.given_prizes - units.prizes)[order]
     return Packed(
         arrays=arrays | roads.arrays | tables(),
         scalars=scalars,
-        flags=flags,
+        flags=_tier(problem, customers, fleet) + (("sparse",) if roads.sparse else ()),
         members=order,
         roads=roads,
         cost_scale=units.cost,
         clock=(units.origin, units.time),
         typical_cost=cost,
-        prize_cuts=prize_cuts if prize_cuts.any() else None,
+        prize_cuts=_prize_cuts(customers, units, order),
     )
 
 
-def _tier(problem: Problem, customers: Customers, fleet: Fleet) -> tuple[str, ...]:
-    if is_curved(problem) or customers.early_cost.any() or customers.late_cost.any():
+def _tier(problem: Problem, customers: Customers, fleet: list[Vehicle]) -> tuple[str, ...]:
+    if is_curved(problem) or customers.early_costs or customers.late_costs:
         return ("walk",)
-    limited = _spanned(fleet) or fleet.max_distance.min() < math.inf or problem.dimensions > 1
-    return ("limits",) if limited or any(customers.skills) or not np.isnan(customers.priority).all() else ()
+    limited = _spanned(fleet) or any(v.max_distance < math.inf for v in fleet) or problem.dimensions > 1
+    return ("limits",) if limited or any(customers.skills) or customers.priority is not None else ()
 
 
-def _boldness(customers: int, lumpy: bool) -> int:
+def _prize_cuts(customers: Customers, units: Units, order: NDArray[np.intp]) -> NDArray[np.float64] | None:
+    if customers.prize is None:
+        return None
+    cuts = np.fmax(customers.prize, 0.0) - units.prizes
+    return cuts[order] if cuts.any() else None
+
+
+def _boldness(customers: int, lumpy: object) -> int:
     """Bold steps are dear. Tiny problems can afford many, and prizes and missing roads need some."""
     return min(max(2500 // customers - 20, 40 if lumpy else 3), 400)
 
@@ -111,98 +114,67 @@ def is_curved(problem: Problem) -> bool:
     )
 
 
-def _spanned(fleet: Fleet) -> bool:
-    return bool(fleet.duration_cost.any() or fleet.max_duration.min() < math.inf)
+def _spanned(fleet: list[Vehicle]) -> bool:
+    return any(v.given.duration_cost or v.max_duration < math.inf for v in fleet)
 
 
-def _features(problem: Problem, customers: Customers, fleet: Fleet, units: Units) -> dict[str, Any]:
-    spanned, early_fees = _spanned(fleet), customers.early_cost.any()
-    timed = min(customers.close.min(), fleet.due.min()) < units.natural_end or units.gaps or spanned
-    opens = np.maximum(np.where(customers.early_cost > 0, customers.wished, customers.open), units.first)
-    loose = _median(np.minimum(np.minimum(customers.close, customers.due), units.end) - opens)
+def _features(problem: Problem, customers: Customers, fleet: list[Vehicle], units: Units) -> dict[str, Any]:
+    spanned, early_fees = _spanned(fleet), customers.early_costs > 0
+    first_closing = min(smallest(customers.close), *(v.due for v in fleet))
+    timed = first_closing < units.natural_end or units.gaps or spanned
+    opens, closes = customers.open, customers.close
+    if wishes := customers.wishes:
+        opens, closes = np.where(wishes.early_cost > 0, wishes.open, opens), np.minimum(closes, wishes.due)
+    loose = _median((np.minimum(closes, units.end) - np.maximum(opens, units.first)).tolist())
     return {
         "horizon": units.horizon,
-        "last_event": int(units.openings(np.float64(units.last_event))),
+        "last_event": units.openings(units.last_event),
         "travel_variance": problem.timing.travel_variance * units.time * _CAUTION,
         "service_variance": problem.timing.service_variance * units.time * _CAUTION,
         "extra_dimensions": problem.dimensions - 1,
         "timed": timed,
         "spanned": spanned,
-        "flexible": (spanned or early_fees) and (fleet.last > fleet.first).any(),
+        "flexible": (spanned or early_fees) and any(v.last > v.first for v in fleet),
         "early_fees": early_fees,
         "curved": is_curved(problem),
         "waits": problem.timing.early == "wait",
         "late_at_end": problem.timing.late_at == "end",
-        "reversible": loose > 0.5 * (units.end - units.first) or not (timed or customers.late_cost.any()),
+        "reversible": loose > 0.5 * (units.end - units.first) or not (timed or customers.late_costs),
         "fewest_vehicles": problem.objective == "vehicles",
     }
 
 
-def _sites(customers: Customers, fleet: Fleet, units: Units) -> tuple[Records, NDArray[np.uint8]]:
-    sites = np.zeros(len(customers.service), dtype(Site))
+def _sites(customers: Customers, fleet: list[Vehicle], units: Units) -> tuple[Records, NDArray[np.uint8]]:
+    sites = np.zeros(customers.count, dtype(Site))
     closes = units.closings(customers.close)
     sites["close"] = np.maximum(closes, 0)
     sites["open"] = np.minimum(units.openings(customers.open), sites["close"])
+    sites["service"] = units.durations(customers.service)
     # One whose window misses the working day takes longer than there is, which no route survives.
-    hopeless = (closes < 0) | (customers.open > units.end)
-    sites["service"] = np.where(hopeless, units.horizon, units.durations(customers.service))
-    sites["prize"] = np.where(np.isnan(customers.prize), REQUIRED, np.rint(units.prizes * units.cost))
-    unranked = np.isnan(customers.priority)
-    ranks = 0 if unranked.all() else np.unique(customers.priority, return_inverse=True)[1]
-    sites["priority"] = np.where(unranked, NO_PRIORITY, ranks)
-    groups: dict[tuple[str, ...], int] = {}
-    sites["group"] = [groups.setdefault(skills, len(groups)) for skills in customers.skills]
-    return sites, np.array([[has.issuperset(needs) for has in fleet.skills] for needs in groups], np.uint8)
+    sites["service"][(closes < 0) | (customers.open > units.end)] = units.horizon
+    sites["prize"], sites["priority"] = REQUIRED, NO_PRIORITY
+    if customers.prize is not None and units.prizes is not None:
+        sites["prize"] = np.where(np.isnan(customers.prize), REQUIRED, np.rint(units.prizes * units.cost))
+    if customers.priority is not None:
+        ranks = np.unique(customers.priority, return_inverse=True)[1]
+        sites["priority"] = np.where(np.isnan(customers.priority), NO_PRIORITY, ranks)
+    groups = {skills: number for number, skills in enumerate(dict.fromkeys(customers.skills))}
+    if len(groups) > 1:
+        sites["group"] = [groups[skills] for skills in customers.skills]
+    abilities = [frozenset(v.given.skills) for v in fleet]
+    return sites, np.array([[has.issuperset(needs) for has in abilities] for needs in groups], np.uint8)
 
 
-def _preferences(customers: Customers, units: Units) -> Records:
-    preferences = np.zeros(len(customers.service), dtype(Preference))
-    for name, times in (("open", customers.wished), ("close", customers.due)):
-        preferences[name] = np.rint(_clip((times - units.origin) * units.time, -units.horizon, units.horizon))
-    preferences["early_rate"] = customers.early_cost * (units.cost / units.time)
-    preferences["late_rate"] = customers.late_cost * (units.cost / units.time)
-    return preferences
-
-
-def _kinds(problem: Problem, fleet: Fleet, units: Units, nowhere: int) -> Records:
-    kinds = np.zeros(len(fleet.count), dtype(Kind))
-    kinds["fixed_cost"] = np.rint(fleet.fixed_cost * units.cost)
-    kinds["distance_rate"] = fleet.distance_cost * (units.cost / units.distance)
-    kinds["duration_rate"] = fleet.duration_cost * (units.cost / units.time)
-    kinds["max_distance"] = limits(fleet.max_distance, units.distance)
-    kinds["max_duration"] = limits(fleet.max_duration, units.time)
-    kinds["lead_distance"] = units.distances(fleet.lead_distance)
-    kinds["lead_duration"] = units.durations(fleet.lead_duration)
-    kinds["via_open"], kinds["via_service"] = (
-        units.openings(fleet.via_open),
-        units.durations(fleet.via_service),
-    )
-    kinds["start"], kinds["end"] = fleet.start, np.where(fleet.end < 0, nowhere, fleet.end)
-    due, first = units.closings(fleet.due), units.openings(fleet.first)
-    last = _last_departures(problem, fleet, units)
-    kinds["due"], kinds["first_departure"], kinds["last_departure"] = (
-        np.maximum(due, 0),
-        first,
-        np.maximum(last, first),
-    )
-    kinds["count"] = np.where(
-        (due >= 0) & (last >= first - 1) & (fleet.lead_duration < math.inf), fleet.count, 0
-    )
-    return kinds
-
-
-def _last_departures(problem: Problem, fleet: Fleet, units: Units) -> NDArray[np.int64]:
-    """Within the departure window, and in time for any loading call."""
-    last = np.floor((np.minimum(fleet.last, units.end) - units.origin) * units.time + 0.01)
-    for kind in ((fleet.via_close < math.inf) & (fleet.lead_duration < math.inf)).nonzero()[0]:
-        close, lead = float(fleet.via_close[kind]), float(fleet.lead_duration[kind])
-        if problem.travel.speed_profile:
-            lead = SpeedProfile(problem.travel.speed_profile).backward(close, lead)
-        in_time = units.closings(np.float64(close)) - units.durations(np.float64(lead))
-        last[kind] = min(
-            last[kind], in_time if close < units.end else units.closings(np.float64(close - lead))
-        )
-    return np.maximum(last, -2).astype(np.int64)
+def _preferences(customers: Customers, units: Units, order: NDArray[np.intp]) -> Records:
+    preferences, wishes = np.zeros(customers.count, dtype(Preference)), customers.wishes
+    if wishes is None:
+        preferences["open"], preferences["close"] = -units.horizon, units.horizon
+        return preferences
+    for name, times in (("open", wishes.open), ("close", wishes.due)):
+        preferences[name] = np.rint(((times - units.origin) * units.time).clip(-units.horizon, units.horizon))
+    preferences["early_rate"] = wishes.early_cost * (units.cost / units.time)
+    preferences["late_rate"] = wishes.late_cost * (units.cost / units.time)
+    return preferences.take(order)
 
 
 def _periods(problem: Problem, units: Units) -> Records:
@@ -221,51 +193,46 @@ def _periods(problem: Problem, units: Units) -> Records:
     return periods
 
 
-def _remoteness(
-    roads: Roads, sites: Records, kinds: Records, check: Callable[[], None]
-) -> NDArray[np.float64]:
-    least, places = np.full(len(sites), math.inf), sites["place"]
-    for start, end in set(zip(kinds["start"].tolist(), kinds["end"].tolist(), strict=True)):
+def _remoteness(roads: Roads, sites: Records, kinds: Kinds, check: Callable[[], None]) -> NDArray[np.float64]:
+    least: Any = math.inf
+    places = sites["place"].astype(np.intp)
+    for start, end in {(kind["start"], kind["end"]) for kind in kinds}:
         check()
-        alike = kinds.compress((kinds["start"] == start) & (kinds["end"] == end))
-        length = roads.legs(start, places)[0] + (roads.legs(places, end)[0] if end < places.min() else 0)
-        least = np.minimum(least, alike["fixed_cost"].min() + alike["distance_rate"].min() * length)
+        alike = [kind for kind in kinds if (kind["start"], kind["end"]) == (start, end)]
+        length = roads.legs(start, places)[0] + (roads.legs(places, end)[0] if end < places[0] else 0)
+        fixed, rate = (min(kind[name] for kind in alike) for name in ("fixed_cost", "distance_rate"))
+        least = np.minimum(least, fixed + rate * length)
     return least * (1 - 1e-6)
 
 
 def _typical_leg(
-    roads: Roads, sites: Records, kinds: Records, preferences: Records, near: NDArray[np.int32]
+    roads: Roads, sites: Records, kinds: Kinds, preferences: Records, near: NDArray[np.int32]
 ) -> tuple[float, float]:
     """The cost and the duration of a leg to a near customer, unmoved by a few huge ones."""
-    sample = np.arange(0, len(sites), 1 + len(sites) // 2000)
-    places = sites["place"]
-    others = places[near[sample, :10] >> 1]
+    stride, places = 1 + len(sites) // 2000, sites["place"]
+    others = places[0] + (near[::stride, :10] >> 1)
     if len(sites) <= 6:
-        others = np.column_stack([others, np.full(len(sample), kinds["start"][0])])
-    lengths, times = roads.legs(places[sample, None], others)
-    distances = _trimmed_mean(lengths)
-    durations = distances if times is lengths else _trimmed_mean(times)
-    cost = float(_median(kinds["distance_rate"]) * distances + _median(kinds["duration_rate"]) * durations)
-    fees = float((preferences["late_rate"] + preferences["early_rate"]).mean()) * max(durations, 1.0)
-    return cost or fees or 0.01 * float(kinds["fixed_cost"].max()) or 1.0, max(durations, 1.0)
+        others = np.column_stack([others, np.full(len(sites), kinds[0]["start"])])
+    lengths, times = roads.legs(places[::stride, None], others)
+    distance = _trimmed_mean(lengths)
+    duration = distance if times is lengths else _trimmed_mean(times)
+    cost = _median([kind["distance_rate"] for kind in kinds]) * distance
+    cost += _median([kind["duration_rate"] for kind in kinds]) * duration
+    duration = max(duration, 1.0)
+    cost = cost or float((preferences["late_rate"] + preferences["early_rate"]).mean()) * duration
+    return cost or 0.01 * max(kind["fixed_cost"] for kind in kinds) or 1.0, duration
 
 
 def _trimmed_mean(legs: NDArray[np.int64]) -> float:
-    positive = np.sort(legs[legs > 0])
+    positive = legs[legs > 0].astype(np.float64)
+    positive.sort()
     return _mean(np.minimum(positive, 30.0 * positive[len(positive) // 4])) if len(positive) else 0.0
-
-
-# On a small problem, NumPy's own clip, mean and median spend most of their time on their arguments.
-
-
-def _clip(values: NDArray[Any], least: Any, most: Any) -> NDArray[Any]:
-    return np.minimum(np.maximum(values, least), most)
 
 
 def _mean(values: NDArray[Any]) -> float:
     return float(values.sum(dtype=np.float64)) / values.size
 
 
-def _median(values: NDArray[Any]) -> float:
-    ordered = np.sort(values)
-    return float(ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2
+def _median(values: list[float]) -> float:
+    values.sort()
+    return (values[(len(values) - 1) // 2] + values[len(values) // 2]) / 2

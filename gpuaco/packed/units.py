@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from gpuaco.model.geometry import base_speed, unrounded
 from gpuaco.model.problem import Problem
 from gpuaco.model.tolerance import CLOCK, RELATIVE, ULPS
-from gpuaco.packed.columns import Customers, Fleet, Floats
+from gpuaco.packed.columns import Customers, Floats, Vehicle, largest
 from gpuaco.packed.layout import NEVER, NORMAL_REACH
 
 Ints = NDArray[np.int64]
@@ -31,17 +31,24 @@ def _decimal_scale(largest: float, room: float) -> float:
     return 10.0 ** min(math.floor(math.log10(room) - math.log10(largest)), 300) if largest > 0 else 1.0
 
 
-def rounded_up(values: Any, scale: float, most: float = NEVER) -> Ints:
-    return np.ceil(np.minimum(values * scale, most) - _SLACK).astype(np.int64)
+# Conversions take a number or an array, and NumPy is slow on a single number.
 
 
-def limits(values: Any, scale: float) -> Ints:
-    return np.minimum(values * (scale * (1 + RELATIVE / 2)) + _SLACK, NEVER // 2).astype(np.int64)
+def _at_most(values: Any, most: Any) -> Any:
+    return np.minimum(values, most) if isinstance(values, np.ndarray) else min(values, most)
 
 
-def _largest_finite(*arrays: Any, default: float) -> float:
-    values = np.concatenate(arrays, axis=None)
-    return float(values.max(where=np.isfinite(values), initial=default))
+def _at_least(values: Any, least: float) -> Any:
+    return np.maximum(values, least) if isinstance(values, np.ndarray) else max(values, least)
+
+
+def rounded_up(values: Any, scale: Any, most: float = NEVER) -> Any:
+    scaled = _at_most(values * scale, float(most)) - _SLACK
+    return np.ceil(scaled).astype(np.int64) if isinstance(scaled, np.ndarray) else math.ceil(scaled)
+
+
+def limit(value: float, scale: float) -> int:
+    return int(min(value * (scale * (1 + RELATIVE / 2)) + _SLACK, NEVER // 2))
 
 
 def _longest_road(matrix: Floats, check: Callable[[], None]) -> tuple[float, bool]:
@@ -53,7 +60,7 @@ def _longest_road(matrix: Floats, check: Callable[[], None]) -> tuple[float, boo
         block = matrix[start : start + rows]
         top = float(block.max())
         gaps |= top == math.inf
-        longest = max(longest, top if top < math.inf else _largest_finite(block, default=0.0))
+        longest = max(longest, top if top < math.inf else float(block.max(where=block < top, initial=0.0)))
     return longest, gaps
 
 
@@ -75,15 +82,15 @@ class Units:
     """The scales of one problem. Where durations are distances over a speed, a leg's two are one integer."""
 
     def __init__(
-        self, problem: Problem, customers: Customers, fleet: Fleet, check: Callable[[], None]
+        self, problem: Problem, customers: Customers, fleet: list[Vehicle], check: Callable[[], None]
     ) -> None:
         self._measure_legs(problem, check)
         self._scale_times(problem, customers, fleet)
         self._scale_costs(customers, fleet)
-        largest = fleet.capacity.max(axis=0)
         # A demand that no vehicle holds must not set the scale for the rest.
-        self.demand = np.minimum(customers.demand, np.where(largest > 0, 2 * largest, math.inf))
-        self.load = 2.0**56 / np.maximum(self.demand.sum(axis=0), 1e-200) / problem.dimensions
+        beyond = [2 * max(sizes) or math.inf for sizes in zip(*(v.capacity for v in fleet), strict=True)]
+        self.demand = np.minimum(customers.demand, beyond)
+        self.load = [2.0**56 / max(total, 1e-200) / len(beyond) for total in self.demand.sum(axis=0).tolist()]
 
     def _measure_legs(self, problem: Problem, check: Callable[[], None]) -> None:
         distances, durations = problem.travel.distances, problem.travel.durations
@@ -98,34 +105,29 @@ class Units:
             self.slowest, self.gaps = _longest_road(durations, check)
             self.longest = self.slowest * self.speed
         else:
-            everywhere = np.arange(len(problem.depots) + len(problem.customers))
-            self.longest = 2 * float(unrounded(problem, everywhere[:1], everywhere).max())
+            self.longest = 2 * largest(unrounded(problem, 0, slice(None)))
             self.longest += problem.travel.rounding == "nearest"
             self.speed = base_speed(problem)
             self.slowest = self.longest / self.speed
 
-    def _scale_times(self, problem: Problem, customers: Customers, fleet: Fleet) -> None:
+    def _scale_times(self, problem: Problem, customers: Customers, fleet: list[Vehicle]) -> None:
         profile, timing = problem.travel.speed_profile, problem.timing
         factors = [1.0, *(factor for _, factor in profile)]
-        count = len(customers.service)
+        count = customers.count
         driving = (count + 2) * self.slowest / min(factors)
-        service = float(customers.service.sum() + fleet.via_service.max())
+        service = float(customers.service.sum()) + max(v.given.via_service for v in fleet)
         spread = NORMAL_REACH * math.sqrt(
             driving * timing.travel_variance + service * timing.service_variance
         )
         self.first = problem.earliest_departure
         # An opening at the origin means no opening, so the origin lies below any uncertain arrival.
         self.origin = self.first - spread
-        events = (
-            customers.open,
-            customers.wished,
-            fleet.via_open,
-            fleet.first,
-            [time for time, _ in profile],
-        )
-        self.last_event = _largest_finite(*events, default=self.first) + spread
+        events = [largest(customers.open), *(time for time, _ in profile)]
+        events += [max(v.via_open, v.first) for v in fleet]
+        events += [largest(customers.wishes.open)] if customers.wishes else []
+        self.last_event = max(events) + spread
         self.natural_end = self.last_event + driving + service + spread * math.sqrt(count)
-        self.end = max(min(self.natural_end, float(fleet.due.max())), self.first)
+        self.end = max(min(self.natural_end, max(v.due for v in fleet)), self.first)
         # A missing road takes this long: more than all the time there is, even at the highest speed.
         impassable = 2 * (self.end - self.origin or self.slowest or 1.0) * max(factors)
         room = min(2.0**51, 2.0**60 / (count + 16)) * min(factors)
@@ -136,33 +138,40 @@ class Units:
         )
         self.farthest = 2 * self.longest * self.distance if self.two_matrices else float(self.horizon)
 
-    def _scale_costs(self, customers: Customers, fleet: Fleet) -> None:
-        count, span = len(customers.service), self.horizon / self.time
+    def _scale_costs(self, customers: Customers, fleet: list[Vehicle]) -> None:
+        count, span = customers.count, self.horizon / self.time
         legs = (
             min(self.longest, self.farthest / self.distance) * 3 * count + 64 * self.farthest / self.distance
         )
-        routes = min(count, float(fleet.count.sum()))
-        others = float(
-            routes * (fleet.fixed_cost.max() + fleet.duration_cost.max() * 4 * span)
-            + fleet.distance_cost.max() * legs
-            + (customers.early_cost.sum() + customers.late_cost.sum()) * span
+        routes, types = min(count, sum(v.number for v in fleet)), [v.given for v in fleet]
+        costs = float(
+            routes * (max(v.fixed_cost for v in types) + max(v.duration_cost for v in types) * 4 * span)
+            + max(v.distance_cost for v in types) * legs
+            + (customers.early_costs + customers.late_costs) * span
         )
-        self.given_prizes = np.fmax(customers.prize, 0.0)  # 0 for a required customer
-        self.prizes = _tiered(self.given_prizes, others)
-        self.cost = _decimal_scale(others + float(self.prizes.sum()), 2.0**59)
+        self.prizes = None
+        """0 for a required customer."""
+        if customers.prize is not None:
+            self.prizes = _tiered(np.fmax(customers.prize, 0.0), costs)
+            costs += float(self.prizes.sum())
+        self.cost = _decimal_scale(costs, 2.0**59)
 
-    def openings(self, times: Any) -> Ints:
-        return rounded_up(np.maximum(times - self.origin, 0.0), self.time, self.horizon)
+    def capacities(self, vehicle: Vehicle) -> list[int]:
+        pairs = zip(vehicle.capacity, self.load, strict=True)
+        return [limit(min(capacity, 2.0**57 / scale) * scale, 1.0) for capacity, scale in pairs]
 
-    def closings(self, times: Any) -> Ints:
+    def openings(self, times: Any) -> Any:
+        return rounded_up(_at_least(times - self.origin, 0.0), self.time, self.horizon)
+
+    def closings(self, times: Any) -> Any:
         """-1 where the closing is before any vehicle can leave."""
-        times = np.minimum(times, self.end)
-        tolerance = (np.minimum(RELATIVE * np.abs(times - self.first), CLOCK) + ULPS * np.abs(times)) / 2
-        scaled = ((times - self.origin) + tolerance) * self.time + _SLACK
-        return np.floor(np.maximum(scaled, -1.0)).astype(np.int64)
+        times = _at_most(times, self.end)
+        tolerance = _at_most(RELATIVE / 2 * abs(times - self.first), CLOCK / 2) + ULPS / 2 * abs(times)
+        scaled = _at_least(((times - self.origin) + tolerance) * self.time + _SLACK, -1.0)
+        return np.floor(scaled).astype(np.int64) if isinstance(scaled, np.ndarray) else math.floor(scaled)
 
-    def durations(self, values: Any) -> Ints:
+    def durations(self, values: Any) -> Any:
         return rounded_up(values, self.time, self.horizon)
 
-    def distances(self, values: Any) -> Ints:
+    def distances(self, values: Any) -> Any:
         return rounded_up(values, self.distance, self.farthest)
