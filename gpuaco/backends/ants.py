@@ -12,7 +12,7 @@ from gpuaco.native.structs import dtype, element_of, fields, scalar_code
 from gpuaco.packed.layout import MOST_STRINGS, POOL_SIZE, STRICT, Ant, Instance, Tour
 from gpuaco.packed.packed import Packed, Score, Solution, Tours, plan_size
 
-_ALIGNMENT = 128
+_ALIGNMENT = 128  # bytes, so every array also ends on a whole vector
 FIRST_WEIGHT = 10.0
 _ELEMENT_SIZES = {
     name: np.dtype(scalar_code(element) or dtype(element)).itemsize

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -17,8 +18,11 @@ _CACHE_LINE = 64
 
 class HostBuffer:
     def __init__(self, values: NDArray[Any]) -> None:
-        self._bytes = values.reshape(-1).view(np.uint8)
-        self.address = address(values)
+        self._values, self.address = values, address(values)
+
+    @functools.cached_property
+    def _bytes(self) -> NDArray[np.uint8]:
+        return self._values.reshape(-1).view(np.uint8)
 
     def write(self, offset: int, values: NDArray[Any]) -> None:
         self._bytes[offset : offset + values.nbytes] = values.reshape(-1).view(np.uint8)

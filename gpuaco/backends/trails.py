@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gpuaco.backends.ants import Ants, Resident
 from gpuaco.backends.device import Launch, Task
-from gpuaco.native.structs import dtype
+from gpuaco.native.structs import VECTOR, dtype
 from gpuaco.packed import layout
 from gpuaco.packed.packed import Packed
 
@@ -47,11 +47,11 @@ class Trails:
         self._buffers = {
             "successors": device.upload(successors.astype(np.int32)),
             "appeals": device.upload(appeals.astype(np.float32)),
-            "weights": device.upload(np.append(appeals, appeals[:, -2]).astype(np.float32)),
+            "weights": device.upload(_padded(appeals.ravel(), appeals[:, -2])),
             "levels": device.upload(np.ones(appeals.shape, np.float32)),
         }
         if dense:
-            self._buffers["deadlines"] = device.upload(_deadlines(packed))
+            self._buffers["deadlines"] = device.upload(_padded(_deadlines(packed).ravel()))
             self._buffers["variates"] = device.upload(_variates(customers, seed))
         header = np.zeros(1, dtype(layout.Trails))
         for name, buffer in self._buffers.items():
@@ -110,6 +110,10 @@ class Trails:
         return self._buffers["levels"].read(0, size).view(np.float32).reshape(self._shape)
 
 
+def _padded(*pieces: NDArray[np.float32]) -> NDArray[np.float32]:
+    return np.concatenate([*pieces, np.zeros(VECTOR)], dtype=np.float32)
+
+
 def _deadlines(packed: Packed) -> NDArray[np.float32]:
     """They rule out only what pricing would, and spare it most of the candidates."""
     sites, kinds = packed.arrays["sites"], packed.arrays["kinds"]
@@ -132,4 +136,4 @@ def _variates(customers: int, seed: int) -> NDArray[np.float32]:
     """The first ones come again at the end, so that every column meets every quantile equally often."""
     size = 1 << layout.VARIATE_BITS
     shares = (np.random.default_rng(seed).permutation(size) + 0.5) / size
-    return np.resize(-np.log(-np.log(shares)), size + customers).astype(np.float32)
+    return np.resize(-np.log(-np.log(shares)), size + customers + VECTOR).astype(np.float32)

@@ -53,7 +53,7 @@ class Library:
     def _bind(self, name: str, codes: list[str]) -> Callable[..., int]:
         prototype = ctypes.CFUNCTYPE(ctypes.c_int64, *(_C_TYPES[code] for code in codes))
         function = prototype(self._engine.get_function_address(f"gpuaco_{name}"))
-        return lambda *args: function(*(address(arg) if isinstance(arg, np.ndarray) else arg for arg in args))
+        return lambda *args: function(*[address(arg) if isinstance(arg, np.ndarray) else arg for arg in args])
 
     def __getattr__(self, name: str) -> Callable[..., int]:
         try:
@@ -65,7 +65,10 @@ class Library:
 def address(array: np.ndarray[Any, Any]) -> int:
     if not array.flags.c_contiguous:
         raise ValueError("compiled code needs a contiguous array")
-    return int(array.ctypes.data)
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))
+    except (TypeError, ValueError):  # read-only or empty, which need the slower way
+        return int(array.ctypes.data)
 
 
 def host_machine() -> Any:

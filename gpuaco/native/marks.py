@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from gpuaco.native import lowering
+from gpuaco.native import vectors as _vectors
 from gpuaco.native.functions import Function
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -44,3 +45,4 @@ shift_right = cast(Callable[[int, int], int], lowering.shift_right)
 wrapped_product = cast(Callable[[int, int], int], lowering.wrapped_product)
 float_bits = cast(Callable[[float], int], lowering.float_bits)
 square_root = cast(Callable[[float], float], lowering.square_root)
+vectors: Any = _vectors

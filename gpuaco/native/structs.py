@@ -16,6 +16,9 @@ I64 = Annotated[int, "i8"]
 F32 = Annotated[float, "f4"]
 F64 = Annotated[float, "f8"]
 
+VECTOR = 8
+"""Numbers in one of `vectors.py`'s vectors. An array that is read by vectors has this many to spare."""
+
 
 class Struct:
     """Base of a C struct, whose annotations are its fields. Compiled code holds one by reference.

@@ -6,11 +6,6 @@ proportion to its weight with no prefix sum. Of equal ranks, the first column wi
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import cast
-
-import numpy as np
-
 from gpuaco.backends.cpu import random
 from gpuaco.backends.cpu.legs import distance, distance_in, drive, duration, duration_in
 from gpuaco.backends.cpu.plans import AFFORDABLE, FORBIDDING, clear, leave_out
@@ -20,14 +15,12 @@ from gpuaco.backends.cpu.routes import available, insert, open_route, refresh, s
 from gpuaco.backends.cpu.trails import logarithm
 from gpuaco.backends.cpu.variant import LIMITS, WALK
 from gpuaco.backends.cpu.windows import first_leave, leave_after, stop_warp
-from gpuaco.native.marks import choose, compiled, f32, f64, float_bits, greater, i64, inlined, lesser
+from gpuaco.native.marks import choose, compiled, f32, f64, float_bits, greater, i64, inlined, vectors
+from gpuaco.native.structs import VECTOR
 from gpuaco.packed.layout import NEVER, PUNCTUAL, TABLE_BITS, VARIATE_BITS, Ant, Instance, Kind
 
 NOBODY = -1
 
-
-# Ranks are 32 bits wide throughout, so that a vector instruction takes twice as many.
-_i32 = cast(Callable[[int], int], np.int32)
 _LOWEST = -(1 << 31)
 _DONE = (1 << 31) - 1
 """In `burdens`, which holds the bits of each waiting customer's demand in single precision."""
@@ -35,9 +28,9 @@ _DONE = (1 << 31) - 1
 
 @inlined
 def rank(key: float) -> int:
-    """An integer that orders as the key does."""
-    bits = _i32(float_bits(key))
-    return _i32(bits ^ (bits >> 31 & 0x7FFFFFFF))
+    """A 32-bit integer that orders as the key does."""
+    bits = float_bits(key) << 32 >> 32
+    return bits ^ (bits >> 31 & 0x7FFFFFFF)
 
 
 @inlined
@@ -77,34 +70,46 @@ def would_wait(p: Instance, last: int, leave: int, customer: int) -> bool:
 def by_mode(p: Instance, ant: Ant, key: int, last: int, leave: int, customer: int) -> int:
     """For a punctual ant, the rank moves into the lower half of the range if it waits, else the upper."""
     if ant.mode != PUNCTUAL:
-        return i64(key)
-    return (i64(key) >> 1) + choose(would_wait(p, last, leave, customer), -(1 << 30), 1 << 30)
+        return key
+    return (key >> 1) + choose(would_wait(p, last, leave, customer), -(1 << 30), 1 << 30)
 
 
 @compiled
+def favourite_by_mode(p: Instance, ant: Ant, row: int, leave: int) -> int:
+    chosen, best = NOBODY, _LOWEST
+    for k in range(p.customers):
+        if ant.absent[k] != _LOWEST:
+            ant.absent[k] = by_mode(p, ant, ant.absent[k], row, leave, k)
+            if ant.absent[k] > best:
+                chosen, best = k, ant.absent[k]
+    return chosen
+
+
+@inlined
 def favourite(p: Instance, ant: Ant, dice: int, noise: float, row: int, leave: int, room: int) -> int:
     """With dense trails: ranks everyone into `absent`, lowest if out of reach, and returns the best."""
     at = row * (p.customers + 2)
-    weights, deadlines = ant.trails.weights + at, ant.trails.deadlines + at
+    weights, deadlines, burdens, ranks = (
+        ant.trails.weights + at,
+        ant.trails.deadlines + at,
+        ant.burdens,
+        ant.absent,
+    )
     variates = ant.trails.variates + (dice & (1 << VARIATE_BITS) - 1)
-    time, spare, best = f32(leave), _i32(float_bits(f32(room))), _i32(_LOWEST)
-    for k in range(p.customers):
-        possible = (_i32(ant.burdens[k]) <= spare) & (deadlines[k] >= time)
-        key = choose(possible, rank(weights[k] + noise * variates[k]), _i32(_LOWEST))
-        ant.absent[k] = key
-        best = greater(best, key)
-    if best == _LOWEST:
-        return NOBODY
+    time, spare, count = f32(leave), float_bits(f32(room)), p.customers
+    columns = vectors.counting()
+    chosen, best, k = columns, (columns & 0) + _LOWEST, 0
+    while k < count:
+        bits = vectors.bits_of(vectors.load(weights + k) + vectors.load(variates + k) * noise)
+        possible = (vectors.load(burdens + k) <= spare) & (vectors.load(deadlines + k) >= time)
+        keys = vectors.where(possible, bits ^ (bits >> 31 & 0x7FFFFFFF), _LOWEST)
+        vectors.store(ranks + k, keys)
+        chosen, best = vectors.where(keys > best, columns, chosen), vectors.where(keys > best, keys, best)
+        columns, k = columns + VECTOR, k + VECTOR
+    highest = vectors.greatest(best)
     if ant.mode == PUNCTUAL:
-        best = _i32(_LOWEST)
-        for k in range(p.customers):
-            if ant.absent[k] != _LOWEST:
-                ant.absent[k] = by_mode(p, ant, ant.absent[k], row, leave, k)
-                best = greater(best, _i32(ant.absent[k]))
-    first = _i32(_DONE)
-    for k in range(p.customers):
-        first = lesser(first, choose(_i32(ant.absent[k]) == best, _i32(k), _i32(_DONE)))
-    return i64(first)
+        return favourite_by_mode(p, ant, row, leave)
+    return NOBODY if highest == _LOWEST else vectors.least(vectors.where(best == highest, chosen, _DONE))
 
 
 @compiled
@@ -126,7 +131,7 @@ def choose_first(p: Instance, ant: Ant, dice: int, noise: float) -> int:
                 weight = weights[customer] + noise * weight
             elif not scattered:
                 weight = trails.appeals[customer * (trails.width + 2) + trails.width]
-            key = i64(rank(weight)) if placed else by_mode(p, ant, rank(weight), p.customers, 0, customer)
+            key = rank(weight) if placed else by_mode(p, ant, rank(weight), p.customers, 0, customer)
             if key > best:
                 chosen, best = customer, key
             seen += 1
@@ -146,7 +151,7 @@ def choose_next(p: Instance, ant: Ant, dice: int, noise: float, last: int) -> in
         chosen = NOBODY
     weights, successors = trails.weights + last * (trails.width + 2), trails.successors + last * trails.width
     if ant.closes_early:
-        best = i64(rank(weights[trails.width + 1] + noise * variate(p, dice, random.CHOICE, trails.width)))
+        best = rank(weights[trails.width + 1] + noise * variate(p, dice, random.CHOICE, trails.width))
     for k in range(trails.width):
         customer = successors[k]
         if ant.burdens[customer] != _DONE:
@@ -300,6 +305,8 @@ def construct(ant: Ant) -> None:
     if ant.fresh and ant.steps > 0:
         for customer in range(p.customers):
             ant.burdens[customer] = float_bits(f32(p.sites[customer].demand))
+        for spare in range(p.customers, p.customers + VECTOR - 1 & -VECTOR):
+            ant.burdens[spare] = _DONE
         ant.building, ant.first_waiting, ant.fresh, ant.pool_count, ant.plan[0] = -1, 0, 0, 0, 0
         if not LIMITS and ant.trails.dense and ant.steps > 2 * p.customers:
             plain_plan(p, ant)
