@@ -6,7 +6,6 @@ import gc
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -75,7 +74,7 @@ def solving(
         stopped=stopped,
         history=tuple(search.history) if search else (),
     )
-    return replace(plan, run=run)
+    return Plan(problem, plan.routes, plan.unserved, plan.cost, run)
 
 
 def _pack(problem: Problem, budget: Budget) -> Packed:
@@ -130,7 +129,7 @@ def _plan(problem: Problem, search: Search | None, stopped: str) -> Plan:
     tours: list[Any] = []
     keeping = False
     if search is not None and search.best is not None:
-        tours = [(kind, search.packed.members[stops]) for kind, stops in search.best.tours]
+        tours = list(search.best.tours.renamed(search.packed.members))
         if keeping := keeps_departures(problem, search.budget.seconds):
             times = departures(search.resident, search.best.tours)
             tours = [(*tour, departure) for tour, departure in zip(tours, times, strict=True)]

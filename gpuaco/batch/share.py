@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from numpy.typing import NDArray
@@ -25,9 +22,8 @@ class Workbench:
     def warm(self, flags: tuple[str, ...]) -> None:
         """The first worker on a machine to need a variant compiles it, and the rest find it in the cache."""
         if flags not in self._ready:
-            with _turn("-".join(("batch", *flags))):
-                library.prepare([*self.device.libraries(flags), *((name, flags) for name in self._modules)])
-                self.device.prepare(flags)
+            library.prepare([*self.device.libraries(flags), *((name, flags) for name in self._modules)])
+            self.device.prepare(flags)
             self._ready.add(flags)
 
 
@@ -58,17 +54,3 @@ class Share:
 
     def close(self) -> None:
         """The device outlives the problem."""
-
-
-@contextmanager
-def _turn(name: str) -> Iterator[None]:
-    """A lock across processes, where the system and the cache folder allow one. It only saves work."""
-    with ExitStack() as stack:
-        if sys.platform != "win32":
-            import fcntl
-
-            with suppress(OSError):
-                library.cache_folder().mkdir(parents=True, exist_ok=True)
-                file = stack.enter_context(open(library.cache_folder() / f"{name}.lock", "ab"))
-                fcntl.flock(file, fcntl.LOCK_EX)
-        yield

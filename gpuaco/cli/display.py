@@ -27,16 +27,20 @@ def table(
     rows: Sequence[Sequence[str]],
     right: Collection[int] = (),
     show: Printer = terminal.out,
+    total: int = 0,
 ) -> None:
-    """A table and a blank line, or nothing if there are no rows. A long table is cut short."""
+    """A table and a blank line, or nothing if there are no rows.
+
+    A long table is cut short. A caller who gives only its first rows says how many it has in `total`.
+    """
     if not rows:
         return
     head, *body = terminal.columns([headings, *rows[:MOST_ROWS]], right)
     show(head, bold=True)
     for line in body:
         show(line)
-    if len(rows) > MOST_ROWS:
-        show(f"... and {len(rows) - MOST_ROWS:,} more; --json has them all")
+    if (more := (total or len(rows)) - MOST_ROWS) > 0:
+        show(f"... and {more:,} more; --json has them all")
     show()
 
 
@@ -55,10 +59,12 @@ def routes(problem: Problem, planned: Sequence[Route]) -> None:
             amount(route.distance),
             " > ".join(stop.id for stop in route.stops),
         ]
-        for number, route in enumerate(planned, 1)
+        for number, route in enumerate(planned[:MOST_ROWS], 1)
     ]
-    table(["#", "Vehicle", "Leaves", "Ends", "Load", "Distance", "Stops"], rows, right={0, 2, 3, 4, 5})
+    headings = ["#", "Vehicle", "Leaves", "Ends", "Load", "Distance", "Stops"]
+    table(headings, rows, right={0, 2, 3, 4, 5}, total=len(planned))
 
 
 def unserved(missed: Sequence[Unserved], show: Printer = terminal.out) -> None:
-    table(["Unserved", "Reason"], [[customer.id, customer.reason] for customer in missed], show=show)
+    rows = [[customer.id, customer.reason] for customer in missed[:MOST_ROWS]]
+    table(["Unserved", "Reason"], rows, show=show, total=len(missed))

@@ -6,6 +6,7 @@ import json
 import re
 from typing import Any
 
+import msgspec
 import numpy as np
 
 from gpuaco.formats import limits
@@ -14,8 +15,10 @@ from gpuaco.model.errors import InputError
 
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.S)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
+_NOT_MARKS = _NOT_BRACKETS.replace(b'"', b"")
 _START = re.compile(r'\s*+(//.*+\s*+)*+(\{|\[\s*([\[\]{"\d-]|$))')
 _BLOCK = 1 << 20
+_DECODER = msgspec.json.Decoder()
 
 
 def looks_like(text: str) -> bool:
@@ -23,6 +26,8 @@ def looks_like(text: str) -> bool:
 
 
 def parse(text: str) -> Any:
+    if (document := _parsed_quickly(text)) is not None:
+        return document
     _check_shape(text)
     try:
         return json.loads(text, object_pairs_hook=_object)
@@ -41,6 +46,26 @@ def parse(text: str) -> Any:
         raise
     except ValueError:
         raise InputError("not valid JSON: a number has thousands of digits") from None
+
+
+def _parsed_quickly(text: str) -> Any:
+    """None unless the text is short and surely sound. The slower parser says what is wrong."""
+    if len(text) >= _BLOCK or "\\" in text:
+        return None
+    try:
+        document = _DECODER.decode(text)
+        marks = text.encode().translate(None, _NOT_MARKS)
+    except (msgspec.DecodeError, UnicodeEncodeError, RecursionError):
+        return None
+    # A repeated key would have lost its quotation marks.
+    if msgspec.json.encode(document).translate(None, _NOT_MARKS) != marks:
+        return None
+    # No bracket is inside a string if all quotation marks stand in pairs. Each pass takes off a level or two.
+    brackets = marks.replace(b'""', b"")
+    for _ in range(limits.NESTING // 2):
+        if not (brackets := brackets.replace(b"[]", b"").replace(b"{}", b"")):
+            return document
+    return None
 
 
 def _check_shape(text: str) -> None:

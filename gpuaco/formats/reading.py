@@ -75,7 +75,7 @@ def load(
     with blame(name):
         problem = _with_matrices(_parse(content(path), context), context)
         coordinates.check(problem, context)
-        return adjust(problem, **context.adjustments), context.notes
+        return adjust(problem, **context.adjustments) if context.adjustments else problem, context.notes
 
 
 def _check_options(context: Context) -> None:

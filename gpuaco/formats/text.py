@@ -91,6 +91,8 @@ def _mostly_utf8(data: bytes) -> str | None:
 
 def _unmarked_wide(data: bytes) -> str | None:
     """UTF-16 with no mark shows as NULs on one side of each ASCII character."""
+    if data.find(0, 0, 4096) < 0:
+        return None
     even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
     if max(even, odd) * 8 < min(len(data), 4096) or min(even, odd) * 4 > max(even, odd):
         return None

@@ -47,7 +47,9 @@ def assemble(
             f"the search gave a plan that breaks a hard rule, a fault in gpuaco: {violations[0]}"
         )
     left_out = absent(problem, used)
-    cost = math.fsum([route.cost for route in routes] + [problem.customers[i].prize or 0.0 for i in left_out])
+    everyone = problem.customers
+    prizes = [prize for index in left_out if (prize := everyone[index].prize)]
+    cost = math.fsum([route.cost for route in routes] + prizes)
     unserved = explain(problem, used, routes, left_out, out_of_time=out_of_time) if left_out else ()
     return Plan(problem, tuple(routes), unserved, cost)
 

@@ -79,11 +79,12 @@ def evaluate(problem: Problem, routes: Any) -> Evaluation:
     )
 
 
-def absent(problem: Problem, tours: Sequence[Tour]) -> list[int]:
+def absent(problem: Problem, tours: Sequence[Tour]) -> Sequence[int]:
     served = set().union(*[tour.customers for tour in tours])
-    if len(served) == len(problem.customers):
+    everyone = range(len(problem.customers))
+    if len(served) == len(everyone):
         return []
-    return [index for index in range(len(problem.customers)) if index not in served]
+    return [index for index in everyone if index not in served] if served else everyone
 
 
 def shared_violations(problem: Problem, tours: Sequence[Tour]) -> list[Violation]:

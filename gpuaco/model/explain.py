@@ -14,7 +14,7 @@ from gpuaco.model.plan import Route, Unserved
 from gpuaco.model.pricing import Tour, paths, price
 from gpuaco.model.problem import Customer, Problem
 from gpuaco.model.reach import Prover
-from gpuaco.model.records import builder
+from gpuaco.model.records import in_bulk
 from gpuaco.model.tolerance import most
 from gpuaco.model.values import figures
 
@@ -24,41 +24,33 @@ TRIALS = 4
 MOST_PROVEN_LATE = 500
 """With more than this left out and no time left, no proofs are looked for."""
 
-new_unserved = builder(Unserved)
-
 
 def explain(
     problem: Problem,
     tours: Sequence[Tour],
     routes: Sequence[Route],
-    left_out: list[int],
+    left_out: Sequence[int],
     *,
     out_of_time: bool = False,
 ) -> tuple[Unserved, ...]:
     """A reason for each customer left out. It begins with "proven" only if no plan at all can serve it."""
-    proofs = {} if out_of_time and len(left_out) > MOST_PROVEN_LATE else Prover(problem, left_out).proofs()
+    proofs = (
+        {} if out_of_time and len(left_out) > MOST_PROVEN_LATE else Prover(problem, list(left_out)).proofs()
+    )
     fleet = FleetUse(problem, tours, routes)
     placed = sum(len(tour.customers) for tour in tours)
     hurried = (
         f"out of time (not proven): the search stopped with {placed} of {len(problem.customers)} "
         "customers placed; allow a longer time limit"
     )
-    if out_of_time and not proofs:
-        everyone = problem.customers
-        return tuple([new_unserved(everyone[index].id, hurried) for index in left_out])
-    unserved = []
-    for position, index in enumerate(left_out):
-        customer = problem.customers[index]
-        if position in proofs:
-            reason = f"proven: {proofs[position]}"
-        elif out_of_time:
-            reason = hurried
-        elif customer.prize is None:
-            reason = f"no room was found (not proven): {fleet.no_room(customer)}"
-        else:
-            reason = fleet.not_worth(index, customer.prize)
-        unserved.append(new_unserved(customer.id, reason))
-    return tuple(unserved)
+    if out_of_time:
+        reasons = [hurried] * len(left_out)
+    else:
+        reasons = ["" if position in proofs else fleet.why(index) for position, index in enumerate(left_out)]
+    for position, proof in proofs.items():
+        reasons[position] = f"proven: {proof}"
+    everyone = problem.customers
+    return in_bulk(Unserved, len(left_out), [everyone[index].id for index in left_out], reasons)
 
 
 class FleetUse:
@@ -99,6 +91,12 @@ class FleetUse:
                         *figures(need, room)
                     )
         return words
+
+    def why(self, index: int) -> str:
+        customer = self.problem.customers[index]
+        if customer.prize is None:
+            return f"no room was found (not proven): {self.no_room(customer)}"
+        return self.not_worth(index, customer.prize)
 
     def no_room(self, customer: Customer) -> str:
         if self.routes:

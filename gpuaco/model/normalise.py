@@ -11,7 +11,8 @@ from typing import Any, TypeVar
 from gpuaco.model.clock import Clock, TimeReader, midnight
 from gpuaco.model.errors import InputError
 from gpuaco.model.matrices import read_matrices
-from gpuaco.model.records import ALWAYS, Customer, Depot, Home, Timing, Travel, VehicleType, Window, builder
+from gpuaco.model.plain import new_customer, plain_customers
+from gpuaco.model.records import ALWAYS, Customer, Depot, Home, Timing, Travel, VehicleType, Window
 from gpuaco.model.values import (
     amount,
     choice,
@@ -36,7 +37,6 @@ KEYS: dict[type, dict[str, None]] = {
 }
 GETTERS = {kind: attrgetter(*keys) for kind, keys in KEYS.items()}
 NOTHING = (0.0,)
-new_customer = builder(Customer)
 
 
 class Departure(tuple[float, float]):
@@ -88,7 +88,10 @@ def _read_parts(
     types = _records(VehicleType, raw_types, "vehicle_types", _vehicle_type, (times, homes))
     if all(vehicle.count == 0 for vehicle in types):
         raise InputError("vehicle_types: the fleet is empty; give a vehicle type whose count is 1 or more")
-    customers = _records(Customer, raw_customers, "customers", _customer, times)
+    customers = plain_customers(raw_customers)
+    if customers and not times.saw_number:
+        times.saw_number = any(0 < customer.window[1] < math.inf for customer in customers)
+    customers = customers or _records(Customer, raw_customers, "customers", _customer, times)
     customers = _match_dimensions(types, customers)
     places = len(depots) + len(customers)
     travel = _section(Travel, raw_travel, "travel", lambda **keys: _travel(times, places, **keys))

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from gpuaco.model import document
 from gpuaco.model.clock import Clock
-from gpuaco.model.normalise import GETTERS, new_customer, normalise
+from gpuaco.model.normalise import GETTERS, normalise
+from gpuaco.model.plain import new_customer
 from gpuaco.model.records import ALWAYS, Customer, Depot, Home, Timing, Travel, VehicleType, Window
 
 __all__ = ["ALWAYS", "Customer", "Depot", "Home", "Problem", "Timing", "Travel", "VehicleType", "Window"]

@@ -6,10 +6,12 @@ Each takes what a user would write. `Problem` checks them, and keeps copies with
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, fields, make_dataclass
 from datetime import datetime, time
 from enum import Enum
+from itertools import repeat
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import numpy as np
@@ -42,6 +44,14 @@ def builder(kind: type[Frozen]) -> Callable[..., Frozen]:
     return make_dataclass(
         kind.__name__, names, namespace={"__post_init__": freeze}, slots=True, eq=False, repr=False
     )
+
+
+def in_bulk(kind: type[Frozen], count: int, *columns: Iterable[Any]) -> tuple[Frozen, ...]:
+    """Records of a slotted dataclass from a column for each field, with no Python call for each."""
+    records = tuple(map(object.__new__, repeat(kind, count)))
+    for name, column in zip(kind.__slots__, columns, strict=True):  # type: ignore[attr-defined]
+        deque(map(getattr(kind, name).__set__, records, column), maxlen=0)
+    return records
 
 
 class Home(Enum):

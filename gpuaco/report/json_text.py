@@ -2,42 +2,62 @@
 
 from __future__ import annotations
 
+import functools
 import json
-import math
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-_ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False)
-_PLAIN = (float, int, str)
+import msgspec
+
+_ENCODER = msgspec.json.Encoder(enc_hook=lambda number: number.item())
+_LISTS = (list, tuple)
+_NESTED = (dict, *_LISTS)
 
 
 def dumps(document: Any) -> str:
     return _lay_out(document, "") + "\n"
 
 
+def one_line(value: Any) -> str:
+    try:
+        return msgspec.json.format(_ENCODER.encode(value), indent=0).decode()
+    except UnicodeEncodeError:  # a file's name need not be valid text
+        return json.dumps(value, allow_nan=False)
+
+
+_key = functools.lru_cache(one_line)
+
+
 def _lay_out(value: Any, indent: str) -> str:
-    if type(value) is int or (type(value) is float and math.isfinite(value)):
-        return repr(value)  # as the encoder would, without setting it up
     inner = indent + "  "
+    lines: Iterable[str]
     if _is_table(value):
-        brackets, lines = "[]", _flat_objects(value, inner) or [_lay_out(item, inner) for item in value]
-    elif isinstance(value, dict) and (
-        not indent or any(_is_table(v) for v in value.values() if type(v) not in _PLAIN)
-    ):
-        brackets, lines = "{}", [f"{_ENCODER.encode(k)}: {_lay_out(v, inner)}" for k, v in value.items()]
+        brackets, lines = "[]", [_objects(value, inner)] if type(value[0]) is dict else map(one_line, value)
+    elif type(value) is dict and (not indent or any(map(_is_table, value.values()))):
+        brackets, lines = "{}", _entries(value, inner)
     else:
-        return _ENCODER.encode(value)
+        return one_line(value)
     return f"{brackets[0]}\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}{brackets[1]}"
 
 
-def _flat_objects(rows: Any, indent: str) -> list[str]:
-    """The rows from one call to the encoder, which is far quicker; or none, if one holds a table."""
-    if set(map(type, rows)) != {dict} or any(_is_table(v) for v in rows[0].values() if type(v) not in _PLAIN):
-        return []
-    text = _ENCODER.encode(rows)[1:-1]
-    if text.count("{") != len(rows) or "[[" in text:
-        return []
-    return [text.replace("}, {", f"}},\n{indent}{{")]
+def _entries(mapping: dict[str, Any], indent: str) -> Iterator[str]:
+    for key, value in mapping.items():
+        yield f"{_key(key)}: {_lay_out(value, indent) if isinstance(value, _NESTED) else one_line(value)}"
+
+
+def _objects(rows: Any, indent: str) -> str:
+    """One call to the encoder, and then a line break before each object that begins as the first does.
+
+    The first key is a word of ours, and no string can hold such a beginning: its quotes would be escaped.
+    """
+    text = one_line(rows)[1:-1]
+    inner = [value[0] for value in rows[0].values() if _is_table(value) and type(value[0]) is dict]
+    for row, margin in ((rows[0], indent), *((row, indent + "  ") for row in inner)):
+        opening = f"{{{_key(next(iter(row), ''))}: "
+        text = text.replace(f", {opening}", f",\n{margin}{opening}")
+        text = text.replace(f"[{opening}", f"[\n{margin}{opening}")
+    return text
 
 
 def _is_table(value: Any) -> bool:
-    return isinstance(value, list | tuple) and bool(value) and isinstance(value[0], dict | list | tuple)
+    return isinstance(value, _LISTS) and bool(value) and isinstance(value[0], _NESTED)
