@@ -69,13 +69,14 @@ WARP CALLED int favourite(const Instance& p, Ant& ant, u64 dice, f32 noise, int 
 
 // One past the last of the first `scan` customers that wait.
 WARP int end_of_scan(const Instance& p, const Ant& ant) {
-    for (int first = ant.first_waiting, left = ant.trails->scan; first < p.customers; first += LANES) {
-        const bool waits = first + lane() < p.customers && ant.burdens[first + lane()] != DONE;
+    const int end = lesser(ant.first_waiting + SCAN_SPAN * ant.trails->scan, p.customers);
+    for (int first = ant.first_waiting, left = ant.trails->scan; first < end; first += LANES) {
+        const bool waits = first + lane() < end && ant.burdens[first + lane()] != DONE;
         const unsigned waiting = lanes_where(waits), last = lanes_where(waits && count_before(waiting) + 1 == left);
         if (last) return first + first_of(last) + 1;
         left -= __popc(waiting);
     }
-    return p.customers;
+    return end;
 }
 
 // Who starts the next route, among the first `scan` that wait.

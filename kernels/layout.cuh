@@ -19,6 +19,7 @@ constexpr int VARIATE_BITS = 16;
 constexpr int NORMAL_STEPS = 256;
 constexpr int NORMAL_REACH = 8;
 
+constexpr int SCAN_SPAN = 8;
 constexpr int MEAN_REMOVED = 10;
 constexpr int LONGEST_STRING = 7;
 constexpr int SPLIT_CHANCE = 400;

@@ -1,7 +1,9 @@
-"""The rebuild step's settings, the same for every problem. They are in kernels/layout.cuh too.
+"""The kernels' settings, the same for every problem. They are in kernels/layout.cuh too.
 
 Chances are in thousandths.
 """
+
+SCAN_SPAN = 8  # construct looks this many times `scan` past the first who waits, to stay linear
 
 MEAN_REMOVED = 10
 LONGEST_STRING = 7

@@ -16,6 +16,7 @@ from gpuaco.packed.layout import RELAXED, STRICT
 from gpuaco.packed.pack import pack
 from gpuaco.packed.packed import Tours
 from gpuaco.packed.tuning import MOST_WEIGHT
+from gpuaco.search import guides
 from tests.batch.samples import essence
 from tests.kernels import samples
 from tests.strategies import tiny_problems
@@ -121,3 +122,8 @@ def test_the_check_notices_a_wrong_kernel(device, monkeypatch):
     )
     with pytest.raises(gpuaco.BackendError, match="disagree after laying dense trails, in levels"):
         parity.check(device)
+
+
+def test_a_scan_that_stops_short_of_the_last_customer(device, monkeypatch):
+    monkeypatch.setattr(guides, "_SCAN", 3)
+    parity.compare(device, pack(gpuaco.generate(100)), steps=2)

@@ -15,9 +15,10 @@ from gpuaco.backends.cpu.routes import available, insert, open_route, refresh, s
 from gpuaco.backends.cpu.trails import logarithm
 from gpuaco.backends.cpu.variant import LIMITS, WALK
 from gpuaco.backends.cpu.windows import first_leave, leave_after, stop_warp
-from gpuaco.native.marks import choose, compiled, f32, f64, float_bits, greater, i64, inlined, vectors
+from gpuaco.native.marks import choose, compiled, f32, f64, float_bits, greater, i64, inlined, lesser, vectors
 from gpuaco.native.structs import VECTOR
 from gpuaco.packed.layout import NEVER, PUNCTUAL, TABLE_BITS, VARIATE_BITS, Ant, Instance, Kind
+from gpuaco.packed.tuning import SCAN_SPAN
 
 NOBODY = -1
 
@@ -124,7 +125,8 @@ def choose_first(p: Instance, ant: Ant, dice: int, noise: float) -> int:
         ant.first_waiting += 1
     chosen, best, seen = NOBODY, _LOWEST, 0
     weights = trails.weights + p.customers * (trails.width + 2)
-    for customer in range(ant.first_waiting, p.customers):
+    end = lesser(ant.first_waiting + SCAN_SPAN * trails.scan, p.customers)
+    for customer in range(ant.first_waiting, end):
         if ant.burdens[customer] != _DONE:
             weight = variate(p, dice, random.CHOICE, customer)
             if not placed:
