@@ -11,7 +11,7 @@ from gpuaco.backends.device import Task
 from gpuaco.model.problem import Problem
 from gpuaco.search import descent
 from gpuaco.search.colony import Colony, Cooling
-from gpuaco.search.fleet import reduce_fleet, serve_everyone, vehicles_are_dear
+from gpuaco.search.fleet import lean_start, reduce_fleet, serve_everyone, vehicles_are_dear
 from gpuaco.search.generations import evolve
 from gpuaco.search.punctual import has_fees, start_punctually
 from gpuaco.search.rounds import anneal_in_parts
@@ -21,6 +21,7 @@ HOT, COLD = 2.8, 0.13
 """Temperatures of a single anneal, in typical legs."""
 
 _STEPS_FOR_FULL_HEAT = 200  # for each customer; a shorter anneal starts cooler
+_WARM_HEAT = 0.2
 _GENERATION = 2.5  # steps, over the square of the customers, of an anneal that is worth repeating
 _PART = 600  # customers
 _ANTS_WHEN_COUNTING = 4
@@ -55,11 +56,11 @@ def colony(search: Search, params: ColonyParams) -> Task[None]:
         yield from reduce_fleet(search, nest.pace, nest.ants, until=0.7)
     elif vehicles_are_dear(packed) and not warm:
         yield from reduce_fleet(search, nest.pace, nest.ants, until=budget.spent() + 0.25)
-    yield from _improve(nest, params, workers, heat=0.2 if warm else 1.0)
+    yield from _improve(nest, params, workers, warm)
     nest.descend(nest.best)
 
 
-def _improve(nest: Colony, params: ColonyParams, workers: int, heat: float) -> Task[None]:
+def _improve(nest: Colony, params: ColonyParams, workers: int, warm: bool) -> Task[None]:
     """Several short anneals if each can be long enough for the problem's size; otherwise one."""
     budget, pace, customers = nest.search.budget, nest.pace, nest.search.packed.customers
     nest.ants.deal([nest.best.tours])
@@ -74,12 +75,17 @@ def _improve(nest: Colony, params: ColonyParams, workers: int, heat: float) -> T
     if generations >= 2 and generations * len(nest.ants) >= 4:
         yield from evolve(nest, generations, until, params.recombination)
         return
+    heat = _WARM_HEAT if warm else 1.0
     heat *= min(max(steps * len(nest.ants) / (_STEPS_FOR_FULL_HEAT * customers), 0.05), 1.0)
+    tours = nest.best.tours
+    if not warm:
+        tours = yield from lean_start(nest.search, pace, nest.ants, nest.best)
+        nest.ants.deal([tours])
     cooling = Cooling(max(HOT * heat, COLD), COLD, budget.spent(), until)
     parts = max(customers // _PART, min(workers, customers // 100)) if params.cutting else 1
-    parts = min(parts, len(nest.best.tours) // 4)
+    parts = min(parts, len(tours) // 4)
     if parts > 1:
-        yield from anneal_in_parts(nest, cooling, parts, max(workers // parts, 1))
+        yield from anneal_in_parts(nest, tours, cooling, parts, max(workers // parts, 1))
     else:
         yield from nest.anneal(cooling)
 

@@ -45,8 +45,8 @@ class Trails:
         if successors is None:
             successors, scan = np.tile(np.arange(customers, dtype=np.int32), (customers, 1)), customers
         self._buffers = {
-            "successors": device.upload(successors.astype(np.int32)),
-            "appeals": device.upload(appeals.astype(np.float32)),
+            "successors": device.upload(successors.astype(np.int32, copy=False)),
+            "appeals": device.upload(appeals.astype(np.float32, copy=False)),
             "weights": device.upload(_padded(appeals.ravel(), appeals[:, -2])),
             "levels": device.upload(np.ones(appeals.shape, np.float32)),
         }

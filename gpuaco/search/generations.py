@@ -8,7 +8,7 @@ from gpuaco.backends.device import Task
 from gpuaco.packed.packed import Solution, Tours
 from gpuaco.search.colony import Colony, Cooling
 from gpuaco.search.crossover import exchange_routes
-from gpuaco.search.fleet import fill
+from gpuaco.search.fleet import fill, lean_start
 from gpuaco.search.pool import RoutePool
 
 HOT, WARM, COLD = 2.5, 0.55, 0.13
@@ -19,7 +19,7 @@ _LONGEST_POOLED = 26
 
 
 def evolve(colony: Colony, generations: int, until: float, recombines: bool) -> Task[None]:
-    """The first generations start hot. Later ones start warm, from the best plan or a cross of two."""
+    """The first generations start hot and lean. Later ones start warm, from the best or a cross of two."""
     budget, packed = colony.search.budget, colony.search.packed
     pooled = recombines and packed.customers <= _LONGEST_POOLED * len(colony.best.tours)
     pool = RoutePool(packed) if pooled else None
@@ -28,8 +28,10 @@ def evolve(colony: Colony, generations: int, until: float, recombines: bool) -> 
         exploring = generation < _EXPLORING * generations
         if exploring and generation and colony.trail_use == "restart":
             yield from colony.trails.construct(colony.ants, closes_early=True)
+        elif exploring:
+            colony.ants.deal([(yield from lean_start(colony.search, colony.pace, colony.ants, colony.best))])
         else:
-            colony.ants.deal(_starts(colony, elite, generation, recombines and not exploring))
+            colony.ants.deal(_starts(colony, elite, generation, recombines))
         now = budget.spent()
         end = now + (until - now) / (generations - generation)
         yield from fill(colony.pace, colony.ants, colony.fleet, colony.best)

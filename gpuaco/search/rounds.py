@@ -21,14 +21,14 @@ _SETTLING = 0.9
 """From this share of the anneal on, a part keeps the best plan of its round, and not the latest."""
 
 
-def anneal_in_parts(colony: Colony, cooling: Cooling, count: int, ants: int) -> Task[None]:
+def anneal_in_parts(colony: Colony, tours: Tours, cooling: Cooling, count: int, ants: int) -> Task[None]:
     """`ants` work on each part, and the best of them carries it on."""
     search, budget = colony.search, colony.search.budget
-    current, weights = colony.best, [FIRST_WEIGHT, FIRST_WEIGHT]
+    weights = [FIRST_WEIGHT, FIRST_WEIGHT]
     cutting = 0.0
     while budget.spent() < cooling.end and budget.seconds_left() > 2 * cutting:
         started = time.perf_counter()
-        parts = cut(search.packed, current.tours, count, colony.fleet, colony.random)
+        parts = cut(search.packed, tours, count, colony.fleet, colony.random)
         groups = []
         for index, part in enumerate(parts):
             if not budget.has_time():
@@ -50,12 +50,11 @@ def anneal_in_parts(colony: Colony, cooling: Cooling, count: int, ants: int) -> 
         plans = [
             result.tours.renamed(part.packed.members) for result, part in zip(results, parts, strict=True)
         ]
-        current = Solution(
-            Score(*map(sum, zip(*(result.score for result in results), strict=True))), Tours.joined(plans)
-        )
-        search.offer(current)
+        tours = Tours.joined(plans)
+        score = Score(*map(sum, zip(*(result.score for result in results), strict=True)))
+        search.offer(Solution(score, tours))
         weights = [min(float(np.median([group.jobs[name][0] for group in groups])), 1e4) for name in _WEIGHTS]
-        colony.ants.give(0, current.tours)
+        colony.ants.give(0, tours)
         yield from colony.lay_trails(colony.ants.jobs["plan"][:1].tolist())
         search.report()
 
