@@ -8,6 +8,8 @@ import resource
 import time
 from pathlib import Path
 
+import psutil
+
 import gpuaco
 from benchmarks.sets import Entry, entries
 
@@ -27,7 +29,7 @@ def public(entry: Entry, seconds: float, threads: int) -> str:
 
 
 def generated(customers: int, seconds: float, threads: int) -> str:
-    idle, problem = megabytes(), gpuaco.generate(customers)
+    idle, problem = psutil.Process().memory_info().rss / 1e6, gpuaco.generate(customers)
     started = time.perf_counter()
     plan = gpuaco.solve(problem, time_limit=seconds, threads=threads, backend="cpu")
     took = time.perf_counter() - started

@@ -1,38 +1,21 @@
-"""Many problems of 50 customers through the command: memory as it goes, and the cost outside the search."""
+"""Many problems of 50 customers through the command: memory as it goes, and the cost outside the search.
+
+That cost is all the CPU time of the command and its workers, less that of the algorithm in the same run. So
+it includes starting, reading, checking, packing, pricing and writing.
+"""
 
 from __future__ import annotations
 
 import argparse
+import os
 import resource
-import statistics
+import struct
 import tempfile
-import time
-from collections.abc import Iterator
 from pathlib import Path
 from unittest import mock
 
 import gpuaco
 from benchmarks.batch.commands import CUSTOMERS, run_batch, write_problems
-from gpuaco.algorithms import colony
-from gpuaco.backends.device import Launch
-
-SAMPLED = 300
-
-
-def search_seconds(iterations: int) -> float:
-    """CPU time in the algorithm itself, its launches included, for the same first problems."""
-    spent = []
-
-    def timed(*arguments: object) -> Iterator[Launch]:
-        started = time.process_time()
-        yield from search(*arguments)
-        spent.append(time.process_time() - started)
-
-    search, problems = colony.ALGORITHM.run, [gpuaco.generate(CUSTOMERS, seed) for seed in range(SAMPLED)]
-    with mock.patch.object(colony, "ALGORITHM", colony.ALGORITHM._replace(run=timed)):
-        for problem in problems:
-            gpuaco.solve(problem, iterations=iterations, threads=1, backend="cpu")
-    return statistics.fmean(spent)
 
 
 def children_seconds() -> float:
@@ -46,17 +29,21 @@ def main() -> None:
     parser.add_argument("--iterations", type=int, default=0, help="0 builds a plan and descends from it")
     parser.add_argument("--threads", type=int, help="by default all cores")
     options = parser.parse_args()
-    search = search_seconds(options.iterations)
+    gpuaco.solve(gpuaco.generate(CUSTOMERS), iterations=0, backend="cpu")  # compiles
     settings = [
         "--iterations",
         options.iterations,
         *(["--threads", options.threads] if options.threads else []),
     ]
     with tempfile.TemporaryDirectory() as scratch:
-        problems, out = write_problems(Path(scratch, "in"), options.problems, SAMPLED), Path(scratch, "out")
+        problems, out = write_problems(Path(scratch, "in"), options.problems), Path(scratch, "out")
+        stopwatch, times = str(Path(__file__).with_name("stopwatch")), Path(scratch, "times")
+        times.mkdir()
         before = children_seconds()
-        seconds, samples = run_batch(problems, out, *settings, interval=1.0)
+        with mock.patch.dict(os.environ, PYTHONPATH=stopwatch, STOPWATCH_FOLDER=str(times)):
+            seconds, samples = run_batch(problems, out, *settings, interval=2.0)
         each = (children_seconds() - before) / options.problems
+        search = sum(struct.unpack("d", file.read_bytes())[0] for file in times.iterdir()) / options.problems
         again, _ = run_batch(problems, out, *settings)
     print(
         f"{options.problems:,} problems in {seconds:.1f} s; the rerun, with nothing to do, took {again:.1f} s"

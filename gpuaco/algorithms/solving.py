@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import gc
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +12,7 @@ from gpuaco.algorithms.registry import find
 from gpuaco.algorithms.settings import Settings
 from gpuaco.backends.device import Device, Task
 from gpuaco.model.assemble import assemble
+from gpuaco.model.building import CollectorPaused
 from gpuaco.model.plan import Plan, Progress, Run
 from gpuaco.model.pricing import Tour
 from gpuaco.model.problem import Problem
@@ -60,7 +59,10 @@ def solving(
         stopped = "time"
     except KeyboardInterrupt:
         stopped = "interrupted"
-    plan = _plan(problem, search, stopped)
+    try:
+        plan = _plan(problem, search, stopped)
+    except KeyboardInterrupt:  # the search is over, and its plan must not be lost
+        plan = _plan(problem, search, stopped := "interrupted")
     run = Run(
         algorithm=settings.algorithm,
         backend=device.name,
@@ -135,17 +137,5 @@ def _plan(problem: Problem, search: Search | None, stopped: str) -> Plan:
             tours = [(*tour, departure) for tour, departure in zip(tours, times, strict=True)]
     hurried = search is None or search.steps < 20 * len(problem.customers)
     out_of_time = hurried and stopped in ("time", "interrupted")
-    with _collector_paused():
+    with CollectorPaused():
         return assemble(problem, tours, out_of_time=out_of_time, keep_departures=keeping)
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A plan has no cycles, and looking for them among a large one's records doubles the time to make it."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()

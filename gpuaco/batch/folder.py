@@ -105,7 +105,8 @@ class Folder:
         (path, name), result = self._out.pop(outcome.number), outcome.result
         if isinstance(result, Document):
             try:
-                write_atomically(os.path.join(self._real, name), result.text)
+                # Waiting for the disk would set the pace, and a rerun redoes what a power cut has damaged.
+                write_atomically(os.path.join(self._real, name), result.text, synced=False)
                 self._note(outcome.number, Row(path, name, result.figures, doubts=outcome.doubts))
                 return
             except InputError as error:

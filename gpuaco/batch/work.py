@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from gpuaco.model.plan import Plan
     from gpuaco.model.problem import Problem
 
+SECONDS_IN_HAND = 0.2
+"""A worker on the CPU holds about this much work, so that it never waits for its next problem."""
+
 
 @dataclass(frozen=True)
 class Order:
@@ -64,7 +67,7 @@ class Figures(NamedTuple):
 
 
 class Document(NamedTuple):
-    text: str
+    text: bytes
     figures: Figures
 
 
@@ -123,7 +126,7 @@ def _result(plan: Plan, item: Item) -> Plan | Document:
 
     document = plan.to_dict()
     document["run"] |= item.stamp
-    return Document(json_text.dumps(document), Figures.of(document))
+    return Document(b"".join(json_text.pieces(document)), Figures.of(document))
 
 
 def _portable(error: Exception) -> Exception:

@@ -23,14 +23,12 @@ from gpuaco.backends.device import Device, Task
 from gpuaco.backends.host import CpuDevice
 from gpuaco.batch.share import Share, Workbench
 from gpuaco.batch.stations import Station
-from gpuaco.batch.work import Item, Order, Outcome, attempt, out_of_memory
+from gpuaco.batch.work import SECONDS_IN_HAND, Item, Order, Outcome, attempt, out_of_memory
 from gpuaco.model.errors import BackendError
 from gpuaco.model.generate import generate
 from gpuaco.packed.pack import pack
 
-_SECONDS_IN_HAND = 0.1
-"""A worker on the CPU holds about this much work, so that it never waits for its next problem."""
-_MOST_IN_HAND = 16
+_MOST_IN_HAND = 64
 
 
 class _Line(logging.Handler):
@@ -101,7 +99,7 @@ def _serve_cpu(line: _Line, station: Station, order: Order) -> None:
                 outcome = _run(attempt(item, order, share, line.stop), share, line.stop)
             except MemoryError:
                 outcome = out_of_memory(item)
-            line.invite(min(1 + int(_SECONDS_IN_HAND / max(outcome.seconds, 1e-3)), _MOST_IN_HAND))
+            line.invite(min(1 + int(SECONDS_IN_HAND / max(outcome.seconds, 1e-3)), _MOST_IN_HAND))
             line.send(outcome)
 
 

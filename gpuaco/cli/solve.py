@@ -11,6 +11,7 @@ from gpuaco.cli import display, progress, terminal
 from gpuaco.cli.destinations import held_interrupts, protect
 from gpuaco.cli.options import AsJson, ProblemFile, ProblemOptions, SearchOptions
 from gpuaco.cli.status import Status
+from gpuaco.model.building import CollectorPaused
 from gpuaco.model.errors import InputError
 from gpuaco.report.outputs import WRITERS
 
@@ -48,7 +49,7 @@ def solve(
     with nullcontext() if quiet else progress.watch(search.time_limit, search.iterations) as on_progress:
         plan = algorithms.solve(problem, **settings, initial=start, on_progress=on_progress)
 
-    with held_interrupts() as pressed:
+    with held_interrupts() as pressed, CollectorPaused():
         written = [path for path in outputs if _write(plan, path)]
         _summarise(plan, [*notes, *(("Wrote", str(path)) for path in written)], as_json)
     if pressed.is_set() or (plan.run and plan.run.stopped == "interrupted"):

@@ -49,7 +49,10 @@ def error(message: str) -> None:
 
 
 def out_json(document: object) -> None:
-    out(json.dumps(document, allow_nan=False))
+    from gpuaco.report.json_text import one_line
+
+    text = one_line(document)
+    out(text.decode() if text.isascii() and b"\x7f" not in text else json.dumps(document, allow_nan=False))
 
 
 def is_terminal(stream: TextIO | None) -> bool:

@@ -69,16 +69,21 @@ def _read(path: str | os.PathLike[str]) -> bytes:
     return b"".join(chunks)
 
 
-def write_atomically(path: str | os.PathLike[str], data: bytes | str | Iterable[bytes]) -> None:
-    """Leave either the old file or the whole new one at `path`, whenever the process dies. Text is UTF-8."""
+def write_atomically(
+    path: str | os.PathLike[str], data: bytes | str | Iterable[bytes], *, synced: bool = True
+) -> None:
+    """Leave either the old file or the whole new one at `path`, whenever the process dies. Text is UTF-8.
+
+    That holds through a power cut too, but for a file that replaces none and is not `synced`.
+    """
     payload = data.encode("utf-8", "backslashreplace") if isinstance(data, str) else data
     try:
-        _replace(os.fspath(path), [payload] if isinstance(payload, bytes) else payload)
+        _replace(os.fspath(path), [payload] if isinstance(payload, bytes) else payload, synced)
     except OSError as error:
         raise InputError(f"{os.fspath(path)}: cannot be written: {error.strerror}") from error
 
 
-def _replace(path: str, pieces: Iterable[bytes]) -> None:
+def _replace(path: str, pieces: Iterable[bytes], synced: bool) -> None:
     # Plain strings, and few system calls: a batch writes thousands of small files.
     try:
         mode = os.stat(path).st_mode
@@ -95,7 +100,8 @@ def _replace(path: str, pieces: Iterable[bytes]) -> None:
         with open(scratch, "xb", buffering=_BUFFER) as file:
             file.writelines(pieces)
             file.flush()
-            os.fsync(file.fileno())
+            if synced or mode is not None:
+                os.fsync(file.fileno())
         if mode is not None:
             os.chmod(scratch, stat.S_IMODE(mode))
         os.replace(scratch, target)

@@ -18,6 +18,7 @@ from gpuaco.formats.files import Source, blame, content, is_zip, name_of
 from gpuaco.formats.spaced import lines, plain
 from gpuaco.formats.text import decode, quoted
 from gpuaco.model.adjust import adjust
+from gpuaco.model.building import CollectorPaused
 from gpuaco.model.errors import InputError
 from gpuaco.model.problem import Problem
 
@@ -72,7 +73,7 @@ def load(
         stem, encoding, decimal, date_order, sheet, columns or {}, distances, durations, adjustments
     )
     _check_options(context)
-    with blame(name):
+    with blame(name), CollectorPaused():
         problem = _with_matrices(_parse(content(path), context), context)
         coordinates.check(problem, context)
         return adjust(problem, **context.adjustments) if context.adjustments else problem, context.notes

@@ -9,12 +9,12 @@ from functools import cached_property
 
 import numpy as np
 
+from gpuaco.model.building import in_bulk
 from gpuaco.model.geometry import legs
 from gpuaco.model.plan import Route, Unserved
 from gpuaco.model.pricing import Tour, paths, price
 from gpuaco.model.problem import Customer, Problem
 from gpuaco.model.reach import Prover
-from gpuaco.model.records import in_bulk
 from gpuaco.model.tolerance import most
 from gpuaco.model.values import figures
 

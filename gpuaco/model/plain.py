@@ -12,7 +12,8 @@ from typing import Annotated, Any
 
 import msgspec
 
-from gpuaco.model.records import ALWAYS, Customer, builder
+from gpuaco.model.building import builder
+from gpuaco.model.records import ALWAYS, Customer
 from gpuaco.model.values import LARGEST
 
 _Finite = Annotated[float, msgspec.Meta(ge=-LARGEST, le=LARGEST)]

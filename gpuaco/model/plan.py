@@ -10,9 +10,9 @@ from itertools import starmap
 from operator import attrgetter
 from typing import Any, Literal
 
+from gpuaco.model.building import builder
 from gpuaco.model.errors import InputError
 from gpuaco.model.problem import Problem
-from gpuaco.model.records import builder
 
 
 def json_number(value: float) -> float | None:
@@ -98,9 +98,11 @@ class Breakdown:
 
     @classmethod
     def of(cls, problem: Problem, routes: Sequence[Route], unserved: Iterable[str]) -> Breakdown:
-        customers, index, timing = problem.customers, problem.customer_index, problem.timing
+        customers, timing = problem.customers, problem.timing
         driven = [(problem.vehicle_types[problem.type_index[route.vehicle_type]], route) for route in routes]
-        charged = [(customers[index[s.id]], s) for route in routes for s in route.stops if s.early or s.late]
+        charged = [
+            (customers[problem.customer_index[s.id]], s) for r in routes for s in r.stops if s.early or s.late
+        ]
         return cls(
             math.fsum(vehicle.fixed_cost for vehicle, _ in driven),
             math.fsum(v.distance_cost * r.distance if r.distance < math.inf else math.inf for v, r in driven),
@@ -111,7 +113,7 @@ class Breakdown:
             math.fsum(
                 s.late * (timing.late_cost if c.late_cost is None else c.late_cost) for c, s in charged
             ),
-            math.fsum(customers[index[identity]].prize or 0.0 for identity in unserved),
+            math.fsum(customers[problem.customer_index[identity]].prize or 0.0 for identity in unserved),
         )
 
     def to_dict(self) -> dict[str, float | None]:

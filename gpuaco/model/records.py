@@ -6,13 +6,11 @@ Each takes what a user would write. `Problem` checks them, and keeps copies with
 from __future__ import annotations
 
 import math
-from collections import deque
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, fields, make_dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import datetime, time
 from enum import Enum
-from itertools import repeat
-from typing import TYPE_CHECKING, Any, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,32 +24,6 @@ Id = str | int
 Time = float | str | datetime | time
 WindowLike = Sequence[Time | None]
 MatrixLike = NDArray[Any] | Sequence[Sequence[float | None]]
-
-
-Frozen = TypeVar("Frozen")
-
-
-def builder(kind: type[Frozen]) -> Callable[..., Frozen]:
-    """A constructor, taking every field, that is three times as quick as a frozen slotted dataclass's own.
-
-    Plain assignments fill a mutable class of the same layout, and the object then changes class.
-    """
-
-    def freeze(record: Any) -> None:
-        record.__class__ = kind
-
-    names = [f.name for f in fields(kind)]  # type: ignore[arg-type]
-    return make_dataclass(
-        kind.__name__, names, namespace={"__post_init__": freeze}, slots=True, eq=False, repr=False
-    )
-
-
-def in_bulk(kind: type[Frozen], count: int, *columns: Iterable[Any]) -> tuple[Frozen, ...]:
-    """Records of a slotted dataclass from a column for each field, with no Python call for each."""
-    records = tuple(map(object.__new__, repeat(kind, count)))
-    for name, column in zip(kind.__slots__, columns, strict=True):  # type: ignore[attr-defined]
-        deque(map(getattr(kind, name).__set__, records, column), maxlen=0)
-    return records
 
 
 class Home(Enum):

@@ -47,7 +47,7 @@ def pack(problem: Problem, check: Callable[[], None] = lambda: None, *, hurried:
     demands = rounded_up(units.demand.take(order, axis=0), units.load)
     sites["demand"], sites["place"] = demands[:, 0], np.arange(depots, depots + len(order))
     sites["remoteness"] = _remoteness(roads, sites, kinds, check)
-    scalars = _features(problem, customers, fleet, units) | roads.scalars
+    scalars: dict[str, Any] = _features(problem, customers, fleet, units) | roads.scalars
     pace = units.distance * units.speed / units.time
     rate = min(kind["distance_rate"] * pace + kind["duration_rate"] for kind in kinds)
     wishes = preferences if customers.wishes else None

@@ -69,7 +69,7 @@ def itinerary(problem: Problem, route: Route) -> list[Visit]:
 
 def time_writer(problem: Problem) -> Callable[[float], str]:
     """Writes times as the user did."""
-    return partial(problem.clock.format, seconds=shows_seconds(problem))
+    return partial(problem.clock.format, seconds=problem.clock.kind == "number" or shows_seconds(problem))
 
 
 def shows_seconds(problem: Problem) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import msgspec
@@ -12,51 +12,68 @@ import msgspec
 _ENCODER = msgspec.json.Encoder(enc_hook=lambda number: number.item())
 _LISTS = (list, tuple)
 _NESTED = (dict, *_LISTS)
+_ROWS = 64  # encoded at a time, so that a large text is never copied whole
 
 
 def dumps(document: Any) -> str:
-    return _lay_out(document, "") + "\n"
+    return b"".join(pieces(document)).decode()
 
 
-def one_line(value: Any) -> str:
+def pieces(document: dict[str, Any]) -> Iterator[bytes]:
+    yield from _mapping(document, b"\n")
+    yield b"\n"
+
+
+def one_line(value: Any) -> bytes:
     try:
-        return msgspec.json.format(_ENCODER.encode(value), indent=0).decode()
+        return msgspec.json.format(_ENCODER.encode(value), indent=0)
     except UnicodeEncodeError:  # a file's name need not be valid text
-        return json.dumps(value, allow_nan=False)
+        return json.dumps(value, allow_nan=False).encode()
 
 
 _key = functools.lru_cache(one_line)
 
 
-def _lay_out(value: Any, indent: str) -> str:
-    inner = indent + "  "
-    lines: Iterable[str]
-    if _is_table(value):
-        brackets, lines = "[]", [_objects(value, inner)] if type(value[0]) is dict else map(one_line, value)
-    elif type(value) is dict and (not indent or any(map(_is_table, value.values()))):
-        brackets, lines = "{}", _entries(value, inner)
-    else:
-        return one_line(value)
-    return f"{brackets[0]}\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}{brackets[1]}"
+def _mapping(entries: dict[str, Any], margin: bytes) -> Iterator[bytes]:
+    """A `margin` is a line break and the indent."""
+    inner, lead = margin + b"  ", b"{"
+    for key, value in entries.items():
+        yield b"%b%b%b: " % (lead, inner, _key(key))
+        lead = b","
+        if _is_table(value):
+            yield from _table(value, inner)
+        elif type(value) is dict and any(map(_is_table, value.values())):
+            yield from _mapping(value, inner)
+        else:
+            yield one_line(value)
+    yield margin + b"}" if entries else b"{}"
 
 
-def _entries(mapping: dict[str, Any], indent: str) -> Iterator[str]:
-    for key, value in mapping.items():
-        yield f"{_key(key)}: {_lay_out(value, indent) if isinstance(value, _NESTED) else one_line(value)}"
+def _table(rows: Any, margin: bytes) -> Iterator[bytes]:
+    inner = margin + b"  "
+    for start in range(0, len(rows), _ROWS):
+        yield (b"," if start else b"[") + inner
+        block = rows[start : start + _ROWS]
+        yield _objects(block, inner) if type(rows[0]) is dict else (b"," + inner).join(map(one_line, block))
+    yield margin + b"]"
 
 
-def _objects(rows: Any, indent: str) -> str:
+def _objects(rows: Any, margin: bytes) -> bytes:
     """One call to the encoder, and then a line break before each object that begins as the first does.
 
     The first key is a word of ours, and no string can hold such a beginning: its quotes would be escaped.
     """
-    text = one_line(rows)[1:-1]
-    inner = [value[0] for value in rows[0].values() if _is_table(value) and type(value[0]) is dict]
-    for row, margin in ((rows[0], indent), *((row, indent + "  ") for row in inner)):
-        opening = f"{{{_key(next(iter(row), ''))}: "
-        text = text.replace(f", {opening}", f",\n{margin}{opening}")
-        text = text.replace(f"[{opening}", f"[\n{margin}{opening}")
+    text = one_line(rows)[1:-1].replace(b", " + _opening(rows[0]), b"," + margin + _opening(rows[0]))
+    for value in rows[0].values():
+        if _is_table(value) and type(value[0]) is dict:
+            opening = _opening(value[0])
+            text = text.replace(b", " + opening, b"," + margin + b"  " + opening)
+            text = text.replace(b"[" + opening, b"[" + margin + b"  " + opening)
     return text
+
+
+def _opening(row: dict[str, Any]) -> bytes:
+    return b"{%b: " % _key(next(iter(row), "none"))
 
 
 def _is_table(value: Any) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -69,5 +70,5 @@ def check_writable(path: Path) -> None:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 
-def plan_json(plan: Plan) -> str:
-    return json_text.dumps(plan.to_dict())
+def plan_json(plan: Plan) -> Iterator[bytes]:
+    return json_text.pieces(plan.to_dict())

@@ -151,3 +151,17 @@ def test_each_use_of_the_trails_comes_near_the_best_known(data, trails):
 def test_a_bad_setting_is_named(problem, settings, words):
     with pytest.raises(gpuaco.InputError, match=words):
         gpuaco.solve(problem, **settings)
+
+
+def test_ctrl_c_while_the_plan_is_priced_does_not_lose_it(problem, monkeypatch):
+    from gpuaco.algorithms import solving
+
+    assemble = solving.assemble
+
+    def interrupted(*_, **__):
+        monkeypatch.setattr(solving, "assemble", assemble)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(solving, "assemble", interrupted)
+    plan = gpuaco.solve(problem, iterations=1)
+    assert (plan.status, plan.run.stopped) == ("complete", "interrupted")

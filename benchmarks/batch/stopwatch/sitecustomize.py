@@ -1,0 +1,26 @@
+"""With this folder on PYTHONPATH, each batch worker keeps its CPU time in the search in a file of its own."""
+
+import os
+import struct
+import sys
+import time
+
+
+def watch_search(folder: str) -> None:
+    from gpuaco.algorithms import colony
+
+    search, spent = colony.ALGORITHM.run, 0.0
+    file = os.open(os.path.join(folder, str(os.getpid())), os.O_WRONLY | os.O_CREAT)
+
+    def timed(*arguments):
+        nonlocal spent
+        started = time.thread_time()
+        yield from search(*arguments)
+        spent += time.thread_time() - started
+        os.pwrite(file, struct.pack("d", spent), 0)
+
+    colony.ALGORITHM = colony.ALGORITHM._replace(run=timed)
+
+
+if "gpuaco.batch.worker" in sys.orig_argv:
+    watch_search(os.environ["STOPWATCH_FOLDER"])
