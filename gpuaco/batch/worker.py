@@ -28,7 +28,7 @@ from gpuaco.model.errors import BackendError
 from gpuaco.model.generate import generate
 from gpuaco.packed.pack import pack
 
-_MOST_IN_HAND = 64
+_MOST_IN_HAND = 32
 
 
 class _Line(logging.Handler):

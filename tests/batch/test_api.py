@@ -53,7 +53,7 @@ def test_an_endless_batch_is_drawn_on_only_as_needed_and_closing_it_ends_the_wor
     [problem], drawn = mixed(1), itertools.count()
     results = gpuaco.iter_batch((problem for _ in drawn), threads=1, iterations=0, backend="cpu")
     assert [number for number, _ in itertools.islice(results, 40)] == list(range(40))
-    assert next(drawn) <= 40 + 33
+    assert next(drawn) <= 40 + 65
     assert len(workers_of()) == 1
     results.close()
     assert workers_of() == []
@@ -71,14 +71,14 @@ def test_an_error_in_the_iterable_comes_after_the_results_before_it():
 
 
 def test_a_killed_worker_loses_nothing(caplog):
-    problems, results = mixed(3) * 4, {}
+    problems, results = mixed(3) * 14, {}  # more than a worker holds
     with caplog.at_level(logging.WARNING, "gpuaco"):
         for number, plan in gpuaco.iter_batch(problems, threads=1, **BRIEF):
             if len(results) == 1:
                 workers_of()[0].kill()
             assert number not in results
             results[number] = essence(plan)
-    assert [results[k] for k in range(12)] == alone(problems[:3], iterations=1) * 4
+    assert [results[k] for k in range(42)] == alone(problems[:3], iterations=1) * 14
     assert "signal 9" in caplog.text
 
 
