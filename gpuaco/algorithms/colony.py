@@ -83,6 +83,10 @@ def _improve(nest: Colony, params: ColonyParams, workers: int, warm: bool) -> Ta
         nest.ants.deal([tours])
     cooling = Cooling(max(HOT * heat, COLD), COLD, budget.spent(), until)
     parts = max(customers // _PART, min(workers, customers // 100)) if params.cutting else 1
+    if parts > workers:
+        parts = workers * round(
+            parts / workers
+        )  # or some threads would idle through each launch's last parts
     parts = min(parts, len(tours) // 4)
     if parts > 1:
         yield from anneal_in_parts(nest, tours, cooling, parts, max(workers // parts, 1))

@@ -33,6 +33,8 @@ class Launch(NamedTuple):
     """`construct` and `rebuild` take `Ant` records, and `trails` takes `Update` records."""
     flags: tuple[str, ...]
     jobs: Sequence[Jobs]
+    overtime: bool = False
+    """Rebuilding ants may take more than their `steps`, rather than wait for slower ones."""
 
 
 Task = Generator[Launch, None, T]

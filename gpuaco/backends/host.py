@@ -3,17 +3,32 @@
 from __future__ import annotations
 
 import functools
+from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuaco.backends.device import Launch
+from gpuaco.backends.device import Jobs, Launch
 from gpuaco.native.library import Key, address, load
 
 TWINS = "gpuaco.backends.cpu.twins"
 _CACHE_LINE = 64
+_OVERTIME_SLICES = 48
+
+
+def _aligned(size: int) -> NDArray[np.uint8]:
+    memory = np.empty(size + _CACHE_LINE, np.uint8)
+    start = -address(memory) % _CACHE_LINE
+    return memory[start : start + size]
+
+
+def _next_of(waiting: deque[Jobs]) -> Jobs | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None
 
 
 class HostBuffer:
@@ -45,9 +60,7 @@ class CpuDevice:
         load(TWINS, flags)
 
     def allocate(self, size: int) -> HostBuffer:
-        memory = np.empty(size + _CACHE_LINE, np.uint8)
-        start = -address(memory) % _CACHE_LINE
-        return HostBuffer(memory[start : start + size])
+        return HostBuffer(_aligned(size))
 
     def upload(self, values: NDArray[Any]) -> HostBuffer:
         return HostBuffer(np.ascontiguousarray(values))
@@ -61,15 +74,23 @@ class CpuDevice:
         total = sum(map(len, launch.jobs))
         share = 1 + total // (8 * self.workers)
         chunks = [jobs[k : k + share] for jobs in launch.jobs for k in range(0, len(jobs), share)]
-        waiting = iter(chunks)
+        waiting, running = deque(chunks), set[int]()
 
         def work() -> None:
-            for chunk in waiting:
+            while (chunk := _next_of(waiting)) is not None:
                 # A copy apart from the other threads' jobs: an ant writes to its record at every step.
-                own = self.allocate(chunk.nbytes + _CACHE_LINE)
-                own.write(0, chunk)
-                twin(own.address, 0, len(chunk))
-                chunk.view(np.uint8)[:] = own.read(0, chunk.nbytes)
+                own = _aligned(chunk.nbytes + _CACHE_LINE)[: chunk.nbytes].view(chunk.dtype)
+                own.view(np.uint8)[:] = chunk.view(np.uint8)
+                try:
+                    running.add(id(chunk))
+                    twin(own, 0, len(own))
+                finally:
+                    running.discard(id(chunk))
+                if launch.overtime and not waiting:
+                    own["steps"] = 1 + own["steps"] // _OVERTIME_SLICES
+                    while running:
+                        twin(own, 0, len(own))
+                chunk.view(np.uint8)[:] = own.view(np.uint8)
 
         helping = [self._helpers.submit(work) for _ in range(min(self.workers, len(chunks)) - 1)]
         try:

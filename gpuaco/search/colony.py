@@ -102,7 +102,7 @@ class Colony:
             jobs["cooling"] = (cooling.at(then) / cooling.at(now)) ** (1 / steps)
             jobs["trails"], jobs["focused"] = self.trails.address, self._laid and self.trail_use == "focus"
             jobs["toll"] = _TOLL * typical if self._laid and self.trail_use == "toll" else 0.0
-        yield from self.pace.rebuild(groups, steps)
+        yield from self.pace.rebuild(groups, steps, overtime=self.search.budget.iterations is None)
 
     def anneal(self, cooling: Cooling, pool: RoutePool | None = None) -> Task[list[Solution]]:
         """The ants anneal the plans that they hold. Returns the best that the leading ones reached."""

@@ -48,8 +48,8 @@ class Pace:
             return share * budget.iterations * STEPS_PER_ITERATION
         return share * (budget.seconds or 0.0) * self.rate / ants
 
-    def rebuild(self, groups: Sequence[Ants], steps: int) -> Task[None]:
-        """Every ant takes this many steps, unless time runs out."""
+    def rebuild(self, groups: Sequence[Ants], steps: int, *, overtime: bool = False) -> Task[None]:
+        """Every ant takes this many steps, unless time runs out. `overtime` is as in `Launch`."""
         ants, budget = sum(map(len, groups)), self.search.budget
         while True:
             seconds = min(_LONGEST_LAUNCH, 0.7 * budget.seconds_left() + 0.001)
@@ -60,7 +60,9 @@ class Pace:
             for group in groups:
                 group.jobs["steps"] = count if seconds > 0 else 0
             started = time.perf_counter()
-            yield Launch("rebuild", groups[0].resident.packed.flags, [group.jobs for group in groups])
+            yield Launch(
+                "rebuild", groups[0].resident.packed.flags, [group.jobs for group in groups], overtime
+            )
             took = time.perf_counter() - started
             done = sum(int(group.jobs["step"].sum()) for group in groups) - before
             self.search.steps += done

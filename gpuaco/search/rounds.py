@@ -15,7 +15,7 @@ from gpuaco.search.parts import cut
 
 _ROUNDS = 150
 _FEWEST_ROUNDS = 6
-_WORK_TO_CUTTING = 30
+_WORK_TO_CUTTING = 20
 _WEIGHTS = ("load_weight", "time_weight")
 _SETTLING = 0.9
 """From this share of the anneal on, a part keeps the best plan of its round, and not the latest."""
