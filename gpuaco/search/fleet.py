@@ -60,7 +60,7 @@ def lean_start(search: Search, pace: Pace, ants: Ants, plan: Solution) -> Task[T
     """The same customers on about as few routes as hold their load, whatever that costs.
 
     An anneal opens a route more readily than it empties one, so it does better to start with too few.
-    That fails for long routes, whose windows it would have to sort out with no vehicle to spare.
+    Not so with long routes through narrow windows, which often want many more vehicles than the load does.
     """
     packed, (score, tours) = search.packed, plan
     steps = _LEAN_STEPS * packed.customers
@@ -71,7 +71,7 @@ def lean_start(search: Search, pace: Pace, ants: Ants, plan: Solution) -> Task[T
     longest = np.argsort(-tours.sizes, kind="stable")
     room = np.cumsum(packed.arrays["kinds"]["capacity"][tours.kinds[longest]], dtype=np.float64)
     fleet = 1 + int(np.searchsorted(room, packed.arrays["sites"]["demand"][tours.stops].sum()))
-    if not len(tours.stops) / _LONGEST_LEAN <= fleet < len(tours):
+    if fleet >= len(tours) or (len(tours.stops) > _LONGEST_LEAN * fleet and not packed.scalars["reversible"]):
         return tours
     ants.deal([tours.select(np.argsort(longest) < fleet)])
     _order_squeeze(ants, fleet, 0)
