@@ -9,6 +9,7 @@ from gpuaco.algorithms.params import Params, bounded
 from gpuaco.algorithms.registry import Algorithm
 from gpuaco.backends.device import Task
 from gpuaco.model.problem import Problem
+from gpuaco.packed.packed import Packed, Tours
 from gpuaco.search import descent
 from gpuaco.search.colony import Colony, Cooling
 from gpuaco.search.fleet import lean_start, reduce_fleet, serve_everyone, vehicles_are_dear
@@ -20,8 +21,10 @@ from gpuaco.search.state import Search
 HOT, COLD = 2.8, 0.13
 """Temperatures of a single anneal, in typical legs."""
 
-_STEPS_FOR_FULL_HEAT = 200  # for each customer; a shorter anneal starts cooler
+_STEPS_FOR_FULL_HEAT = 200  # for each customer
 _WARM_HEAT = 0.2
+_MOST_HEAT = 2.3
+_SHORT_ROUTE = 20  # stops
 _GENERATION = 2.5  # steps, over the square of the customers, of an anneal that is worth repeating
 _PART = 600  # customers
 _ANTS_WHEN_COUNTING = 4
@@ -75,23 +78,30 @@ def _improve(nest: Colony, params: ColonyParams, workers: int, warm: bool) -> Ta
     if generations >= 2 and generations * len(nest.ants) >= 4:
         yield from evolve(nest, generations, until, params.recombination)
         return
-    heat = _WARM_HEAT if warm else 1.0
-    heat *= min(max(steps * len(nest.ants) / (_STEPS_FOR_FULL_HEAT * customers), 0.05), 1.0)
     tours = nest.best.tours
     if not warm:
         tours = yield from lean_start(nest.search, pace, nest.ants, nest.best)
         nest.ants.deal([tours])
+    heat = _heat(nest.search.packed, tours, steps * len(nest.ants)) * (_WARM_HEAT if warm else 1.0)
     cooling = Cooling(max(HOT * heat, COLD), COLD, budget.spent(), until)
-    parts = max(customers // _PART, min(workers, customers // 100)) if params.cutting else 1
-    if parts > workers:
-        parts = workers * round(
-            parts / workers
-        )  # or some threads would idle through each launch's last parts
-    parts = min(parts, len(tours) // 4)
+    parts = min(_parts(customers, workers), len(tours) // 4) if params.cutting else 1
     if parts > 1:
         yield from anneal_in_parts(nest, tours, cooling, parts, max(workers // parts, 1))
     else:
         yield from nest.anneal(cooling)
+
+
+def _heat(packed: Packed, tours: Tours, steps: float) -> float:
+    """A short anneal starts cooler. Windows fix the shape of a long route early, so it starts hotter."""
+    heat = min(max(steps / (_STEPS_FOR_FULL_HEAT * packed.customers), 0.05), 1.0)
+    length = len(tours.stops) / max(len(tours), 1) if packed.scalars["timed"] else 0.0
+    return heat * min(max(length / _SHORT_ROUTE, 1.0), _MOST_HEAT)
+
+
+def _parts(customers: int, workers: int) -> int:
+    """If there are more parts than workers, each worker gets as many."""
+    parts = max(customers // _PART, min(workers, customers // 100))
+    return workers * round(parts / workers) if parts > workers else parts
 
 
 def default_seconds(problem: Problem) -> float:

@@ -19,6 +19,7 @@ _DEAR = 25  # typical legs
 _LEAN_STEPS = 2  # for each customer
 _LEAN_SHARE = 0.1  # of the steps that are left, at most
 _LONGEST_LEAN = 40  # stops
+_FEWEST_LEAN = 5  # routes: with fewer, each that is missing changes the whole plan
 
 
 def serve_everyone(search: Search, pace: Pace, ants: Ants, descent: Descent, until: float) -> Task[None]:
@@ -71,7 +72,8 @@ def lean_start(search: Search, pace: Pace, ants: Ants, plan: Solution) -> Task[T
     longest = np.argsort(-tours.sizes, kind="stable")
     room = np.cumsum(packed.arrays["kinds"]["capacity"][tours.kinds[longest]], dtype=np.float64)
     fleet = 1 + int(np.searchsorted(room, packed.arrays["sites"]["demand"][tours.stops].sum()))
-    if fleet >= len(tours) or (len(tours.stops) > _LONGEST_LEAN * fleet and not packed.scalars["reversible"]):
+    narrow = len(tours.stops) > _LONGEST_LEAN * fleet and not packed.scalars["reversible"]
+    if narrow or not _FEWEST_LEAN <= fleet < len(tours):
         return tours
     ants.deal([tours.select(np.argsort(longest) < fleet)])
     _order_squeeze(ants, fleet, 0)

@@ -19,7 +19,10 @@ _LONGEST_POOLED = 26
 
 
 def evolve(colony: Colony, generations: int, until: float, recombines: bool) -> Task[None]:
-    """The first generations start hot and lean. Later ones start warm, from the best or a cross of two."""
+    """The first generations start hot, and every other one lean.
+
+    Later ones start warm, from the best plan or a cross of two.
+    """
     budget, packed = colony.search.budget, colony.search.packed
     pooled = recombines and packed.customers <= _LONGEST_POOLED * len(colony.best.tours)
     pool = RoutePool(packed) if pooled else None
@@ -28,10 +31,10 @@ def evolve(colony: Colony, generations: int, until: float, recombines: bool) -> 
         exploring = generation < _EXPLORING * generations
         if exploring and generation and colony.trail_use == "restart":
             yield from colony.trails.construct(colony.ants, closes_early=True)
-        elif exploring:
+        elif exploring and generation % 2:
             colony.ants.deal([(yield from lean_start(colony.search, colony.pace, colony.ants, colony.best))])
         else:
-            colony.ants.deal(_starts(colony, elite, generation, recombines))
+            colony.ants.deal(_starts(colony, elite, generation, recombines and not exploring))
         now = budget.spent()
         end = now + (until - now) / (generations - generation)
         yield from fill(colony.pace, colony.ants, colony.fleet, colony.best)
