@@ -11,13 +11,15 @@ def prepare(problem: Problem, threads: int, params: dict[str, str]) -> Search:
     params = dict(params)
     algorithm = params.pop("algorithm", "colony")
     backend = params.pop("backend", "cpu")
+    iterations = int(params.pop("iterations")) if "iterations" in params else None
     kinds = {kind.id: index for index, kind in enumerate(problem.vehicle_types)}
     customers = {customer.id: index for index, customer in enumerate(problem.customers)}
 
     def search(seconds: float, seed: int) -> Answer:
         plan = gpuaco.solve(
             problem,
-            time_limit=seconds,
+            time_limit=seconds if iterations is None else None,
+            iterations=iterations,
             seed=seed,
             threads=threads,
             backend=backend,
