@@ -13,18 +13,15 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from gpuaco.batch.stations import Station
-from gpuaco.batch.work import SECONDS_IN_HAND, Item, Order
+from gpuaco.batch.work import Item, Order
 
 # Each worker has its own cores: a pool of threads for linear algebra would only take time to start.
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
-_GATHERED = 4  # outcomes
-_WAITED = 0.001  # seconds: a message that took this long was not in the pipe yet
 
 
 class WorkerProcess:
@@ -58,20 +55,9 @@ class WorkerProcess:
         try:
             with self._process.stdout as stream, suppress(EOFError, OSError, pickle.UnpicklingError):
                 while True:
-                    started = time.perf_counter()
                     inbox.put((self, pickle.load(stream)))
-                    if time.perf_counter() - started > _WAITED:
-                        self._let_outcomes_gather()
         finally:
             inbox.put((self, None))
-
-    def _let_outcomes_gather(self) -> None:
-        """Waking for each of a stream of quick problems takes a core from a worker again and again.
-
-        A pipe holds the few that finish meanwhile, except on Windows.
-        """
-        if self.room >= 3 * _GATHERED and self.station.gpu is None and sys.platform != "win32":
-            time.sleep(_GATHERED * SECONDS_IN_HAND / self.room)
 
     def end(self) -> str:
         """Ends the process if it has not ended, and says how it did."""

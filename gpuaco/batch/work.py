@@ -19,9 +19,6 @@ if TYPE_CHECKING:
     from gpuaco.model.plan import Plan
     from gpuaco.model.problem import Problem
 
-SECONDS_IN_HAND = 0.2
-"""A worker on the CPU holds about this much work, so that it never waits for its next problem."""
-
 
 @dataclass(frozen=True)
 class Order:
@@ -80,27 +77,65 @@ class Outcome(NamedTuple):
     seconds: float = 0.0
 
 
+class Attempt:
+    """The stages of one item's solve, to be called in order.
+
+    A failure becomes the outcome, unless it is the device's: a lack of memory, or a sticky error.
+    """
+
+    def __init__(self, item: Item, order: Order) -> None:
+        self.item, self._order = item, order
+        self._state: Any = None
+        """The problem, then its plan, then the result; or an error."""
+        self._doubts: tuple[str, ...] = ()
+        self._seconds = 0.0
+
+    def __enter__(self) -> bool:
+        """Times a stage, and says whether all before it went well."""
+        self._seconds -= time.perf_counter()
+        return not isinstance(self._state, Exception)
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> bool:
+        self._seconds += time.perf_counter()
+        if (
+            not isinstance(error, Exception)
+            or isinstance(error, MemoryError)
+            or getattr(error, "sticky", False)
+        ):
+            return False
+        self._state = _portable(error)
+        return True
+
+    def read(self) -> None:
+        with self:
+            self._state, self._doubts = _problem(self.item, self._order)
+
+    def solve(self, device: Share, stop: threading.Event) -> Task[None]:
+        from gpuaco.algorithms.solving import solving
+
+        def heed(_: object) -> None:
+            if stop.is_set():
+                raise KeyboardInterrupt
+
+        with self as sound:
+            if sound:
+                device.customers, settings = len(self._state.customers), self._order.settings
+                self._state = yield from solving(
+                    self._state, settings, device, reason=device.reason, on_progress=heed
+                )
+
+    def outcome(self) -> Outcome:
+        with self as sound:
+            if sound:
+                self._state = _result(self._state, self.item)
+        return Outcome(self.item.number, self._state, self._doubts, self._seconds)
+
+
 def attempt(item: Item, order: Order, device: Share, stop: threading.Event) -> Task[Outcome]:
-    """A failure becomes the outcome, unless it is the device's: a lack of memory, or a sticky error."""
-    from gpuaco.algorithms.solving import solving
-
-    def heed(_: object) -> None:
-        if stop.is_set():
-            raise KeyboardInterrupt
-
-    started = time.perf_counter()
-    doubts: tuple[str, ...] = ()
-    result: Plan | Document | Exception
-    try:
-        problem, doubts = _problem(item, order)
-        device.customers = len(problem.customers)
-        plan = yield from solving(problem, order.settings, device, reason=device.reason, on_progress=heed)
-        result = _result(plan, item)
-    except Exception as error:
-        if isinstance(error, MemoryError) or getattr(error, "sticky", False):
-            raise
-        result = _portable(error)
-    return Outcome(item.number, result, doubts, time.perf_counter() - started)
+    stages = Attempt(item, order)
+    stages.read()
+    yield from stages.solve(device, stop)
+    return stages.outcome()
 
 
 def out_of_memory(item: Item) -> Outcome:

@@ -16,6 +16,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, BinaryIO, NoReturn
 
@@ -23,12 +24,16 @@ from gpuaco.backends.device import Device, Task
 from gpuaco.backends.host import CpuDevice
 from gpuaco.batch.share import Share, Workbench
 from gpuaco.batch.stations import Station
-from gpuaco.batch.work import SECONDS_IN_HAND, Item, Order, Outcome, attempt, out_of_memory
+from gpuaco.batch.work import Attempt, Item, Order, out_of_memory
 from gpuaco.model.errors import BackendError
 from gpuaco.model.generate import generate
 from gpuaco.packed.pack import pack
 
+_SECONDS_IN_HAND = 0.2
+"""A worker on the CPU holds about this much work, so that it never waits for its next problem."""
 _MOST_IN_HAND = 32
+_BRIEF_SECONDS, _BRIEF_ITERATIONS = 0.05, 2
+_SMALL_BYTES = 1 << 14
 
 
 class _Line(logging.Handler):
@@ -43,8 +48,8 @@ class _Line(logging.Handler):
         self._room = 0
         self.stop = threading.Event()
 
-    def send(self, message: object) -> None:
-        data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+    def send(self, *messages: object) -> None:
+        data = b"".join([pickle.dumps(message, pickle.HIGHEST_PROTOCOL) for message in messages])
         try:
             with self._sending:
                 self._out.write(data)
@@ -91,26 +96,46 @@ def _serve_cpu(line: _Line, station: Station, order: Order) -> None:
     line.listen(waiting.put)
     line.invite(1)
     while True:
-        for item in waiting.get():
-            if line.stop.is_set():
-                break
-            share = Share(bench, station.threads)
+        for items in _groups(waiting.get(), order):
             try:
-                outcome = _run(attempt(item, order, share, line.stop), share, line.stop)
+                _solve_together(line, bench, order, items)
             except MemoryError:
-                outcome = out_of_memory(item)
-            line.invite(min(1 + int(SECONDS_IN_HAND / max(outcome.seconds, 1e-3)), _MOST_IN_HAND))
-            line.send(outcome)
+                if len(items) > 1:
+                    raise  # the batch hands them out again in smaller company
+                line.send(out_of_memory(items[0]))
 
 
-def _run(task: Task[Outcome], device: Device, stop: threading.Event) -> Outcome:
-    try:
+def _groups(items: list[Item], order: Order) -> list[list[Item]]:
+    """Only problems that are sure to be quick may keep each other's results waiting."""
+    limit, iterations = order.settings.time_limit, order.settings.iterations
+    brief = (limit is not None and limit <= _BRIEF_SECONDS) or iterations in range(_BRIEF_ITERATIONS + 1)
+    if brief and all(len(item.payload) < _SMALL_BYTES for item in items):
+        return [items]
+    return [[item] for item in items]
+
+
+def _solve_together(line: _Line, bench: Workbench, order: Order, items: list[Item]) -> None:
+    """Stage by stage, since reading and writing go a third quicker while their code is in the cache."""
+    attempts, solved = [Attempt(item, order) for item in items if not line.stop.is_set()], []
+    for attempt in attempts:
+        attempt.read()
+    for attempt in attempts:
+        if not line.stop.is_set():
+            share = Share(bench, bench.device.workers)
+            _run(attempt.solve(share, line.stop), share, line.stop)
+            solved.append(attempt)
+    if outcomes := [attempt.outcome() for attempt in solved]:
+        seconds = max(sum(outcome.seconds for outcome in outcomes) / len(outcomes), 1e-3)
+        line.invite(min(1 + int(_SECONDS_IN_HAND / seconds), _MOST_IN_HAND))
+        line.send(*outcomes)
+
+
+def _run(task: Task[None], device: Device, stop: threading.Event) -> None:
+    with suppress(StopIteration):
         launch = next(task)
         while True:
             device.launch(launch)
             launch = task.throw(KeyboardInterrupt()) if stop.is_set() else next(task)
-    except StopIteration as end:
-        return end.value
 
 
 def _serve_gpu(line: _Line, index: int, order: Order) -> None:
@@ -136,6 +161,7 @@ def _load_ahead() -> None:
         importlib.import_module(module)
     pack(generate(2))
     gc.freeze()  # spares each collection all that is loaded
+    gc.set_threshold(20_000)  # more objects than a small problem makes and frees
 
 
 def main() -> None:

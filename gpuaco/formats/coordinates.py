@@ -14,9 +14,9 @@ def check(problem: Problem, context: Context) -> None:
         if (points == 0).all(axis=1).any():
             context.warn("a place lies at latitude 0, longitude 0, which is where failed geocoding puts it")
         return
-    lows, highs = points.min(axis=0).tolist(), points.max(axis=0).tolist()
-    smaller, larger = sorted([max(-lows[0], highs[0]), max(-lows[1], highs[1])])
-    spread = max(highs[0] - lows[0], highs[1] - lows[1])
+    ranges = [(axis.item(axis.argmin()), axis.item(axis.argmax())) for axis in (points[:, 0], points[:, 1])]
+    smaller, larger = sorted([max(-low, high) for low, high in ranges])
+    spread = max([high - low for low, high in ranges])
     if smaller > 90 or larger > 180 or spread > larger / 2:
         return
     # The wider the region, the more decimals it takes to tell degrees from a benchmark's plane.

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import difflib
 import inspect
+import os
 import re
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import islice
-from pathlib import PurePath
 from typing import Any
 
 from gpuaco.formats import coordinates, cordeau, jsontext, solomon, vroom, vrplib
@@ -68,7 +68,7 @@ def load(
             near = difflib.get_close_matches(option, [*_ADJUSTMENTS, *inspect.signature(load).parameters], 1)
             raise InputError(f"unknown option {option!r}" + (f"; did you mean {near[0]!r}?" if near else ""))
     name = name or name_of(path, "the input")
-    stem = PurePath(name).stem
+    stem = os.path.splitext(os.path.basename(name))[0]
     context = Context(
         stem, encoding, decimal, date_order, sheet, columns or {}, distances, durations, adjustments
     )

@@ -194,6 +194,8 @@ def prepare(keys: Iterable[Key]) -> None:
     """Load these libraries, building side by side those that are not in the cache."""
     with _lock:
         images = {key: _cached(key) for key in keys if key not in _loaded}
+        if not images:
+            return
         missing = [key for key, image in images.items() if image is None]
         if missing:
             logging.getLogger("gpuaco").info(

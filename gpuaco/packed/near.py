@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -62,12 +63,15 @@ def near_positions(
     """A row per customer, as `Instance.near` describes."""
     count, first = len(sites), int(sites["place"][0])
     width = min(WIDTH, 2 * count)
+    service = sites["service"].astype(np.float32)
+    if count * count <= _BLOCK and not roads.sparse:
+        drives = roads.arrays["durations"][first : first + count, first : first + count]
+        onward = _scores(drives, np.s_[:, None], np.s_[:], service, windows)
+        return _best(onward.T, onward, _all_pairs(count), width)
     near = np.empty((count, width), np.int32)
     few = width // 2 + 1 if windows is None or hurried else _SPATIAL_CANDIDATES
-    candidates = few if roads.sparse else count
     nearest = _along_curve(count, few) if hurried or not roads.sparse else _in_space(roads, first, few)
-    service = sites["service"].astype(np.float32)
-    rows = max(1, _BLOCK // candidates)
+    rows = max(1, _BLOCK // (few if roads.sparse else count))
     for start in range(0, count, rows):
         check()
         own = np.arange(start, min(start + rows, count))[:, None]
@@ -78,23 +82,41 @@ def near_positions(
             others = np.arange(count)
             block = slice(first + start, first + start + len(own)), slice(first, first + count)
             inward, outward = roads.arrays["durations_in"][block], roads.arrays["durations"][block]
+        back = _scores(inward, others, own, service, windows)
         onward = _scores(outward, own, others, service, windows)
-        whole = rows >= count and not roads.sparse
-        back = onward.T if whole else _scores(inward, others, own, service, windows)
-        # Among customers at one spot, each prefers those numbered next to it.
-        apart = abs(own - others).astype(np.float32)
-        apart[apart == 0] = np.inf
-        # A key is a score's bits above a position. No two are equal, so the order is the same everywhere.
-        halves = np.empty((len(own), 2, candidates), _KEY)
-        halves["score"][:, 0], halves["score"][:, 1] = back + apart, onward + apart
-        halves["position"][:, 0], halves["position"][:, 1] = 2 * others, 2 * others + 1
-        keys = halves.view("<i8").reshape(len(own), -1)
-        if candidates > 2 * width:
-            keys.partition(width - 1)
-            keys = keys[:, :width]
-        keys.sort()
-        near[start : start + len(own)] = keys[:, :width]  # the low halves
+        near[start : start + len(own)] = _best(back, onward, _pairs(own, others), width)
     return near
+
+
+class _Pairs(NamedTuple):
+    apart: NDArray[np.float32]
+    """Added to the scores, so that among customers at one spot each prefers those numbered next to it."""
+    positions: NDArray[np.int32]
+
+
+def _pairs(own: Any, others: Any) -> _Pairs:
+    apart = abs(own - others).astype(np.float32)
+    apart[apart == 0] = np.inf
+    return _Pairs(apart, np.stack([2 * others, 2 * others + 1], axis=-2).astype(np.int32))
+
+
+@functools.lru_cache(16)
+def _all_pairs(count: int) -> _Pairs:
+    return _pairs(np.arange(count)[:, None], np.arange(count))
+
+
+def _best(back: Any, onward: Any, pairs: _Pairs, width: int) -> NDArray[np.int32]:
+    """A key is a score's bits above a position. No two are equal, so the order is the same everywhere."""
+    halves = np.empty((len(back), 2, back.shape[1]), _KEY)
+    halves["position"], scores = pairs.positions, halves["score"]
+    np.add(back, pairs.apart, out=scores[:, 0])
+    np.add(onward, pairs.apart, out=scores[:, 1])
+    keys = halves.view("<i8").reshape(len(back), -1)
+    if keys.shape[1] > 4 * width:
+        keys.partition(width - 1)
+        keys = keys[:, :width]
+    keys.sort()
+    return keys[:, :width].astype(np.int32)
 
 
 def _scores(
