@@ -25,58 +25,93 @@ from gpuaco.search.departures import departures
 from gpuaco.search.reserve import guessed_seconds, keeps_departures
 from gpuaco.search.state import Search
 
+_ENDINGS: dict[object, str] = {OutOfTime: "time", KeyboardInterrupt: "interrupted"}
 
-def solving(
-    problem: Problem,
-    settings: Settings,
-    device: Device,
-    *,
-    reason: str = "",
-    initial: Sequence[Tour] | None = None,
-    on_progress: Callable[[Progress], object] | None = None,
-    started: float | None = None,
-) -> Task[Plan]:
-    """A KeyboardInterrupt, raised here or thrown in, ends the search and still gives a plan."""
-    algorithm = find(settings.algorithm)
-    algorithm.check(problem)
-    unlimited = settings.time_limit is None and settings.iterations is None
-    seconds = algorithm.default_seconds(problem) if unlimited else settings.time_limit
-    budget = Budget(seconds, settings.iterations, time.perf_counter() if started is None else started)
-    budget.reserve = guessed_seconds(problem, seconds)
-    search, stopped = None, "done"
-    try:
-        if problem.customers:
-            packed = _pack(problem, budget)
-            modules = {*algorithm.libraries, *([descent.LIBRARY] if initial else [])}
-            budget.started += _compile(device, packed.flags, modules)
-            search = Search(problem, packed, device, settings.seed, budget, on_progress)
-            if initial:
-                _warm_start(search, initial)
-            yield from algorithm.run(search, settings.params)
-            search.report()
-            stopped = _why_stopped(budget)
-    except OutOfTime:
-        stopped = "time"
-    except KeyboardInterrupt:
-        stopped = "interrupted"
-    try:
-        plan = _plan(problem, search, stopped)
-    except KeyboardInterrupt:  # the search is over, and its plan must not be lost
-        plan = _plan(problem, search, stopped := "interrupted")
-    run = Run(
-        algorithm=settings.algorithm,
-        backend=device.name,
-        seed=settings.seed,
-        seconds=budget.elapsed(),
-        rounding=problem.travel.rounding,
-        backend_reason=reason,
-        threads=settings.threads,
-        iterations=budget.iteration,
-        steps=search.steps if search else 0,
-        stopped=stopped,
-        history=tuple(search.history) if search else (),
-    )
-    return Plan(problem, plan.routes, plan.unserved, plan.cost, run)
+
+class Solve:
+    """`prepare`, `search` and `finish`, in that order. The time between them is off the clock.
+
+    A KeyboardInterrupt, raised in a stage or thrown in, ends the search and still gives a plan.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        settings: Settings,
+        device: Device,
+        *,
+        reason: str = "",
+        initial: Sequence[Tour] | None = None,
+        on_progress: Callable[[Progress], object] | None = None,
+        started: float | None = None,
+    ) -> None:
+        self._problem, self._settings, self._device, self._reason = problem, settings, device, reason
+        self._initial, self._on_progress = initial, on_progress
+        self._algorithm = find(settings.algorithm)
+        self._algorithm.check(problem)
+        unlimited = settings.time_limit is None and settings.iterations is None
+        seconds = self._algorithm.default_seconds(problem) if unlimited else settings.time_limit
+        self._paused = time.perf_counter()
+        self._budget = Budget(seconds, settings.iterations, self._paused if started is None else started)
+        self._budget.reserve = guessed_seconds(problem, seconds)
+        self._search: Search | None = None
+        self._stopped = "done"
+
+    def __enter__(self) -> None:
+        self._budget.started += time.perf_counter() - self._paused
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> bool:
+        self._paused = time.perf_counter()
+        if kind in _ENDINGS:
+            self._stopped = _ENDINGS[kind]
+        return kind in _ENDINGS
+
+    def prepare(self) -> None:
+        problem, budget, device = self._problem, self._budget, self._device
+        with self:
+            if problem.customers:
+                packed = _pack(problem, budget)
+                modules = {*self._algorithm.libraries, *([descent.LIBRARY] if self._initial else [])}
+                budget.started += _compile(device, packed.flags, modules)
+                self._search = Search(problem, packed, device, self._settings.seed, budget, self._on_progress)
+
+    def search(self) -> Task[None]:
+        with self:
+            if self._search is not None and self._stopped == "done":
+                if self._initial:
+                    _warm_start(self._search, self._initial)
+                yield from self._algorithm.run(self._search, self._settings.params)
+                self._search.report()
+                self._stopped = _why_stopped(self._budget)
+
+    def finish(self) -> Plan:
+        problem, search, plan = self._problem, self._search, None
+        with self:
+            plan = _plan(problem, search, self._stopped)
+        # After Ctrl-C during the pricing, the search's plan must not be lost.
+        plan = plan or _plan(problem, search, self._stopped)
+        run = Run(
+            algorithm=self._settings.algorithm,
+            backend=self._device.name,
+            seed=self._settings.seed,
+            seconds=self._budget.elapsed(),
+            rounding=problem.travel.rounding,
+            backend_reason=self._reason,
+            threads=self._settings.threads,
+            iterations=self._budget.iteration,
+            steps=search.steps if search else 0,
+            stopped=self._stopped,
+            history=tuple(search.history) if search else (),
+        )
+        return Plan(problem, plan.routes, plan.unserved, plan.cost, run)
+
+
+def solving(problem: Problem, settings: Settings, device: Device, **options: Any) -> Task[Plan]:
+    """All the stages of a `Solve`, whose options these are."""
+    solve = Solve(problem, settings, device, **options)
+    solve.prepare()
+    yield from solve.search()
+    return solve.finish()
 
 
 def _pack(problem: Problem, budget: Budget) -> Packed:

@@ -49,12 +49,15 @@ def is_glob(path: str) -> bool:
 
 
 def read_input(path: str) -> bytes:
-    with blame(path):
-        if os.path.isdir(path):
-            raise InputError("there is no problem file in this folder")
-        if is_glob(path) and not os.path.lexists(path):
-            raise InputError("no problem file matches")
+    try:
         return content(path)
+    except InputError as error:
+        cause = str(error)
+    if os.path.isdir(path):
+        cause = "there is no problem file in this folder"
+    elif is_glob(path) and not os.path.lexists(path):
+        cause = "no problem file matches"
+    raise InputError(f"{path}: {cause}")
 
 
 def is_summary(path: str) -> bool:

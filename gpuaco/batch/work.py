@@ -86,7 +86,7 @@ class Attempt:
     def __init__(self, item: Item, order: Order) -> None:
         self.item, self._order = item, order
         self._state: Any = None
-        """The problem, then its plan, then the result; or an error."""
+        """In turn the problem, its `Solve`, its plan and the result; or an error."""
         self._doubts: tuple[str, ...] = ()
         self._seconds = 0.0
 
@@ -110,8 +110,8 @@ class Attempt:
         with self:
             self._state, self._doubts = _problem(self.item, self._order)
 
-    def solve(self, device: Share, stop: threading.Event) -> Task[None]:
-        from gpuaco.algorithms.solving import solving
+    def prepare(self, device: Share, stop: threading.Event) -> None:
+        from gpuaco.algorithms.solving import Solve
 
         def heed(_: object) -> None:
             if stop.is_set():
@@ -119,10 +119,20 @@ class Attempt:
 
         with self as sound:
             if sound:
-                device.customers, settings = len(self._state.customers), self._order.settings
-                self._state = yield from solving(
-                    self._state, settings, device, reason=device.reason, on_progress=heed
-                )
+                problem, settings = self._state, self._order.settings
+                device.customers = len(problem.customers)
+                self._state = Solve(problem, settings, device, reason=device.reason, on_progress=heed)
+                self._state.prepare()
+
+    def search(self) -> Task[None]:
+        with self as sound:
+            if sound:
+                yield from self._state.search()
+
+    def finish(self) -> None:
+        with self as sound:
+            if sound:
+                self._state = self._state.finish()
 
     def outcome(self) -> Outcome:
         with self as sound:
@@ -134,7 +144,9 @@ class Attempt:
 def attempt(item: Item, order: Order, device: Share, stop: threading.Event) -> Task[Outcome]:
     stages = Attempt(item, order)
     stages.read()
-    yield from stages.solve(device, stop)
+    stages.prepare(device, stop)
+    yield from stages.search()
+    stages.finish()
     return stages.outcome()
 
 
