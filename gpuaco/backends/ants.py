@@ -19,6 +19,7 @@ _ELEMENT_SIZES = {
     for name, hint in fields(Ant).items()
     if (element := element_of(hint))
 }
+_NO_INSTANCE = dict.fromkeys(fields(Instance), 0)
 _WORDS = {name: field[1] // 8 for name, field in dict(dtype(Ant).fields or ()).items()}
 """Where each of an ant's pointers lies in its record."""
 
@@ -29,13 +30,13 @@ class Resident:
     def __init__(self, device: Device, packed: Packed, whole: Resident | None = None) -> None:
         self.device, self.packed, self._whole = device, packed, whole
         self._buffers: dict[int, Buffer] = dict(whole._buffers) if whole else {}
-        values = dict.fromkeys(fields(Instance), 0)
+        values = _NO_INSTANCE | packed.scalars
         for name, array in packed.arrays.items():
             if array.size:
                 if id(array) not in self._buffers:
                     self._buffers[id(array)] = device.upload(array)
                 values[name] = self._buffers[id(array)].address
-        self._header = device.upload(np.array([tuple((values | packed.scalars).values())], dtype(Instance)))
+        self._header = device.upload(np.array([tuple(values.values())], dtype(Instance)))
         self.address = self._header.address
 
 

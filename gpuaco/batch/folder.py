@@ -197,7 +197,7 @@ class Folder:
         )
 
     def _note(self, number: int, row: Row) -> None:
-        self._roster.note(number, row.cells())
+        self._roster.note(number, _csv_line(row.cells()))
         self.counts[row.status] += 1
         self.kept += row.kept
         self.watch(row)
@@ -206,18 +206,15 @@ class Folder:
 
     def _write_summary(self) -> None:
         started = time.perf_counter()
-        write_atomically(self.path / SUMMARY, self._summary_lines())
+        write_atomically(self.path / SUMMARY, itertools.chain([_csv_line(COLUMNS)], self._roster.rows()))
         now = time.perf_counter()
         self._summary_due = now + max(_SUMMARY_SECONDS, 100 * (now - started))
 
-    def _summary_lines(self) -> Iterator[bytes]:
-        line = io.StringIO()
-        writer = csv.writer(line)
-        for cells in itertools.chain([list(COLUMNS)], self._roster.rows()):
-            writer.writerow([as_text(cell) if isinstance(cell, str) else cell for cell in cells])
-            yield line.getvalue().encode("utf-8", "backslashreplace")
-            line.seek(0)
-            line.truncate()
+
+def _csv_line(cells: Sequence[Any]) -> bytes:
+    line = io.StringIO()
+    csv.writer(line).writerow([as_text(cell) if isinstance(cell, str) else cell for cell in cells])
+    return line.getvalue().encode("utf-8", "backslashreplace")
 
 
 def _real_path(path: str, resolve: Callable[[str], str]) -> str:

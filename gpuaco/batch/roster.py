@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import json
 import os
 import sqlite3
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator
 
 _TABLES = """
     PRAGMA cache_size = -512;
     PRAGMA journal_mode = OFF;
     CREATE TABLE inputs (argument INTEGER, path BLOB, real BLOB UNIQUE, PRIMARY KEY (argument, path));
     CREATE TABLE names (folded BLOB PRIMARY KEY, name BLOB, taken INTEGER) WITHOUT ROWID;
-    CREATE TABLE rows (number INTEGER PRIMARY KEY, cells TEXT);
+    CREATE TABLE rows (number INTEGER PRIMARY KEY, line BLOB);
 """
 
 
@@ -44,12 +42,13 @@ class Roster:
             ON CONFLICT (folded) DO UPDATE SET taken = 1 WHERE NOT taken AND name = excluded.name"""
         return bool(self._database.execute(statement, _spellings(name)).rowcount)
 
-    def note(self, number: int, cells: Sequence[Any]) -> None:
-        self._database.execute("INSERT INTO rows VALUES (?, ?)", (number, json.dumps(cells)))
+    def note(self, number: int, line: bytes) -> None:
+        """An input's line of the summary."""
+        self._database.execute("INSERT INTO rows VALUES (?, ?)", (number, line))
 
-    def rows(self) -> Iterator[list[Any]]:
-        for (cells,) in self._database.execute("SELECT cells FROM rows ORDER BY number"):
-            yield json.loads(cells)
+    def rows(self) -> Iterator[bytes]:
+        for (line,) in self._database.execute("SELECT line FROM rows ORDER BY number"):
+            yield line
 
     def close(self) -> None:
         self._database.close()

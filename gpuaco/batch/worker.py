@@ -28,6 +28,7 @@ from gpuaco.batch.work import Attempt, Item, Order, out_of_memory
 from gpuaco.model.errors import BackendError
 from gpuaco.model.generate import generate
 from gpuaco.packed.pack import pack
+from gpuaco.packed.tables import tables
 
 _SECONDS_IN_HAND = 0.2
 """A worker on the CPU holds about this much work, so that it never waits for its next problem."""
@@ -163,6 +164,7 @@ def _load_ahead() -> None:
     for module in (*ours, "highspy", "numpy.ma"):  # np.unique and np.median import the last
         importlib.import_module(module)
     pack(generate(2))
+    tables(True)
     gc.freeze()  # spares each collection all that is loaded
     gc.set_threshold(20_000)  # more objects than a small problem makes and frees
 

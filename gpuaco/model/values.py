@@ -116,6 +116,8 @@ def choice(value: Any, key: str, options: Collection[str]) -> Any:
 
 
 def is_list(value: Any) -> bool:
+    if type(value) is list or type(value) is tuple:
+        return True
     if isinstance(value, np.ndarray):
         return value.ndim > 0
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)

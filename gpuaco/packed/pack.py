@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from gpuaco.model.problem import Problem
 from gpuaco.native.structs import dtype, fields
-from gpuaco.packed.columns import Customers, Vehicle, fleet_of, smallest
+from gpuaco.packed.columns import Customers, Vehicle, fleet_of, largest, smallest
 from gpuaco.packed.kinds import kind_of
 from gpuaco.packed.layout import NO_PRIORITY, REQUIRED, Kind, Period, Preference, Site
 from gpuaco.packed.near import Windows, near_positions
@@ -77,7 +77,7 @@ def pack(problem: Problem, check: Callable[[], None] = lambda: None, *, hurried:
         "first_place": depots,
     }
     return Packed(
-        arrays=arrays | roads.arrays | tables(),
+        arrays=arrays | roads.arrays | tables(is_curved(problem)),
         scalars=scalars,
         flags=_tier(problem, customers, fleet) + (("sparse",) if roads.sparse else ()),
         members=order,
@@ -151,7 +151,8 @@ def _sites(customers: Customers, fleet: list[Vehicle], units: Units) -> tuple[Re
     sites["open"] = np.minimum(units.openings(customers.open), sites["close"])
     sites["service"] = units.durations(customers.service)
     # One whose window misses the working day takes longer than there is, which no route survives.
-    sites["service"][(closes < 0) | (customers.open > units.end)] = units.horizon
+    if smallest(closes) < 0 or largest(customers.open) > units.end:
+        sites["service"][(closes < 0) | (customers.open > units.end)] = units.horizon
     sites["prize"], sites["priority"] = REQUIRED, NO_PRIORITY
     if customers.prize is not None and units.prizes is not None:
         sites["prize"] = np.where(np.isnan(customers.prize), REQUIRED, np.rint(units.prizes * units.cost))

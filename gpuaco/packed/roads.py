@@ -70,13 +70,11 @@ class Roads:
         size = len(self._places)
         distances = np.zeros((size + 1, size + 1), np.int64)
         durations = np.zeros_like(distances) if self._units.two_matrices else distances
-        everywhere, rows = np.arange(size), max(1, _BLOCK // size)
+        rows = max(1, _BLOCK // size)
         for start in range(0, size, rows):
             check()
             block = slice(start, min(start + rows, size))
-            distances[block, :size], durations[block, :size] = self._computed(
-                everywhere[block, None], everywhere
-            )
+            distances[block, :size], durations[block, :size] = self._computed((block, None), slice(None))
         distances_in = _transposed(distances, check) if given else distances
         durations_in = distances_in if durations is distances else _transposed(durations, check)
         self.arrays = {

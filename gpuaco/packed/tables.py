@@ -15,18 +15,19 @@ _MARGIN = 1 + 2e-5
 
 
 @functools.cache
-def tables() -> dict[str, NDArray[np.float32]]:
+def tables(normal: bool) -> dict[str, NDArray[np.float32]]:
+    """Those of the normal distribution are only for problems with variances."""
     size = 1 << TABLE_BITS
     exponential = [-math.log((row + 0.5) / size) for row in range(size)]
     reach = NORMAL_REACH * NORMAL_STEPS
-    deviations = [row / NORMAL_STEPS for row in range(-reach, reach + 2)]
+    deviations = [row / NORMAL_STEPS for row in range(-reach, reach + 2)] if normal else []
     columns = {
         "exponential": exponential,
         "gumbel": [-math.log(value) for value in exponential],
         "normal_loss": [_MARGIN * _loss(z) for z in deviations[reach:]],
         "normal_spread": [max(_tail(z) - _loss(z) * (z + _loss(z)), 0.0) for z in deviations],
     }
-    return {name: np.array(column, np.float32) for name, column in columns.items()}
+    return {name: np.array(column, np.float32) for name, column in columns.items() if column}
 
 
 def _tail(z: float) -> float:
