@@ -46,7 +46,7 @@ class _Line(logging.Handler):
         self._out: BinaryIO = os.fdopen(os.dup(1), "wb")
         os.dup2(2, 1)
         self._sending = threading.Lock()
-        self._room = 0
+        self.room = 0
         self.stop = threading.Event()
 
     def send(self, *messages: object) -> None:
@@ -59,8 +59,8 @@ class _Line(logging.Handler):
             _vanish()
 
     def invite(self, room: int) -> None:
-        if room != self._room:
-            self._room = room
+        if room != self.room:
+            self.room = room
             self.send(room)
 
     def emit(self, record: logging.LogRecord) -> None:
@@ -97,7 +97,7 @@ def _serve_cpu(line: _Line, station: Station, order: Order) -> None:
     line.listen(waiting.put)
     line.invite(1)
     while True:
-        for items in _groups(waiting.get(), order):
+        for items in _groups(waiting.get(), order, line.room):
             try:
                 _solve_together(line, bench, order, items)
             except MemoryError:
@@ -106,13 +106,14 @@ def _serve_cpu(line: _Line, station: Station, order: Order) -> None:
                 line.send(out_of_memory(items[0]))
 
 
-def _groups(items: list[Item], order: Order) -> list[list[Item]]:
+def _groups(items: list[Item], order: Order, room: int) -> list[list[Item]]:
     """Only problems that are sure to be quick may keep each other's results waiting."""
     limit, iterations = order.settings.time_limit, order.settings.iterations
     brief = (limit is not None and limit <= _BRIEF_SECONDS) or iterations in range(_BRIEF_ITERATIONS + 1)
-    if brief and all(len(item.payload) < _SMALL_BYTES for item in items):
-        return [items]
-    return [[item] for item in items]
+    small = all(len(item.payload) < _SMALL_BYTES for item in items)
+    # More problems come when half of those in hand are done, and must not wait for the other half.
+    size = -(-room // 2) if brief and small else 1
+    return [items[start : start + size] for start in range(0, len(items), size)]
 
 
 def _solve_together(line: _Line, bench: Workbench, order: Order, items: list[Item]) -> None:
