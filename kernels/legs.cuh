@@ -15,21 +15,29 @@ LANE f64 arcsine(f64 x) {
     return factor * x * (1.0 + square * series);
 }
 
-// Without matrices, one number is both the distance and the duration.
-LANE CALLED i64 computed_leg(const Instance& p, int source, int target) {
-    if (target == p.places - 1) return 0;
-    const f64 *a = p.points + 3 * source, *b = p.points + 3 * target;
+// A double that is too large for an integer has no fraction.
+LANE f64 rounded_down(f64 x) { return x < 1e18 ? f64(i64(x)) : x; }
+
+// In the user's units, or under DIMACS in tenths of them.
+LANE f64 length_between(const f64* a, const f64* b, f64 diameter, int rounding) {
     const f64 dx = a[0] - b[0], dy = a[1] - b[1];
     f64 length;
-    if (p.diameter > 0.0) {
+    if (diameter > 0.0) {
         const f64 dz = a[2] - b[2];
-        length = p.diameter * arcsine(lesser(0.5 * square_root(dx * dx + dy * dy + dz * dz), 1.0));
+        length = diameter * arcsine(lesser(0.5 * square_root(dx * dx + dy * dy + dz * dz), 1.0));
     } else {
         length = square_root(dx * dx + dy * dy);
     }
-    if (p.rounding == DIMACS) length = f64(i64(10.0 * length + 1e-9));
-    else if (p.rounding == NEAREST) length = f64(i64(length + (0.5 + 1e-9)));
-    return i64(length * p.length_scale + 0.99);
+    if (rounding == DIMACS) return rounded_down(10.0 * length + 1e-9);
+    if (rounding == NEAREST) return rounded_down(length + (0.5 + 1e-9));
+    return length;
+}
+
+// Without matrices, one number is both the distance and the duration.
+LANE CALLED i64 computed_leg(const Instance& p, int source, int target) {
+    if (target == p.places - 1) return 0;
+    const f64 length = length_between(p.points + 3 * source, p.points + 3 * target, p.diameter, p.rounding);
+    return i64(lesser(length * p.length_scale + 0.99, f64(p.horizon)));
 }
 
 // No launch writes a matrix, so the load need not wait for the stores before it.

@@ -17,6 +17,7 @@ from gpuaco.model.plan import Plan, Progress, Run
 from gpuaco.model.pricing import Tour
 from gpuaco.model.problem import Problem
 from gpuaco.native import library
+from gpuaco.packed.chart import LOOPS
 from gpuaco.packed.pack import pack
 from gpuaco.packed.packed import Packed, Tours
 from gpuaco.search import descent
@@ -70,10 +71,16 @@ class Solve:
         problem, budget, device = self._problem, self._budget, self._device
         with self:
             if problem.customers:
-                packed = _pack(problem, budget)
-                modules = {*self._algorithm.libraries, *([descent.LIBRARY] if self._initial else [])}
-                budget.started += _compile(device, packed.flags, modules)
+                packed = _pack(problem, budget, self._compile)
                 self._search = Search(problem, packed, device, self._settings.seed, budget, self._on_progress)
+
+    def _compile(self, flags: tuple[str, ...]) -> None:
+        """No time limit counts this."""
+        started, device = time.perf_counter(), self._device
+        modules = [*self._algorithm.libraries, *([descent.LIBRARY] if self._initial else [])]
+        library.prepare([(LOOPS, ()), *device.libraries(flags), *[(module, flags) for module in modules]])
+        device.prepare(flags)
+        self._budget.started += time.perf_counter() - started
 
     def search(self) -> Task[None]:
         with self:
@@ -114,21 +121,13 @@ def solving(problem: Problem, settings: Settings, device: Device, **options: Any
     return solve.finish()
 
 
-def _pack(problem: Problem, budget: Budget) -> Packed:
-    """A small problem takes a few milliseconds, and is always packed."""
+def _pack(problem: Problem, budget: Budget, prepare: Callable[[tuple[str, ...]], None]) -> Packed:
+    """A small problem takes a millisecond or two, and is always packed."""
     customers = len(problem.customers)
     if customers <= 200:
-        return pack(problem)
+        return pack(problem, prepare=prepare)
     budget.check()
-    return pack(problem, budget.check, hurried=budget.seconds_left() < 1 + 1e-4 * customers)
-
-
-def _compile(device: Device, flags: tuple[str, ...], modules: set[str]) -> float:
-    """Returns the seconds that it took, which no time limit counts."""
-    started = time.perf_counter()
-    library.prepare([*device.libraries(flags), *((module, flags) for module in sorted(modules))])
-    device.prepare(flags)
-    return time.perf_counter() - started
+    return pack(problem, budget.check, hurried=budget.seconds_left() < 1 + 1e-4 * customers, prepare=prepare)
 
 
 def _warm_start(search: Search, initial: Sequence[Tour]) -> None:

@@ -13,8 +13,8 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from gpuaco.backends.device import Task
-from gpuaco.batch.share import Share, Workbench
+from gpuaco.backends.device import Device, Task
+from gpuaco.batch.share import Share
 from gpuaco.batch.slices import Request, Slicer
 from gpuaco.batch.work import Item, Order, Outcome, attempt, out_of_memory
 
@@ -44,22 +44,23 @@ class Merger:
 
     def __init__(
         self,
-        bench: Workbench,
+        device: Device,
         order: Order,
         stop: threading.Event,
         deliver: Callable[[Outcome], None],
         invite: Callable[[int], None] = lambda room: None,
+        reason: str = "",
     ) -> None:
-        self._bench, self._order, self._stop = bench, order, stop
+        self._device, self._order, self._stop, self._reason = device, order, stop, reason
         self._deliver, self._invite = deliver, invite
-        self._width, settings = bench.device.workers, order.settings
+        self._width, settings = device.workers, order.settings
         self._timed = settings.iterations is None
         self._most, seconds = MOST_PROBLEMS, _LONGEST_SLICE
         if self._timed or settings.time_limit is not None:
             limit = _USUAL_TIME_LIMIT if settings.time_limit is None else settings.time_limit
             self._most = max(int(min(self._most, limit / _HOST_SECONDS, 2 * self._width / _FEWEST_ANTS)), 2)
             seconds = min(max(_SLICE_SHARE * limit, _SHORTEST_SLICE), _LONGEST_SLICE)
-        self._slicer = Slicer(bench.device, seconds, round_up=self._timed)
+        self._slicer = Slicer(device, seconds, round_up=self._timed)
         self._fitting = float(self._most)
         self._changed = threading.Condition()
         self._waiting: deque[Item] = deque()
@@ -127,7 +128,7 @@ class Merger:
             item = self._waiting.popleft()
             # Under iterations a problem must see the device as it would alone.
             ants = min(max(2 * self._width // crowd, 1), self._width) if self._timed else self._width
-            share = Share(self._bench, min(ants, self._fewer_ants.pop(item.number, ants)))
+            share = Share(self._device, min(ants, self._fewer_ants.pop(item.number, ants)), self._reason)
             seat = _Seat(item, share, attempt(item, self._order, share, self._stop), alone=not self._seats)
             for other in self._seats[:1]:
                 other.alone = False

@@ -6,38 +6,19 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from gpuaco.algorithms.registry import find
 from gpuaco.backends.device import Buffer, Device, Launch
-from gpuaco.native import library
-
-
-class Workbench:
-    """A worker's device, and the kernel variants that are ready on it."""
-
-    def __init__(self, device: Device, algorithm: str, reason: str = "") -> None:
-        self.device, self.reason = device, reason
-        self._modules = find(algorithm).libraries
-        self._ready: set[tuple[str, ...]] = set()
-
-    def warm(self, flags: tuple[str, ...]) -> None:
-        """The first worker on a machine to need a variant compiles it, and the rest find it in the cache."""
-        if flags not in self._ready:
-            library.prepare([*self.device.libraries(flags), *((name, flags) for name in self._modules)])
-            self.device.prepare(flags)
-            self._ready.add(flags)
+from gpuaco.native.library import Key
 
 
 class Share:
-    """A `Device` whose `workers` are this problem's share of the ants."""
+    """A `Device` whose `workers` are this problem's share of the ants. `reason` is why this back end."""
 
-    def __init__(self, bench: Workbench, workers: int) -> None:
-        self._bench, self._device = bench, bench.device
-        self.name, self.workers, self.reason = bench.device.name, workers, bench.reason
+    def __init__(self, device: Device, workers: int, reason: str = "") -> None:
+        self._device = device
+        self.name, self.workers, self.reason = device.name, workers, reason
         self.customers = 0
 
-    def libraries(self, flags: tuple[str, ...]) -> list[library.Key]:
-        # A solve asks this just before it compiles, with its clock stopped.
-        self._bench.warm(flags)
+    def libraries(self, flags: tuple[str, ...]) -> list[Key]:
         return self._device.libraries(flags)
 
     def prepare(self, flags: tuple[str, ...]) -> None:

@@ -14,6 +14,7 @@ from gpuaco.model.errors import BackendError, InputError
 
 if TYPE_CHECKING:
     from gpuaco.algorithms.settings import Settings
+    from gpuaco.algorithms.solving import Solve
     from gpuaco.backends.device import Task
     from gpuaco.batch.share import Share
     from gpuaco.model.plan import Plan
@@ -85,15 +86,18 @@ class Attempt:
 
     def __init__(self, item: Item, order: Order) -> None:
         self.item, self._order = item, order
-        self._state: Any = None
-        """In turn the problem, its `Solve`, its plan and the result; or an error."""
+        self._problem: Problem
+        self._solve: Solve
+        self._plan: Plan
+        self._result: Plan | Document
+        self._error: Exception | None = None
         self._doubts: tuple[str, ...] = ()
         self._seconds = 0.0
 
     def __enter__(self) -> bool:
         """Times a stage, and says whether all before it went well."""
         self._seconds -= time.perf_counter()
-        return not isinstance(self._state, Exception)
+        return self._error is None
 
     def __exit__(self, _: object, error: BaseException | None, __: object) -> bool:
         self._seconds += time.perf_counter()
@@ -103,12 +107,12 @@ class Attempt:
             or getattr(error, "sticky", False)
         ):
             return False
-        self._state = _portable(error)
+        self._error = _portable(error)
         return True
 
     def read(self) -> None:
         with self:
-            self._state, self._doubts = _problem(self.item, self._order)
+            self._problem, self._doubts = _problem(self.item, self._order)
 
     def prepare(self, device: Share, stop: threading.Event) -> None:
         from gpuaco.algorithms.solving import Solve
@@ -119,26 +123,27 @@ class Attempt:
 
         with self as sound:
             if sound:
-                problem, settings = self._state, self._order.settings
-                device.customers = len(problem.customers)
-                self._state = Solve(problem, settings, device, reason=device.reason, on_progress=heed)
-                self._state.prepare()
+                device.customers = len(self._problem.customers)
+                settings = self._order.settings
+                self._solve = Solve(self._problem, settings, device, reason=device.reason, on_progress=heed)
+                self._solve.prepare()
 
     def search(self) -> Task[None]:
         with self as sound:
             if sound:
-                yield from self._state.search()
+                yield from self._solve.search()
 
     def finish(self) -> None:
         with self as sound:
             if sound:
-                self._state = self._state.finish()
+                self._plan = self._solve.finish()
+                del self._solve  # and with it the device's memory
 
     def outcome(self) -> Outcome:
         with self as sound:
             if sound:
-                self._state = _result(self._state, self.item)
-        return Outcome(self.item.number, self._state, self._doubts, self._seconds)
+                self._result = _result(self._plan, self.item)
+        return Outcome(self.item.number, self._error or self._result, self._doubts, self._seconds)
 
 
 def attempt(item: Item, order: Order, device: Share, stop: threading.Event) -> Task[Outcome]:

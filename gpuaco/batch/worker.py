@@ -22,12 +22,10 @@ from typing import Any, BinaryIO, NoReturn
 
 from gpuaco.backends.device import Device, Task
 from gpuaco.backends.host import CpuDevice
-from gpuaco.batch.share import Share, Workbench
+from gpuaco.batch.share import Share
 from gpuaco.batch.stations import Station
 from gpuaco.batch.work import Attempt, Item, Order, out_of_memory
 from gpuaco.model.errors import BackendError
-from gpuaco.model.generate import generate
-from gpuaco.packed.pack import pack
 from gpuaco.packed.tables import tables
 
 _SECONDS_IN_HAND = 0.2
@@ -92,14 +90,14 @@ def _vanish() -> NoReturn:
 
 
 def _serve_cpu(line: _Line, station: Station, order: Order) -> None:
-    bench = Workbench(CpuDevice(station.threads), order.settings.algorithm, station.reason)
+    device = Share(CpuDevice(station.threads), station.threads, station.reason)
     waiting: queue.SimpleQueue[list[Item]] = queue.SimpleQueue()
     line.listen(waiting.put)
     line.invite(1)
     while True:
         for items in _groups(waiting.get(), order, line.room):
             try:
-                _solve_together(line, bench, order, items)
+                _solve_together(line, device, order, items)
             except MemoryError:
                 if len(items) > 1:
                     raise  # the batch hands them out again in smaller company
@@ -116,16 +114,16 @@ def _groups(items: list[Item], order: Order, room: int) -> list[list[Item]]:
     return [items[start : start + size] for start in range(0, len(items), size)]
 
 
-def _solve_together(line: _Line, bench: Workbench, order: Order, items: list[Item]) -> None:
+def _solve_together(line: _Line, device: Share, order: Order, items: list[Item]) -> None:
     """Stage by stage, since the short stages go a quarter quicker while their code is in the cache."""
     attempts, solved = [Attempt(item, order) for item in items if not line.stop.is_set()], []
     for attempt in attempts:
         attempt.read()
     for attempt in attempts:
-        attempt.prepare(Share(bench, bench.device.workers), line.stop)
+        attempt.prepare(device, line.stop)
     for attempt in attempts:
         if not line.stop.is_set():
-            _run(attempt.search(), bench.device, line.stop)
+            _run(attempt.search(), device, line.stop)
             solved.append(attempt)
     for attempt in solved:
         attempt.finish()
@@ -153,8 +151,8 @@ def _serve_gpu(line: _Line, index: int, order: Order) -> None:
         raise BackendError(found.message)
     # The launching thread must not wait long for the interpreter while others do host work.
     sys.setswitchinterval(2e-4)
-    bench = Workbench(CudaDevice(index), order.settings.algorithm, f"GPU {index}: {found.message}")
-    merger = Merger(bench, order, line.stop, line.send, line.invite)
+    reason = f"GPU {index}: {found.message}"
+    merger = Merger(CudaDevice(index), order, line.stop, line.send, line.invite, reason)
     line.listen(merger.add)
     merger.serve()
 
@@ -164,7 +162,7 @@ def _load_ahead() -> None:
     ours = ("gpuaco.algorithms.solving", "gpuaco.formats", "gpuaco.report.json_text")
     for module in (*ours, "highspy", "numpy.ma"):  # np.unique and np.median import the last
         importlib.import_module(module)
-    pack(generate(2))
+    tables(False)
     tables(True)
     gc.freeze()  # spares each collection all that is loaded
     gc.set_threshold(20_000)  # more objects than a small problem makes and frees

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+from itertools import chain
 from typing import Any
 
 import msgspec
@@ -15,7 +16,7 @@ from gpuaco.model.errors import InputError
 
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.S)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
-_NOT_MARKS = _NOT_BRACKETS.replace(b'"', b"")
+_NOT_MARKS = _NOT_BRACKETS.translate(None, b'":')
 _START = re.compile(r'\s*+(//.*+\s*+)*+(\{|\[\s*([\[\]{"\d-]|$))')
 _BLOCK = 1 << 20
 _DECODER = msgspec.json.Decoder()
@@ -57,15 +58,28 @@ def _parsed_quickly(text: str) -> Any:
         marks = text.encode().translate(None, _NOT_MARKS)
     except (msgspec.DecodeError, UnicodeEncodeError, RecursionError):
         return None
-    # A repeated key would have lost its quotation marks.
-    if msgspec.json.encode(document).translate(None, _NOT_MARKS) != marks:
+    bare = b"".join(marks.replace(b'""', b"").split(b'"')[::2])
+    brackets = bare.replace(b":", b"")
+    if not _has_keys(document, len(bare) - len(brackets)):  # one was repeated
         return None
-    # No bracket is inside a string if all quotation marks stand in pairs. Each pass takes off a level or two.
-    brackets = marks.replace(b'""', b"")
+    # Each pass takes off a level or two.
     for _ in range(limits.NESTING // 2):
         if not (brackets := brackets.replace(b"[]", b"").replace(b"{}", b"")):
             return document
     return None
+
+
+def _has_keys(document: Any, count: int) -> bool:
+    """Whether its objects have so many keys in all. It looks no deeper than it must."""
+    level = [document]
+    while level:
+        objects = [value for value in level if type(value) is dict]
+        count -= sum(map(len, objects))
+        if not count:
+            return True
+        lists = [value for value in level if type(value) is list]
+        level = list(chain(*lists, *map(dict.values, objects)))
+    return False
 
 
 def _check_shape(text: str) -> None:

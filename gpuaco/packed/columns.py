@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from itertools import chain
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,15 +42,12 @@ def _optional(values: Sequence[Any]) -> Floats | None:
     return None if values.count(None) == len(values) else _floats(values, math.nan)
 
 
-def _table(rows: Sequence[Sequence[float]], width: int) -> Floats:
-    return np.fromiter(chain.from_iterable(rows), np.float64, len(rows) * width).reshape(-1, width)
-
-
 class Wishes:
     """The preferred windows. `due` is when a start becomes late, and a side that is open has no cost."""
 
     def __init__(self, customers: Sequence[Customer], timing: Timing, service: Floats) -> None:
-        self.open, self.due = _table([c.preferred or _NO_PREFERENCE for c in customers], 2).T
+        times = chain.from_iterable([c.preferred or _NO_PREFERENCE for c in customers])
+        self.open, self.due = np.fromiter(times, np.float64, 2 * len(customers)).reshape(-1, 2).T
         if timing.late_at == "end":
             self.due = self.due - service
         self.early_cost = _floats([c.early_cost for c in customers], timing.early_cost)
@@ -59,27 +57,35 @@ class Wishes:
 
 
 class Customers:
-    """`open` includes any wait for the preferred window."""
+    """`columns` has the openings, the closings, the service times and each load dimension, a row each.
+
+    An opening includes any wait for the preferred window.
+    """
 
     def __init__(self, problem: Problem, check: Callable[[], None]) -> None:
         customers, timing = problem.customers, problem.timing
         self.count = len(customers)
-        self.open, self.close = _table([c.window for c in customers], 2).T
+        times = [c.window[0] for c in customers], [c.window[1] for c in customers]
         check()
-        self.service = np.array([c.service for c in customers])
-        self.demand = _table([c.demand for c in customers], problem.dimensions)
+        services = [c.service for c in customers]
+        self.total_service: float = sum(services)
+        self.demands = [[c.demand[k] for c in customers] for k in range(problem.dimensions)]
+        check()
+        self.columns = np.array([*times, services, *self.demands], np.float64)
+        self.open, self.close = self.columns[0], self.columns[1]
         check()
         self.prize = _optional([c.prize for c in customers])
         self.priority = _optional([c.priority for c in customers])
         self.skills = [c.skills for c in customers]
         check()
-        self.wishes = Wishes(customers, timing, self.service) if any(c.preferred for c in customers) else None
+        wishful = any(map(attrgetter("preferred"), customers))
+        self.wishes = Wishes(customers, timing, self.columns[2]) if wishful else None
         self.early_costs = self.late_costs = 0.0
         """Per time unit, of all customers together."""
         if self.wishes:
             self.early_costs, self.late_costs = self.wishes.early_cost.sum(), self.wishes.late_cost.sum()
             if timing.early == "wait":
-                self.open = np.maximum(self.open, self.wishes.open)
+                np.maximum(self.open, self.wishes.open, out=self.open)
 
 
 class Vehicle(NamedTuple):

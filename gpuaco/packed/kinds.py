@@ -8,26 +8,27 @@ from typing import Any
 from gpuaco.model.problem import Problem
 from gpuaco.model.speeds import SpeedProfile
 from gpuaco.packed.columns import Vehicle
-from gpuaco.packed.units import Units, limit
+from gpuaco.packed.rounding import limit, rounded_up
+from gpuaco.packed.units import Units
 
 
 def kind_of(problem: Problem, vehicle: Vehicle, units: Units) -> dict[str, Any]:
     """The fields of a `Kind`."""
     given, nowhere = vehicle.given, len(problem.depots) + len(problem.customers)
-    due, first = units.closings(vehicle.due), units.openings(vehicle.first)
+    due, first = units.closing(vehicle.due), units.opening(vehicle.first)
     last = _last_departure(problem, vehicle, units)
     usable = due >= 0 and last >= first - 1 and vehicle.lead_duration < math.inf
     return {
         "capacity": units.capacities(vehicle)[0],
         "fixed_cost": round(given.fixed_cost * units.cost),
-        "max_distance": limit(vehicle.max_distance, units.distance),
-        "max_duration": limit(vehicle.max_duration, units.time),
+        "max_distance": limit(vehicle.max_distance * units.distance),
+        "max_duration": limit(vehicle.max_duration * units.time),
         "first_departure": first,
         "last_departure": max(last, first),
-        "lead_distance": units.distances(vehicle.lead_distance),
-        "lead_duration": units.durations(vehicle.lead_duration),
-        "via_open": units.openings(vehicle.via_open),
-        "via_service": units.durations(given.via_service),
+        "lead_distance": rounded_up(vehicle.lead_distance * units.distance, units.farthest),
+        "lead_duration": units.duration(vehicle.lead_duration),
+        "via_open": units.opening(vehicle.via_open),
+        "via_service": units.duration(given.via_service),
         "due": max(due, 0),
         "distance_rate": given.distance_cost * (units.cost / units.distance),
         "duration_rate": given.duration_cost * (units.cost / units.time),
@@ -46,5 +47,5 @@ def _last_departure(problem: Problem, vehicle: Vehicle, units: Units) -> int:
     if problem.travel.speed_profile:
         lead = SpeedProfile(problem.travel.speed_profile).backward(close, lead)
     if close < units.end:
-        return min(last, units.closings(close) - units.durations(lead))
-    return min(last, units.closings(close - lead))
+        return min(last, units.closing(close) - units.duration(lead))
+    return min(last, units.closing(close - lead))

@@ -11,15 +11,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.model.problem import Problem
+from gpuaco.native.library import load
 from gpuaco.native.structs import dtype, fields
-from gpuaco.packed.columns import Customers, Vehicle, fleet_of, largest, smallest
+from gpuaco.packed.chart import LOOPS
+from gpuaco.packed.columns import Customers, Vehicle, fleet_of, smallest
 from gpuaco.packed.kinds import kind_of
-from gpuaco.packed.layout import NO_PRIORITY, REQUIRED, Kind, Period, Preference, Site
+from gpuaco.packed.layout import Kind, Period
 from gpuaco.packed.near import Windows, near_positions
 from gpuaco.packed.packed import Packed
-from gpuaco.packed.roads import Roads, spatial_order
+from gpuaco.packed.roads import Roads, is_sparse, spatial_order
+from gpuaco.packed.sites import extra_demands, preferences_of, sites_of
 from gpuaco.packed.tables import tables
-from gpuaco.packed.units import Units, rounded_up
+from gpuaco.packed.typical import median, typical_leg
+from gpuaco.packed.units import Units
 
 Records = NDArray[np.void]
 Kinds = list[dict[str, Any]]
@@ -29,40 +33,45 @@ _CAUTION = 1 + 2e-5
 """Variances are raised by more than single precision loses, so no mean time is earlier than `evaluate`'s."""
 
 
-def pack(problem: Problem, check: Callable[[], None] = lambda: None, *, hurried: bool = False) -> Packed:
+def pack(
+    problem: Problem,
+    check: Callable[[], None] = lambda: None,
+    *,
+    hurried: bool = False,
+    prepare: Callable[[tuple[str, ...]], object] = lambda flags: None,
+) -> Packed:
     """`check` is called between short stretches of work, and may raise to end it. There must be customers.
 
-    If `hurried`, a large problem gets rougher neighbours, in a fraction of the time.
+    If `hurried`, a large problem gets rougher neighbours, in a fraction of the time. `prepare` hears of the
+    variant before `LOOPS` is needed, so that it can compile that and the search side by side.
     """
     customers, fleet = Customers(problem, check), fleet_of(problem)
+    flags = _tier(problem, customers, fleet) + (("sparse",) if is_sparse(problem) else ())
     check()
-    units = Units(problem, customers, fleet, check)
-    order, depots = spatial_order(problem), len(problem.depots)
-    roads = Roads(problem, np.concatenate([np.arange(depots), depots + order]), units, check)
+    prepare(flags)
+    units, order = Units(problem, customers, fleet, check), spatial_order(problem)
+    roads = Roads(problem, order, units, check)
     check()
     kinds = [kind_of(problem, vehicle, units) for vehicle in fleet]
-    sites, allowed = _sites(customers, fleet, units)
-    sites, preferences = sites.take(order), _preferences(customers, units, order)
-    check()
-    demands = rounded_up(units.demand.take(order, axis=0), units.load)
-    sites["demand"], sites["place"] = demands[:, 0], np.arange(depots, depots + len(order))
-    sites["remoteness"] = _remoteness(roads, sites, kinds, check)
+    sites, allowed = sites_of(customers, fleet, units, order, len(problem.depots))
+    preferences = preferences_of(customers, units, order)
+    _set_remoteness(roads, sites, kinds, check)
     scalars: dict[str, Any] = _features(problem, customers, fleet, units) | roads.scalars
     pace = units.distance * units.speed / units.time
     rate = min(kind["distance_rate"] * pace + kind["duration_rate"] for kind in kinds)
     wishes = preferences if customers.wishes else None
-    near = near_positions(roads, sites, Windows.of(sites, wishes, scalars["timed"], rate), check, hurried)
+    near = near_positions(roads, Windows.of(sites, wishes, scalars["timed"], rate), check, hurried)
     arrays = {
         "sites": sites,
         "preferences": preferences,
         "kinds": np.array(list(map(_KIND_FIELDS, kinds)), dtype(Kind)),
         "near": near,
-        "extra_demands": demands[:, 1:].copy(),
+        "extra_demands": extra_demands(customers, units, order),
         "extra_capacities": np.array([units.capacities(vehicle)[1:] for vehicle in fleet], np.int64),
         "allowed": allowed,
         "periods": _periods(problem, units),
     }
-    cost, time = _typical_leg(roads, sites, kinds, preferences, near)
+    cost, time = typical_leg(roads, kinds, preferences, near)
     scalars |= {
         "customers": len(sites),
         "slots": max(1, min(len(sites), sum(kind["count"] for kind in kinds))),
@@ -70,16 +79,15 @@ def pack(problem: Problem, check: Callable[[], None] = lambda: None, *, hurried:
         "width": near.shape[1],
         "period_count": len(arrays["periods"]),
         "typical_cost": cost,
-        "typical_load_price": cost / max(_mean(demands), 1.0),
+        "typical_load_price": cost / max(units.mean_demand, 1.0),
         "typical_time_price": cost / time,
         "reach_rate": min(kind["distance_rate"] for kind in kinds),
         "boldness": _boldness(len(sites), units.gaps or (units.prizes is not None and units.prizes.any())),
-        "first_place": depots,
     }
     return Packed(
         arrays=arrays | roads.arrays | tables(is_curved(problem)),
         scalars=scalars,
-        flags=_tier(problem, customers, fleet) + (("sparse",) if roads.sparse else ()),
+        flags=flags,
         members=order,
         roads=roads,
         cost_scale=units.cost,
@@ -125,10 +133,10 @@ def _features(problem: Problem, customers: Customers, fleet: list[Vehicle], unit
     opens, closes = customers.open, customers.close
     if wishes := customers.wishes:
         opens, closes = np.where(wishes.early_cost > 0, wishes.open, opens), np.minimum(closes, wishes.due)
-    loose = _median((np.minimum(closes, units.end) - np.maximum(opens, units.first)).tolist())
+    loose = median((np.minimum(closes, units.end) - np.maximum(opens, units.first)).tolist())
     return {
         "horizon": units.horizon,
-        "last_event": units.openings(units.last_event),
+        "last_event": units.opening(units.last_event),
         "travel_variance": problem.timing.travel_variance * units.time * _CAUTION,
         "service_variance": problem.timing.service_variance * units.time * _CAUTION,
         "extra_dimensions": problem.dimensions - 1,
@@ -142,40 +150,6 @@ def _features(problem: Problem, customers: Customers, fleet: list[Vehicle], unit
         "reversible": loose > 0.5 * (units.end - units.first) or not (timed or customers.late_costs),
         "fewest_vehicles": problem.objective == "vehicles",
     }
-
-
-def _sites(customers: Customers, fleet: list[Vehicle], units: Units) -> tuple[Records, NDArray[np.uint8]]:
-    sites = np.zeros(customers.count, dtype(Site))
-    closes = units.closings(customers.close)
-    sites["close"] = np.maximum(closes, 0)
-    sites["open"] = np.minimum(units.openings(customers.open), sites["close"])
-    sites["service"] = units.durations(customers.service)
-    # One whose window misses the working day takes longer than there is, which no route survives.
-    if smallest(closes) < 0 or largest(customers.open) > units.end:
-        sites["service"][(closes < 0) | (customers.open > units.end)] = units.horizon
-    sites["prize"], sites["priority"] = REQUIRED, NO_PRIORITY
-    if customers.prize is not None and units.prizes is not None:
-        sites["prize"] = np.where(np.isnan(customers.prize), REQUIRED, np.rint(units.prizes * units.cost))
-    if customers.priority is not None:
-        ranks = np.unique(customers.priority, return_inverse=True)[1]
-        sites["priority"] = np.where(np.isnan(customers.priority), NO_PRIORITY, ranks)
-    groups = {skills: number for number, skills in enumerate(dict.fromkeys(customers.skills))}
-    if len(groups) > 1:
-        sites["group"] = [groups[skills] for skills in customers.skills]
-    abilities = [frozenset(v.given.skills) for v in fleet]
-    return sites, np.array([[has.issuperset(needs) for has in abilities] for needs in groups], np.uint8)
-
-
-def _preferences(customers: Customers, units: Units, order: NDArray[np.intp]) -> Records:
-    preferences, wishes = np.zeros(customers.count, dtype(Preference)), customers.wishes
-    if wishes is None:
-        preferences["open"], preferences["close"] = -units.horizon, units.horizon
-        return preferences
-    for name, times in (("open", wishes.open), ("close", wishes.due)):
-        preferences[name] = np.rint(((times - units.origin) * units.time).clip(-units.horizon, units.horizon))
-    preferences["early_rate"] = wishes.early_cost * (units.cost / units.time)
-    preferences["late_rate"] = wishes.late_cost * (units.cost / units.time)
-    return preferences.take(order)
 
 
 def _periods(problem: Problem, units: Units) -> Records:
@@ -194,46 +168,11 @@ def _periods(problem: Problem, units: Units) -> Records:
     return periods
 
 
-def _remoteness(roads: Roads, sites: Records, kinds: Kinds, check: Callable[[], None]) -> NDArray[np.float64]:
-    least: Any = math.inf
-    places = sites["place"].astype(np.intp)
-    for start, end in {(kind["start"], kind["end"]) for kind in kinds}:
+def _set_remoteness(roads: Roads, sites: Records, kinds: Kinds, check: Callable[[], None]) -> None:
+    cheapest: dict[tuple[int, int], tuple[float, float]] = {}
+    for kind in kinds:
+        fixed, rate = cheapest.get(depots := (kind["start"], kind["end"]), (math.inf, math.inf))
+        cheapest[depots] = min(fixed, kind["fixed_cost"]), min(rate, kind["distance_rate"])
+    for depots, costs in cheapest.items():
         check()
-        alike = [kind for kind in kinds if (kind["start"], kind["end"]) == (start, end)]
-        length = roads.legs(start, places)[0] + (roads.legs(places, end)[0] if end < places[0] else 0)
-        fixed, rate = (min(kind[name] for kind in alike) for name in ("fixed_cost", "distance_rate"))
-        least = np.minimum(least, fixed + rate * length)
-    return least * (1 - 1e-6)
-
-
-def _typical_leg(
-    roads: Roads, sites: Records, kinds: Kinds, preferences: Records, near: NDArray[np.int32]
-) -> tuple[float, float]:
-    """The cost and the duration of a leg to a near customer, unmoved by a few huge ones."""
-    stride, places = 1 + len(sites) // 2000, sites["place"]
-    others = places[0] + (near[::stride, :10] >> 1)
-    if len(sites) <= 6:
-        others = np.column_stack([others, np.full(len(sites), kinds[0]["start"])])
-    lengths, times = roads.legs(places[::stride, None], others)
-    distance = _trimmed_mean(lengths)
-    duration = distance if times is lengths else _trimmed_mean(times)
-    cost = _median([kind["distance_rate"] for kind in kinds]) * distance
-    cost += _median([kind["duration_rate"] for kind in kinds]) * duration
-    duration = max(duration, 1.0)
-    cost = cost or float((preferences["late_rate"] + preferences["early_rate"]).mean()) * duration
-    return cost or 0.01 * max(kind["fixed_cost"] for kind in kinds) or 1.0, duration
-
-
-def _trimmed_mean(legs: NDArray[np.int64]) -> float:
-    positive = legs[legs > 0].astype(np.float64)
-    positive.sort()
-    return _mean(np.minimum(positive, 30.0 * positive[len(positive) // 4])) if len(positive) else 0.0
-
-
-def _mean(values: NDArray[Any]) -> float:
-    return float(values.sum(dtype=np.float64)) / values.size
-
-
-def _median(values: list[float]) -> float:
-    values.sort()
-    return (values[(len(values) - 1) // 2] + values[len(values) // 2]) / 2
+        load(LOOPS).lower_remoteness(roads.chart, sites, len(sites), *depots, *costs)

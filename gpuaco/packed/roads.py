@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,13 +10,30 @@ from numpy.typing import NDArray
 
 from gpuaco.model.geometry import EARTH_RADIUS_KM, legs
 from gpuaco.model.problem import Problem
+from gpuaco.native.library import address, load
+from gpuaco.native.structs import dtype, fields
+from gpuaco.packed.chart import LOOPS, Chart
 from gpuaco.packed.layout import DIMACS, EXACT, NEAREST
-from gpuaco.packed.units import Ints, Units
+from gpuaco.packed.rounding import all_rounded_up
+from gpuaco.packed.units import Units
+
+Ints = NDArray[np.int64]
 
 MOST_TABULATED = 2000
 """Above this many places, no matrix is made from coordinates."""
 
 _BLOCK = 1 << 16
+_ROUNDINGS = {"exact": EXACT, "dimacs": DIMACS, "nearest": NEAREST}
+_MATRICES = ("distances", "distances_in", "durations", "durations_in")
+_NO_CHART: dict[str, float] = dict.fromkeys(fields(Chart), 0)
+
+
+def _has_matrices(problem: Problem) -> bool:
+    return problem.travel.distances is not None or problem.travel.durations is not None
+
+
+def is_sparse(problem: Problem) -> bool:
+    return not _has_matrices(problem) and len(problem.depots) + len(problem.customers) > MOST_TABULATED
 
 
 def spatial_order(problem: Problem) -> NDArray[np.intp]:
@@ -37,66 +54,90 @@ def spatial_order(problem: Problem) -> NDArray[np.intp]:
 
 
 class Roads:
-    """Place k is the problem's place `places[k]`. One more place, the last, ends open routes."""
+    """The places are the depots, the customers in this `order`, and one more at which open routes end."""
 
     def __init__(
-        self, problem: Problem, places: NDArray[np.intp], units: Units, check: Callable[[], None]
+        self, problem: Problem, order: NDArray[np.intp], units: Units, check: Callable[[], None]
     ) -> None:
-        self._problem, self._places, self._units = problem, places, units
-        given = problem.travel.distances is not None or problem.travel.durations is not None
-        self.sparse = not given and len(places) > MOST_TABULATED
+        first = len(problem.depots)
+        self._problem, self._units = problem, units
+        self._places = np.concatenate([np.arange(first), first + order])
+        self.sparse, self.two_matrices = is_sparse(problem), units.two_matrices
         self.arrays: dict[str, NDArray[Any]] = {}
-        self.scalars: dict[str, float] = {"places": len(places) + 1}
-        if self.sparse:
-            self._keep_points()
+        self.scalars: dict[str, float] = {"places": len(self._places) + 1, "first_place": first}
+        if _has_matrices(problem):
+            self._convert_matrices(check)
+            self._points = None
         else:
-            self._tabulate(given, check)
+            self._points = self._convert_points()
+        self._chart = self._drawn_chart()
+        self.chart = address(self._chart)
+        """The address of the `Chart` that the compiled loops take."""
+        if self._points is not None and not self.sparse:
+            tabulate = load(LOOPS).tabulate
+            for start, stop in self._blocks(check):
+                tabulate(self.chart, start, stop)
 
     def legs(self, origins: Any, targets: Any) -> tuple[Ints, Ints]:
         """Distances and durations in internal units, for index arrays that broadcast together."""
         if self.sparse:
             return self._computed(origins, targets)
         distances = self.arrays["distances"][origins, targets]
-        return distances, self.arrays["durations"][
-            origins, targets
-        ] if self._units.two_matrices else distances
+        return distances, self.arrays["durations"][origins, targets] if self.two_matrices else distances
 
     def _computed(self, origins: Any, targets: Any) -> tuple[Ints, Ints]:
+        units = self._units
         distances, durations = legs(self._problem, self._places[origins], self._places[targets])
-        scaled = self._units.durations(durations)
-        return self._units.distances(distances) if self._units.two_matrices else scaled, scaled
+        times = all_rounded_up(durations * units.time, units.horizon)
+        lengths = all_rounded_up(distances * units.distance, units.farthest) if self.two_matrices else times
+        return lengths, times
 
-    def _tabulate(self, given: bool, check: Callable[[], None]) -> None:
+    def _blocks(self, check: Callable[[], None]) -> Iterator[tuple[int, int]]:
         size = len(self._places)
-        distances = np.zeros((size + 1, size + 1), np.int64)
-        durations = np.zeros_like(distances) if self._units.two_matrices else distances
         rows = max(1, _BLOCK // size)
         for start in range(0, size, rows):
             check()
-            block = slice(start, min(start + rows, size))
-            distances[block, :size], durations[block, :size] = self._computed((block, None), slice(None))
-        distances_in = _transposed(distances, check) if given else distances
-        durations_in = distances_in if durations is distances else _transposed(durations, check)
-        self.arrays = {
-            "distances": distances,
-            "distances_in": distances_in,
-            "durations": durations,
-            "durations_in": durations_in,
-        }
+            yield start, min(start + rows, size)
 
-    def _keep_points(self) -> None:
-        problem, travel = self._problem, self._problem.travel
+    def _convert_matrices(self, check: Callable[[], None]) -> None:
+        size = len(self._places)
+        distances = np.zeros((size + 1, size + 1), np.int64)
+        durations = np.zeros_like(distances) if self.two_matrices else distances
+        for start, stop in self._blocks(check):
+            block = slice(start, stop)
+            distances[block, :size], durations[block, :size] = self._computed((block, None), slice(None))
+        distances_in = _transposed(distances, check)
+        durations_in = _transposed(durations, check) if self.two_matrices else distances_in
+        self.arrays = dict(zip(_MATRICES, (distances, distances_in, durations, durations_in), strict=True))
+
+    def _convert_points(self) -> NDArray[np.float64]:
+        """On the globe they become points of the unit sphere."""
+        problem, travel, size = self._problem, self._problem.travel, len(self._places)
         assert problem.points is not None
-        x, y = problem.points[self._places].T
+        points, given = np.zeros((size, 3)), problem.points.take(self._places, axis=0)
         if problem.geographic:
-            lon, lat = np.radians(x), np.radians(y)
-            columns = (np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat))
+            lon, lat = np.radians(given.T)
+            points.T[:] = np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)
             self.scalars["diameter"] = 2 * EARTH_RADIUS_KM * travel.detour
         else:
-            columns = (x, y, np.zeros_like(x))
-        self.arrays["points"] = np.column_stack(columns)
-        self.scalars["rounding"] = {"exact": EXACT, "dimacs": DIMACS, "nearest": NEAREST}[travel.rounding]
+            points[:, :2] = given
+        self.scalars["rounding"] = _ROUNDINGS[travel.rounding]
         self.scalars["length_scale"] = self._units.distance / (10 if travel.rounding == "dimacs" else 1)
+        if self.sparse:
+            self.arrays = {"points": points}
+        else:
+            self.arrays = dict.fromkeys(_MATRICES, np.zeros((size + 1, size + 1), np.int64))
+        return points
+
+    def _drawn_chart(self) -> NDArray[np.void]:
+        values = _NO_CHART | self.scalars | {"horizon": self._units.horizon, "sparse": self.sparse}
+        if self._points is not None:
+            values["points"] = address(self._points)
+        if not self.sparse:
+            values |= {
+                name: address(self.arrays[name]) for name in ("distances", "durations", "durations_in")
+            }
+        return np.array([tuple(values.values())], dtype(Chart))
 
 
 def _transposed(matrix: Ints, check: Callable[[], None]) -> Ints:

@@ -1,28 +1,19 @@
-"""Internal units: integers fine enough that rounding never changes what is valid.
-
-Whatever a vehicle uses up is rounded up. Each limit is rounded down, after adding half of the
-tolerance that `evaluate` allows. So a route that is valid here is valid there, and one that meets
-a limit exactly is valid here.
-"""
+"""Internal units: integers as fine as a problem allows, which `rounding.py` then rounds to."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any
+from operator import mul
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gpuaco.model.geometry import base_speed, unrounded
 from gpuaco.model.problem import Problem
-from gpuaco.model.tolerance import CLOCK, RELATIVE, ULPS
 from gpuaco.packed.columns import Customers, Floats, Vehicle, largest
-from gpuaco.packed.layout import NEVER, NORMAL_REACH
+from gpuaco.packed.layout import NORMAL_REACH
+from gpuaco.packed.rounding import closing, limit, rounded_up
 
-Ints = NDArray[np.int64]
-
-_SLACK = 0.01  # of a unit: 0.3 * 10 must not round up to 4
 _TIER = 1024.0
 
 
@@ -31,24 +22,8 @@ def _decimal_scale(largest: float, room: float) -> float:
     return 10.0 ** min(math.floor(math.log10(room) - math.log10(largest)), 300) if largest > 0 else 1.0
 
 
-# Conversions take a number or an array, and NumPy is slow on a single number.
-
-
-def _at_most(values: Any, most: Any) -> Any:
-    return np.minimum(values, most) if isinstance(values, np.ndarray) else min(values, most)
-
-
-def _at_least(values: Any, least: float) -> Any:
-    return np.maximum(values, least) if isinstance(values, np.ndarray) else max(values, least)
-
-
-def rounded_up(values: Any, scale: Any, most: float = NEVER) -> Any:
-    scaled = _at_most(values * scale, float(most)) - _SLACK
-    return np.ceil(scaled).astype(np.int64) if isinstance(scaled, np.ndarray) else math.ceil(scaled)
-
-
-def limit(value: float, scale: float) -> int:
-    return int(min(value * (scale * (1 + RELATIVE / 2)) + _SLACK, NEVER // 2))
+def _total(demands: list[float], heaviest: float) -> float:
+    return sum(demands if max(demands) <= heaviest else [min(demand, heaviest) for demand in demands])
 
 
 def _longest_road(matrix: Floats, check: Callable[[], None]) -> tuple[float, bool]:
@@ -88,9 +63,11 @@ class Units:
         self._scale_times(problem, customers, fleet)
         self._scale_costs(customers, fleet)
         # A demand that no vehicle holds must not set the scale for the rest.
-        beyond = [2 * max(sizes) or math.inf for sizes in zip(*(v.capacity for v in fleet), strict=True)]
-        self.demand = np.minimum(customers.demand, beyond)
-        self.load = [2.0**56 / max(total, 1e-200) / len(beyond) for total in self.demand.sum(axis=0).tolist()]
+        capacities = zip(*[v.capacity for v in fleet], strict=True)
+        self.heaviest = [2 * max(sizes) or math.inf for sizes in capacities]
+        totals = list(map(_total, customers.demands, self.heaviest))
+        self.load = [2.0**56 / max(total, 1e-200) / len(totals) for total in totals]
+        self.mean_demand = sum(map(mul, totals, self.load)) / (customers.count * len(totals))
 
     def _measure_legs(self, problem: Problem, check: Callable[[], None]) -> None:
         distances, durations = problem.travel.distances, problem.travel.durations
@@ -115,7 +92,7 @@ class Units:
         factors = [1.0, *(factor for _, factor in profile)]
         count = customers.count
         driving = (count + 2) * self.slowest / min(factors)
-        service = float(customers.service.sum()) + max(v.given.via_service for v in fleet)
+        service = customers.total_service + max(v.given.via_service for v in fleet)
         spread = NORMAL_REACH * math.sqrt(
             driving * timing.travel_variance + service * timing.service_variance
         )
@@ -158,20 +135,14 @@ class Units:
 
     def capacities(self, vehicle: Vehicle) -> list[int]:
         pairs = zip(vehicle.capacity, self.load, strict=True)
-        return [limit(min(capacity, 2.0**57 / scale) * scale, 1.0) for capacity, scale in pairs]
+        return [limit(min(capacity, 2.0**57 / scale) * scale) for capacity, scale in pairs]
 
-    def openings(self, times: Any) -> Any:
-        return rounded_up(_at_least(times - self.origin, 0.0), self.time, self.horizon)
+    def opening(self, time: float) -> int:
+        return rounded_up((time - self.origin) * self.time, self.horizon)
 
-    def closings(self, times: Any) -> Any:
-        """-1 where the closing is before any vehicle can leave."""
-        times = _at_most(times, self.end)
-        tolerance = _at_most(RELATIVE / 2 * abs(times - self.first), CLOCK / 2) + ULPS / 2 * abs(times)
-        scaled = _at_least(((times - self.origin) + tolerance) * self.time + _SLACK, -1.0)
-        return np.floor(scaled).astype(np.int64) if isinstance(scaled, np.ndarray) else math.floor(scaled)
+    def closing(self, time: float) -> int:
+        """-1 if it is before any vehicle can leave."""
+        return closing(time, self.origin, self.first, self.end, self.time)
 
-    def durations(self, values: Any) -> Any:
-        return rounded_up(values, self.time, self.horizon)
-
-    def distances(self, values: Any) -> Any:
-        return rounded_up(values, self.distance, self.farthest)
+    def duration(self, value: float) -> int:
+        return rounded_up(value * self.time, self.horizon)

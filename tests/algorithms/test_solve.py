@@ -64,7 +64,9 @@ def test_a_hurried_large_problem_is_still_served(monkeypatch):
     from gpuaco.algorithms import solving
 
     pack = solving.pack
-    monkeypatch.setattr(solving, "pack", lambda problem, check, hurried: pack(problem, check, hurried=True))
+    monkeypatch.setattr(
+        solving, "pack", lambda *given, **options: pack(*given, **options | {"hurried": True})
+    )
     assert gpuaco.solve(gpuaco.generate(2100), iterations=2).status == "complete"
 
 

@@ -15,7 +15,7 @@ from gpuaco.backends.device import run
 from gpuaco.backends.host import CpuDevice
 from gpuaco.batch import dispatch
 from gpuaco.batch.folder import Folder
-from gpuaco.batch.share import Share, Workbench
+from gpuaco.batch.share import Share
 from gpuaco.batch.work import Order, attempt
 from gpuaco.cli import main, terminal
 from tests.batch.samples import alone, essence, has_ended, mixed, start, until, workers_of, write
@@ -28,7 +28,7 @@ def batch(tmp_path, monkeypatch, capsys):
     solved = []
 
     def here(items, order, stop, scheduler):
-        share = Share(Workbench(CpuDevice(), order.settings.algorithm), 1)
+        share = Share(CpuDevice(), 1)
         for item in items:
             solved.append(item.name)
             yield run(attempt(item, order, share, threading.Event()), share)

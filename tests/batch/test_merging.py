@@ -14,7 +14,6 @@ from gpuaco.algorithms.solving import solving
 from gpuaco.backends.device import Launch, run
 from gpuaco.backends.host import CpuDevice
 from gpuaco.batch import merging, slices
-from gpuaco.batch.share import Workbench
 from gpuaco.batch.work import Item, Order
 from gpuaco.native.structs import dtype
 from gpuaco.packed.layout import Ant
@@ -44,8 +43,7 @@ class Wide(CpuDevice):
 
 def merged(problems, device, stop=None, **settings):
     outcomes, order = [], Order(Settings.checked(threads=2, **settings))
-    bench = Workbench(device, order.settings.algorithm)
-    merger = merging.Merger(bench, order, stop or threading.Event(), outcomes.append)
+    merger = merging.Merger(device, order, stop or threading.Event(), outcomes.append)
     merger.add(Item(number, pickle.dumps(problem)) for number, problem in enumerate(problems))
     merger.close()
     merger.serve()

@@ -37,3 +37,13 @@ def test_customers_are_numbered_from_neighbour_to_neighbour():
     problem = gpuaco.Problem([{"id": "d", "x": 0, "y": 0}], [{"id": "v"}], grid)
     hops = np.abs(np.diff(problem.points[1:][spatial_order(problem)], axis=0)).sum(axis=1)
     assert hops.max() == 1
+
+
+@pytest.mark.parametrize("rounding", ["exact", "dimacs", "nearest"])
+@pytest.mark.parametrize("customers", [20, MOST_TABULATED])
+@pytest.mark.parametrize("far", [1e9, 1e30])
+def test_a_leg_too_long_for_an_integer_is_only_too_long_to_drive(customers, rounding, far):
+    data = gpuaco.generate(customers).to_dict() | {"travel": {"rounding": rounding}}
+    data["customers"][5]["x"] = far
+    plan = gpuaco.solve(gpuaco.Problem.from_dict(data), iterations=0, backend="cpu")
+    assert [entry.id for entry in plan.unserved] == [data["customers"][5]["id"]]

@@ -3,20 +3,9 @@
 from __future__ import annotations
 
 from gpuaco.backends.cpu.variant import SPARSE
-from gpuaco.native.marks import compiled, f64, i64, inlined, lesser, square_root
-from gpuaco.packed.layout import DIMACS, NEAREST, Instance
-
-
-@compiled
-def arcsine(x: float) -> float:
-    """By halving the angle and a series, since libraries differ in the last digit."""
-    factor = 1.0
-    while x > 0.03:
-        x = x / square_root(2.0 + 2.0 * square_root(1.0 - x * x))
-        factor *= 2.0
-    square = x * x
-    series = 1.0 / 6.0 + square * (3.0 / 40.0 + square * (15.0 / 336.0 + square * (105.0 / 3456.0)))
-    return factor * x * (1.0 + square * series)
+from gpuaco.native.marks import compiled, f64, i64, inlined, lesser
+from gpuaco.packed.layout import Instance
+from gpuaco.packed.lengths import length_between
 
 
 @inlined
@@ -24,18 +13,8 @@ def computed_leg(p: Instance, source: int, target: int) -> int:
     """Without matrices, one number is both the distance and the duration."""
     if target == p.places - 1:
         return 0
-    a, b = p.points + 3 * source, p.points + 3 * target
-    dx, dy = a[0] - b[0], a[1] - b[1]
-    if p.diameter > 0.0:
-        dz = a[2] - b[2]
-        length = p.diameter * arcsine(lesser(0.5 * square_root(dx * dx + dy * dy + dz * dz), 1.0))
-    else:
-        length = square_root(dx * dx + dy * dy)
-    if p.rounding == DIMACS:
-        length = f64(i64(10.0 * length + 1e-9))
-    elif p.rounding == NEAREST:
-        length = f64(i64(length + (0.5 + 1e-9)))
-    return i64(length * p.length_scale + 0.99)
+    length = length_between(p.points + 3 * source, p.points + 3 * target, p.diameter, p.rounding)
+    return i64(lesser(length * p.length_scale + 0.99, f64(p.horizon)))
 
 
 @inlined

@@ -1,0 +1,43 @@
+"""From doubles to internal units, so that rounding never changes what is valid.
+
+Whatever a vehicle uses up is rounded up. Each limit is rounded down, after adding half of the
+tolerance that `evaluate` allows. So a route that is valid here is valid there, and one that meets
+a limit exactly is valid here.
+
+`loops.py` compiles `rounded_up` and `closing` too, so those call no function of ours.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpuaco.model.tolerance import CLOCK, RELATIVE, ULPS
+from gpuaco.packed.layout import NEVER
+
+_SLACK = 0.01  # of a unit: 0.3 * 10 must not round up to 4
+
+
+def rounded_up(scaled: float, most: float) -> int:
+    """From 0 to `most`."""
+    return math.ceil((most if scaled > most else scaled if scaled > 0.0 else 0.0) - _SLACK)
+
+
+def all_rounded_up(scaled: NDArray[np.float64], most: float) -> NDArray[np.int64]:
+    """None may be negative."""
+    return np.ceil(np.minimum(scaled, float(most)) - _SLACK).astype(np.int64)
+
+
+def limit(scaled: float) -> int:
+    return int(min(scaled * (1 + RELATIVE / 2) + _SLACK, NEVER // 2))
+
+
+def closing(time: float, origin: float, first: float, end: float, scale: float) -> int:
+    """-1 if it is before the origin. No vehicle leaves before `first`, and none is out after `end`."""
+    time = time if time < end else end
+    drift = RELATIVE / 2 * abs(time - first)
+    tolerance = (drift if drift < CLOCK / 2 else CLOCK / 2) + ULPS / 2 * abs(time)
+    scaled = ((time - origin) + tolerance) * scale + _SLACK
+    return math.floor(scaled) if scaled >= 0.0 else -1
