@@ -38,26 +38,20 @@ def write_problems(folder: Path, count: int, distinct: int = 500) -> Path:
     return folder
 
 
+def start_batch(
+    problems: Path, out: Path, *options: object, cores: list[int] | None = None
+) -> subprocess.Popen[bytes]:
+    line = [sys.executable, "-m", "gpuaco", "batch", problems, "--out", out, "--backend", "cpu", "-q"]
+    pin = None if cores is None else lambda: os.sched_setaffinity(0, cores)
+    return subprocess.Popen(list(map(str, [*line, *options])), stdout=subprocess.DEVNULL, preexec_fn=pin)
+
+
 def run_batch(
-    problems: Path, out: Path, *options: object, cores: list[int] | None = None, interval: float | None = None
+    problems: Path, out: Path, *options: object, interval: float | None = None
 ) -> tuple[float, list[Sample]]:
     """Wall seconds, start-up included, and a sample every `interval` seconds."""
-    line = [
-        sys.executable,
-        "-m",
-        "gpuaco",
-        "batch",
-        problems,
-        "--out",
-        out,
-        "--backend",
-        "cpu",
-        "-q",
-        *options,
-    ]
-    pin = None if cores is None else lambda: os.sched_setaffinity(0, cores)
     started, samples = time.perf_counter(), []
-    with subprocess.Popen(list(map(str, line)), stdout=subprocess.DEVNULL, preexec_fn=pin) as process:
+    with start_batch(problems, out, *options) as process:
         while process.returncode is None:
             try:
                 process.wait(interval)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import csv
 import errno
 import functools
-import io
 import itertools
 import os
 import sys
@@ -14,6 +13,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from gpuaco.batch import stamps
@@ -31,6 +31,8 @@ COLUMNS = ("input", "output", *Figures._fields, "error", "warning")
 _SUMMARY_SECONDS = 30.0
 _FOLDERS = 64  # of inputs, whose paths are kept once worked out
 _LONGEST_STEM = 200  # bytes
+_CSV = csv.writer(SimpleNamespace(write=str))
+"""Its `writerow` returns the line."""
 
 
 class Row(NamedTuple):
@@ -212,9 +214,8 @@ class Folder:
 
 
 def _csv_line(cells: Sequence[Any]) -> bytes:
-    line = io.StringIO()
-    csv.writer(line).writerow([as_text(cell) if isinstance(cell, str) else cell for cell in cells])
-    return line.getvalue().encode("utf-8", "backslashreplace")
+    line: str = _CSV.writerow([as_text(cell) if isinstance(cell, str) else cell for cell in cells])
+    return line.encode("utf-8", "backslashreplace")
 
 
 def _real_path(path: str, resolve: Callable[[str], str]) -> str:

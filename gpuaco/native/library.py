@@ -20,7 +20,7 @@ import tempfile
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import llvmlite
 import llvmlite.binding as llvm
@@ -48,27 +48,25 @@ class Library:
         self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), host_machine())
         self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
         self._engine.finalize_object()
-        self._entries = {name: self._bind(name, codes) for name, codes in json.loads(header).items()}
+        vars(self).update({name: self._bind(name, codes) for name, codes in json.loads(header).items()})
 
     def _bind(self, name: str, codes: list[str]) -> Callable[..., int]:
         prototype = ctypes.CFUNCTYPE(ctypes.c_int64, *(_C_TYPES[code] for code in codes))
         function = prototype(self._engine.get_function_address(f"gpuaco_{name}"))
         return lambda *args: function(*[address(arg) if isinstance(arg, np.ndarray) else arg for arg in args])
 
-    def __getattr__(self, name: str) -> Callable[..., int]:
-        try:
-            return self._entries[name]
-        except KeyError:
-            raise AttributeError(name) from None
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Callable[..., int]: ...
 
 
 def address(array: np.ndarray[Any, Any]) -> int:
     if not array.flags.c_contiguous:
         raise ValueError("compiled code needs a contiguous array")
-    try:
+    # The buffer protocol is the quicker way, unless it must describe a record's fields.
+    if array.dtype.names is None and array.flags.writeable and array.size:
         return ctypes.addressof(ctypes.c_char.from_buffer(array))  # type: ignore[arg-type]
-    except (TypeError, ValueError):  # read-only or empty, which need the slower way
-        return int(array.ctypes.data)
+    return int(array.ctypes.data)
 
 
 def host_machine() -> Any:
