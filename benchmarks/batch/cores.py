@@ -1,7 +1,7 @@
 """The same batch of 50-customer problems on one core and on all, by an outside clock, start-up included.
 
-A shared machine's speed drifts by more than the difference in question. So the two commands take turns of a
-second or two, each frozen during the other's, and the one-core command has each of the cores in turn.
+A shared machine's speed drifts by more than the difference in question. So the two commands take short turns,
+each frozen during the other's, and the one-core command has each of the cores in turn.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ import gpuaco
 from benchmarks.batch.commands import CUSTOMERS, start_batch, write_problems
 from benchmarks.runners import allowed_cores
 
-TURN = 2.0
+TURN = 0.5
 """Seconds, times the cores in use, so that both commands end at about the same time."""
 
 

@@ -98,9 +98,10 @@ class Pool:
     def _handle(self, worker: WorkerProcess, message: Any, feed: Feed) -> Iterator[Outcome]:
         if worker not in self._workers.values():
             return
-        if isinstance(message, Outcome):
-            del worker.held[message.number]
-            yield message
+        if isinstance(message, list):
+            for outcome in message:
+                del worker.held[outcome.number]
+                yield outcome
         elif isinstance(message, int):
             worker.room = message
         elif isinstance(message, str):

@@ -22,6 +22,7 @@ from gpuaco.batch.work import Item, Order
 
 # Each worker has its own cores: a pool of threads for linear algebra would only take time to start.
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+_PIPE_BYTES = 1 << 18
 
 
 class WorkerProcess:
@@ -41,6 +42,7 @@ class WorkerProcess:
             # In a group of its own, Ctrl-C reaches the batch alone, which decides what becomes of the work.
             process_group=None if sys.platform == "win32" else 0,
         )
+        _widen(self._process.stdin, self._process.stdout)
         threading.Thread(target=self._listen, args=(inbox,), name="gpuaco-batch", daemon=True).start()
         self.send((station, order))
 
@@ -73,6 +75,16 @@ class WorkerProcess:
         status = self._process.wait()
         how = f"was ended by signal {-status}" if status < 0 else f"ended with status {status}"
         return self.last_words or f"its process {how}"
+
+
+def _widen(*pipes: Any) -> None:
+    """So that neither side waits for the other to read a hand of small problems, or of their plans."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError):  # a user may have only so much
+            for pipe in pipes:
+                fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
 
 def _search_path() -> str:

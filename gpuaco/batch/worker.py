@@ -1,6 +1,6 @@
 """A worker process: `python -m gpuaco.batch.worker`. Messages are pickles on its standard streams.
 
-In come (station, order), then lists of items, or None to interrupt. Out go an `Outcome` for each item,
+In come (station, order), then lists of items, or None to interrupt. Out go lists of `Outcome`s,
 the number of problems that it would like to hold, log lines as (level, text), and a str as last words.
 """
 
@@ -24,7 +24,7 @@ from gpuaco.backends.device import Device, Task
 from gpuaco.backends.host import CpuDevice
 from gpuaco.batch.share import Share
 from gpuaco.batch.stations import Station
-from gpuaco.batch.work import Attempt, Item, Order, out_of_memory
+from gpuaco.batch.work import Attempt, Item, Order, Outcome, out_of_memory
 from gpuaco.model.errors import BackendError
 from gpuaco.packed.tables import tables
 
@@ -47,14 +47,17 @@ class _Line(logging.Handler):
         self.room = 0
         self.stop = threading.Event()
 
-    def send(self, *messages: object) -> None:
-        data = b"".join([pickle.dumps(message, pickle.HIGHEST_PROTOCOL) for message in messages])
+    def send(self, message: object) -> None:
+        data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
         try:
             with self._sending:
                 self._out.write(data)
                 self._out.flush()
         except OSError:
             _vanish()
+
+    def deliver(self, *outcomes: Outcome) -> None:
+        self.send(list(outcomes))
 
     def invite(self, room: int) -> None:
         if room != self.room:
@@ -101,7 +104,7 @@ def _serve_cpu(line: _Line, station: Station, order: Order) -> None:
             except MemoryError:
                 if len(items) > 1:
                     raise  # the batch hands them out again in smaller company
-                line.send(out_of_memory(items[0]))
+                line.deliver(out_of_memory(items[0]))
 
 
 def _groups(items: list[Item], order: Order, room: int) -> list[list[Item]]:
@@ -130,7 +133,7 @@ def _solve_together(line: _Line, device: Share, order: Order, items: list[Item])
     if outcomes := [attempt.outcome() for attempt in solved]:
         seconds = max(sum(outcome.seconds for outcome in outcomes) / len(outcomes), 1e-3)
         line.invite(min(1 + int(_SECONDS_IN_HAND / seconds), _MOST_IN_HAND))
-        line.send(*outcomes)
+        line.deliver(*outcomes)
 
 
 def _run(task: Task[None], device: Device, stop: threading.Event) -> None:
@@ -152,7 +155,7 @@ def _serve_gpu(line: _Line, index: int, order: Order) -> None:
     # The launching thread must not wait long for the interpreter while others do host work.
     sys.setswitchinterval(2e-4)
     reason = f"GPU {index}: {found.message}"
-    merger = Merger(CudaDevice(index), order, line.stop, line.send, line.invite, reason)
+    merger = Merger(CudaDevice(index), order, line.stop, line.deliver, line.invite, reason)
     line.listen(merger.add)
     merger.serve()
 
