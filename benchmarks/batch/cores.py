@@ -1,13 +1,12 @@
 """The same batch of 50-customer problems on one core and on all, by an outside clock, start-up included.
 
 A shared machine's speed drifts by more than the difference in question. So the two commands take short turns,
-each frozen during the other's, and the one-core command has each of the cores in turn.
+each frozen during the other's. In a round the one-core command has a turn on each core, so both end together.
 """
 
 from __future__ import annotations
 
 import argparse
-import itertools
 import os
 import subprocess
 import tempfile
@@ -21,8 +20,7 @@ import gpuaco
 from benchmarks.batch.commands import CUSTOMERS, start_batch, write_problems
 from benchmarks.runners import allowed_cores
 
-TURN = 0.5
-"""Seconds, times the cores in use, so that both commands end at about the same time."""
+TURN = 0.5  # seconds
 
 
 class Runner:
@@ -42,7 +40,7 @@ class Runner:
         self._process = self._process or start_batch(*self._arguments, cores=cores)
         self._thaw()
         try:
-            if status := self._process.wait(TURN / len(cores)):
+            if status := self._process.wait(TURN):
                 raise SystemExit(f"the batch ended with status {status}")
             self.done = True
         except subprocess.TimeoutExpired:
@@ -74,9 +72,9 @@ def compare(problems: Path, iterations: int, cores: list[int]) -> tuple[float, f
         one, every = (Runner(problems, Path(scratch, name), iterations) for name in ("one", "every"))
         stack.callback(one.close)
         stack.callback(every.close)
-        turns = itertools.cycle(cores)
+        turns = [*((one, [core]) for core in cores), (every, cores)]
         while not (one.done and every.done):
-            for runner, used in ((one, [next(turns)]), (every, cores)):
+            for runner, used in turns:
                 if not runner.done:
                     runner.take_turn(used)
     return one.seconds, every.seconds

@@ -176,10 +176,10 @@ def main() -> None:
     line = _Line()
     logging.getLogger("gpuaco").addHandler(line)
     logging.getLogger("gpuaco").setLevel(logging.INFO)
-    station, order = line.receive()
-    order = replace(order, settings=replace(order.settings, threads=station.threads))
     try:
         _load_ahead()
+        station, order = line.receive()
+        order = replace(order, settings=replace(order.settings, threads=station.threads))
         if station.gpu is None:
             _serve_cpu(line, station, order)
         else:

@@ -10,10 +10,11 @@ from collections.abc import Sequence
 
 from gpuaco.cli.status import Status
 
+atexit.register(gc.freeze)  # spares the exit a walk through every record of a large plan
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status. Whatever goes wrong becomes a message."""
-    atexit.register(gc.freeze)  # spares the exit a walk through every record of a large plan
     try:
         return _run(list(sys.argv[1:] if arguments is None else arguments))
     except KeyboardInterrupt:

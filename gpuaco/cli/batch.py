@@ -2,7 +2,7 @@
 
 import itertools
 import time
-from contextlib import closing
+from contextlib import closing, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -32,6 +32,26 @@ def batch(
     reading: ProblemOptions,
 ) -> None:
     """Solve many problems on all GPUs or cores. A rerun does only what is new, changed or unfinished."""
+    from gpuaco.batch.spawn import head_start
+
+    started = time.perf_counter()
+    with head_start() if scheduler is None else nullcontext():
+        folder, interrupted = _run(paths, out, scheduler, quiet, search, reading)
+    _summarise(folder, time.perf_counter() - started)
+    if interrupted:
+        raise Exit(Status.INTERRUPTED)
+    raise Exit(Status.DONE if folder.counts["complete"] == folder.total else Status.INCOMPLETE)
+
+
+def _run(
+    paths: list[str],
+    out: Path,
+    scheduler: str | None,
+    quiet: bool,
+    search: SearchOptions,
+    reading: ProblemOptions,
+) -> tuple["Folder", bool]:
+    """Also says whether Ctrl-C was pressed."""
     from gpuaco.algorithms.settings import Settings
     from gpuaco.batch.dispatch import dispatch
     from gpuaco.batch.folder import Folder
@@ -39,7 +59,6 @@ def batch(
     from gpuaco.batch.work import Order
     from gpuaco.cli.tally import tally
 
-    started = time.perf_counter()
     order = Order(Settings.checked(**search.keywords()), checked_reading(reading.keywords()))
     if quiet:
         terminal.LOG.setLevel("WARNING")
@@ -49,10 +68,7 @@ def batch(
         with closing(dispatch(items, order, pressed, scheduler)) as outcomes:
             for outcome in outcomes:
                 folder.record(outcome)
-    _summarise(folder, time.perf_counter() - started)
-    if pressed.is_set():
-        raise Exit(Status.INTERRUPTED)
-    raise Exit(Status.DONE if folder.counts["complete"] == folder.total else Status.INCOMPLETE)
+    return folder, pressed.is_set()
 
 
 def _summarise(folder: "Folder", seconds: float) -> None:

@@ -4,7 +4,7 @@ import os
 import shutil
 import signal
 import threading
-from contextlib import closing
+from contextlib import closing, nullcontext
 from pathlib import Path
 
 import pytest
@@ -13,7 +13,7 @@ import gpuaco
 from gpuaco.algorithms.settings import Settings
 from gpuaco.backends.device import run
 from gpuaco.backends.host import CpuDevice
-from gpuaco.batch import dispatch
+from gpuaco.batch import dispatch, spawn
 from gpuaco.batch.folder import Folder
 from gpuaco.batch.share import Share
 from gpuaco.batch.work import Order, attempt
@@ -34,6 +34,7 @@ def batch(tmp_path, monkeypatch, capsys):
             yield run(attempt(item, order, share, threading.Event()), share)
 
     monkeypatch.setattr(dispatch, "dispatch", here)
+    monkeypatch.setattr(spawn, "head_start", nullcontext)
 
     def command(line):
         solved.clear()
@@ -246,3 +247,9 @@ def test_ctrl_c_writes_the_best_plans_so_far_and_a_rerun_does_them_again(tmp_pat
     assert essence(out / "p001.json")["status"] == "complete"
     with closing(Folder(out, ["in"], Order(Settings.checked(iterations=10**6)))) as folder:
         assert [item.name for item in folder.items()] == ["in/p001.json", "in/p002.json"]
+
+
+def test_a_refused_batch_leaves_no_worker_behind(tmp_path):
+    before = workers_of()
+    assert main(["batch", str(tmp_path / "absent"), "--out", str(tmp_path / "out")]) == 2
+    assert workers_of() == before
