@@ -1,4 +1,5 @@
 // Distances and travel times between places.
+// The twins of the first three functions are in gpuaco/packed/lengths.py, where the packer shares them.
 #pragma once
 #include "layout.cuh"
 #include "variant.cuh"

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.backends.device import Buffer, Device, Launch
-from gpuaco.native.structs import dtype, element_of, fields, scalar_code
+from gpuaco.native.structs import dtype, element_of, fields, record, scalar_code
 from gpuaco.packed.layout import MOST_STRINGS, POOL_SIZE, STRICT, Ant, Instance, Tour
 from gpuaco.packed.packed import Packed, Score, Solution, Tours, plan_size
 
@@ -19,7 +19,6 @@ _ELEMENT_SIZES = {
     for name, hint in fields(Ant).items()
     if (element := element_of(hint))
 }
-_NO_INSTANCE = dict.fromkeys(fields(Instance), 0)
 _WORDS = {name: field[1] // 8 for name, field in dict(dtype(Ant).fields or ()).items()}
 """Where each of an ant's pointers lies in its record."""
 
@@ -29,14 +28,15 @@ class Resident:
 
     def __init__(self, device: Device, packed: Packed, whole: Resident | None = None) -> None:
         self.device, self.packed, self._whole = device, packed, whole
-        self._buffers: dict[int, Buffer] = dict(whole._buffers) if whole else {}
-        values = _NO_INSTANCE | packed.scalars
+        buffers: dict[int, Buffer] = dict(whole._buffers) if whole else {}
+        values = dict(packed.scalars)
         for name, array in packed.arrays.items():
             if array.size:
-                if id(array) not in self._buffers:
-                    self._buffers[id(array)] = device.upload(array)
-                values[name] = self._buffers[id(array)].address
-        self._header = device.upload(np.array([tuple(values.values())], dtype(Instance)))
+                if (key := id(array)) not in buffers:
+                    buffers[key] = device.upload(array)
+                values[name] = buffers[key].address
+        self._buffers: dict[int, Buffer] = buffers
+        self._header = device.upload(record(Instance, values))
         self.address = self._header.address
 
 

@@ -14,9 +14,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from gpuaco.backends.device import Device, Task
+from gpuaco.batch.attempt import attempt, out_of_memory
 from gpuaco.batch.share import Share
 from gpuaco.batch.slices import Request, Slicer
-from gpuaco.batch.work import Item, Order, Outcome, attempt, out_of_memory
+from gpuaco.batch.work import Item, Order, Outcome
 
 MOST_PROBLEMS = 512
 _FEWEST_ANTS = 4

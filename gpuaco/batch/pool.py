@@ -72,9 +72,12 @@ class Pool:
         return [k for k in range(len(self._stations)) if self._false_starts[k] < _MOST_FALSE_STARTS]
 
     def _staff(self, count: int) -> None:
-        for position in self._usable()[:count]:
-            if position not in self._workers:
-                self._workers[position] = WorkerProcess(self._stations[position], self.order, self._inbox)
+        vacant = [position for position in self._usable()[:count] if position not in self._workers]
+        for position in vacant:
+            self._workers[position] = WorkerProcess(self._stations[position], self._inbox)
+        # Sending a large order waits until the worker has loaded, so all are started first.
+        for position in vacant:
+            self._workers[position].send((self._stations[position], self.order))
 
     def _supply(self, feed: Feed) -> None:
         places = len(self._usable())

@@ -10,13 +10,13 @@ from typing import Any
 
 from gpuaco.batch.spawn import kill, spawn
 from gpuaco.batch.stations import Station
-from gpuaco.batch.work import Item, Order
+from gpuaco.batch.work import Item
 
 
 class WorkerProcess:
     """Its messages go to `inbox` as (this, message). The last is None, when the process has ended."""
 
-    def __init__(self, station: Station, order: Order, inbox: queue.SimpleQueue[Any]) -> None:
+    def __init__(self, station: Station, inbox: queue.SimpleQueue[Any]) -> None:
         self.station = station
         self.held: dict[int, Item] = {}
         self.room = 0
@@ -24,7 +24,6 @@ class WorkerProcess:
         self.last_words = ""
         self._process = spawn()
         threading.Thread(target=self._listen, args=(inbox,), name="gpuaco-batch", daemon=True).start()
-        self.send((station, order))
 
     def send(self, message: object) -> None:
         assert self._process.stdin is not None

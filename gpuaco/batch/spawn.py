@@ -18,6 +18,7 @@ from typing import Any
 # Each worker has its own cores: a pool of threads for linear algebra would only take time to start.
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 _PIPE_BYTES = 1 << 18
+_MOST_WIDENED = 32  # workers, whose pipes are then a quarter of what Linux allows a user
 
 _ahead: list[subprocess.Popen[bytes]] = []
 
@@ -63,10 +64,10 @@ def _interpreter() -> subprocess.Popen[bytes]:
 
 def _widen(*pipes: Any) -> None:
     """So that neither side waits for the other to read a hand of small problems, or of their plans."""
-    if sys.platform == "linux":
+    if sys.platform == "linux" and (os.cpu_count() or 1) <= _MOST_WIDENED:
         import fcntl
 
-        with suppress(OSError):  # a user may have only so much
+        with suppress(OSError):
             for pipe in pipes:
                 fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 

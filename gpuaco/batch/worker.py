@@ -22,13 +22,14 @@ from typing import Any, BinaryIO, NoReturn
 
 from gpuaco.backends.device import Device, Task
 from gpuaco.backends.host import CpuDevice
+from gpuaco.batch.attempt import Attempt, out_of_memory
 from gpuaco.batch.share import Share
 from gpuaco.batch.stations import Station
-from gpuaco.batch.work import Attempt, Item, Order, Outcome, out_of_memory
+from gpuaco.batch.work import Item, Order, Outcome
 from gpuaco.model.errors import BackendError
 from gpuaco.packed.tables import tables
 
-_SECONDS_IN_HAND = 0.2
+_SECONDS_IN_HAND = 0.5
 """A worker on the CPU holds about this much work, so that it never waits for its next problem."""
 _MOST_IN_HAND = 32
 _BRIEF_SECONDS, _BRIEF_ITERATIONS = 0.05, 2
@@ -162,8 +163,7 @@ def _serve_gpu(line: _Line, index: int, order: Order) -> None:
 
 def _load_ahead() -> None:
     """What a first problem would otherwise load within its time limit."""
-    ours = ("gpuaco.algorithms.solving", "gpuaco.formats", "gpuaco.report.json_text")
-    for module in (*ours, "highspy", "numpy.ma"):  # np.unique and np.median import the last
+    for module in ("highspy", "numpy.ma"):  # np.unique and np.median import the last
         importlib.import_module(module)
     tables(False)
     tables(True)

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import functools
+import struct as c_struct
 import typing
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Generic, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 T = TypeVar("T")
 
@@ -15,6 +18,8 @@ I32 = Annotated[int, "i4"]
 I64 = Annotated[int, "i8"]
 F32 = Annotated[float, "f4"]
 F64 = Annotated[float, "f8"]
+
+_PACKING = {"u1": "?", "i4": "i", "i8": "q", "f4": "f", "f8": "d", None: "Q"}
 
 VECTOR = 8
 """Numbers in one of `vectors.py`'s vectors. An array that is read by vectors has this many to spare."""
@@ -56,3 +61,16 @@ def element_of(hint: Any) -> Any:
 def dtype(struct: Any) -> np.dtype[np.void]:
     """The struct's layout, with addresses as 64-bit integers."""
     return np.dtype([(name, scalar_code(hint) or "u8") for name, hint in fields(struct).items()], align=True)
+
+
+def record(struct: Any, values: Mapping[str, Any]) -> NDArray[np.uint8]:
+    """The bytes of one struct, several times as quickly as NumPy makes them. Fields left out are 0."""
+    zeros, pack = _packer(struct)
+    return np.frombuffer(bytearray(pack(*{**zeros, **values}.values())), np.uint8)
+
+
+@functools.cache
+def _packer(struct: Any) -> tuple[dict[str, int], Callable[..., bytes]]:
+    codes = "".join(_PACKING[scalar_code(hint)] for hint in fields(struct).values())
+    padding = dtype(struct).itemsize - c_struct.calcsize(codes)
+    return dict.fromkeys(fields(struct), 0), c_struct.Struct(f"{codes}{padding}x").pack

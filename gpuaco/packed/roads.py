@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from gpuaco.model.geometry import EARTH_RADIUS_KM, legs
 from gpuaco.model.problem import Problem
 from gpuaco.native.library import address, load
-from gpuaco.native.structs import dtype, fields
+from gpuaco.native.structs import record
 from gpuaco.packed.chart import LOOPS, Chart
 from gpuaco.packed.layout import DIMACS, EXACT, NEAREST
 from gpuaco.packed.rounding import all_rounded_up
@@ -25,7 +25,6 @@ MOST_TABULATED = 2000
 _BLOCK = 1 << 16
 _ROUNDINGS = {"exact": EXACT, "dimacs": DIMACS, "nearest": NEAREST}
 _MATRICES = ("distances", "distances_in", "durations", "durations_in")
-_NO_CHART: dict[str, float] = dict.fromkeys(fields(Chart), 0)
 
 
 def _has_matrices(problem: Problem) -> bool:
@@ -61,7 +60,8 @@ class Roads:
     ) -> None:
         first = len(problem.depots)
         self._problem, self._units = problem, units
-        self._places = np.concatenate([np.arange(first), first + order])
+        self._places = np.arange(first + len(order))
+        np.add(order, first, out=self._places[first:])
         self.sparse, self.two_matrices = is_sparse(problem), units.two_matrices
         self.arrays: dict[str, NDArray[Any]] = {}
         self.scalars: dict[str, float] = {"places": len(self._places) + 1, "first_place": first}
@@ -129,15 +129,15 @@ class Roads:
             self.arrays = dict.fromkeys(_MATRICES, np.zeros((size + 1, size + 1), np.int64))
         return points
 
-    def _drawn_chart(self) -> NDArray[np.void]:
-        values = _NO_CHART | self.scalars | {"horizon": self._units.horizon, "sparse": self.sparse}
+    def _drawn_chart(self) -> NDArray[np.uint8]:
+        values = self.scalars | {"horizon": self._units.horizon, "sparse": self.sparse}
         if self._points is not None:
             values["points"] = address(self._points)
         if not self.sparse:
             values |= {
                 name: address(self.arrays[name]) for name in ("distances", "durations", "durations_in")
             }
-        return np.array([tuple(values.values())], dtype(Chart))
+        return record(Chart, values)
 
 
 def _transposed(matrix: Ints, check: Callable[[], None]) -> Ints:

@@ -14,9 +14,10 @@ from gpuaco.algorithms.settings import Settings
 from gpuaco.backends.device import run
 from gpuaco.backends.host import CpuDevice
 from gpuaco.batch import dispatch, spawn
+from gpuaco.batch.attempt import attempt
 from gpuaco.batch.folder import Folder
 from gpuaco.batch.share import Share
-from gpuaco.batch.work import Order, attempt
+from gpuaco.batch.work import Order
 from gpuaco.cli import main, terminal
 from tests.batch.samples import alone, essence, has_ended, mixed, start, until, workers_of, write
 

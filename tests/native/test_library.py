@@ -5,8 +5,12 @@ import logging
 import numpy as np
 import pytest
 
+import gpuaco
 from gpuaco import BackendError
 from gpuaco.native import library
+from gpuaco.native.structs import dtype, fields, record, scalar_code
+from gpuaco.packed.layout import Instance
+from gpuaco.packed.pack import pack
 
 SOURCE = """
 from gpuaco.native.marks import entry
@@ -51,3 +55,23 @@ def test_the_fingerprint_follows_imports_however_indirect():
     reached = library._sources("gpuaco.backends.cpu.twins", {})
     assert {"gpuaco.backends.cpu.legs", "gpuaco.packed.tuning", "gpuaco.native.lowering"} <= set(reached)
     assert "gpuaco.search.colony" not in reached
+
+
+def test_a_record_has_the_bytes_that_numpy_gives_it():
+    values = {
+        name: k % 2 if scalar_code(hint) == "u1" else k
+        for k, (name, hint) in enumerate(fields(Instance).items())
+    }
+    wanted = np.zeros(1, dtype(Instance))
+    wanted[0] = tuple(values.values())
+    assert record(Instance, values).view(dtype(Instance)) == wanted
+
+
+def test_the_packer_built_for_any_processor_rounds_as_this_ones_does(home, monkeypatch):
+    """There rounding is a call to the C library, which loading must find."""
+    monkeypatch.setattr(library, "_fingerprint", library._fingerprint.__wrapped__)
+    monkeypatch.setenv("GPUACO_PORTABLE", "1")
+    portable = pack(gpuaco.generate(30)).arrays
+    monkeypatch.undo()
+    for name, array in pack(gpuaco.generate(30)).arrays.items():
+        assert (array == portable[name]).all()
