@@ -43,13 +43,15 @@ def main() -> None:
         with mock.patch.dict(os.environ, PYTHONPATH=stopwatch, STOPWATCH_FOLDER=str(times)):
             seconds, samples = run_batch(problems, out, *settings, interval=2.0)
         each = (children_seconds() - before) / options.problems
-        search = sum(struct.unpack("d", file.read_bytes())[0] for file in times.iterdir()) / options.problems
+        readings = [struct.unpack("dd", file.read_bytes()) for file in times.iterdir()]
+        search, workers = (sum(column) / options.problems for column in zip(*readings, strict=True))
         again, _ = run_batch(problems, out, *settings)
     print(
         f"{options.problems:,} problems in {seconds:.1f} s; the rerun, with nothing to do, took {again:.1f} s"
     )
     print(f"CPU time for a problem, over all processes and with their start-up: {1000 * each:.2f} ms")
     print(f"in the search {1000 * search:.2f} ms, outside it {1000 * (each - search):.2f} ms")
+    print(f"of which {1000 * (workers - search):.2f} ms in the workers, and the rest in the command")
     print("results  command MB  largest worker MB")
     working = [sample for sample in samples if sample.results and sample.worker_bytes]
     for sample in [*working[:-1][:: max(len(working) // 6, 1)], *working[-1:]]:

@@ -5,7 +5,10 @@ from __future__ import annotations
 import dataclasses
 import hashlib
 import json
+from contextlib import suppress
 from typing import Any, NamedTuple
+
+import msgspec
 
 from gpuaco.batch.work import Figures, Order
 
@@ -43,7 +46,10 @@ def read_json(path: str) -> Any:
     """None if the file is missing or damaged."""
     try:
         with open(path, "rb") as file:
-            return json.loads(file.read())
+            data = file.read()
+        with suppress(ValueError):  # the quicker parser refuses a name that is not valid text
+            return msgspec.json.decode(data)
+        return json.loads(data)
     except (OSError, ValueError, RecursionError):
         return None
 

@@ -1,4 +1,4 @@
-"""With this folder on PYTHONPATH, each batch worker keeps its CPU time in the search in a file of its own."""
+"""With this folder on PYTHONPATH, each batch worker files its CPU time: in the search, and in all."""
 
 import os
 import struct
@@ -17,7 +17,7 @@ def watch_search(folder: str) -> None:
         started = time.thread_time()
         yield from search(*arguments)
         spent += time.thread_time() - started
-        os.pwrite(file, struct.pack("d", spent), 0)
+        os.pwrite(file, struct.pack("dd", spent, time.process_time()), 0)
 
     colony.ALGORITHM = colony.ALGORITHM._replace(run=timed)
 
