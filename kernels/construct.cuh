@@ -19,6 +19,7 @@ LANE f32 variate(const Instance& p, u64 dice, Purpose purpose, int index) {
 
 // 0 for a choice that takes the best candidate, and otherwise 1.
 LANE f32 noise_for(const Ant& ant, u64 dice) {
+    if (ant.greed == f32(0)) return f32(1);
     return f32(quantile(dice, GREED, 0)) < ant.greed * f32(1 << TABLE_BITS) ? f32(0) : f32(1);
 }
 

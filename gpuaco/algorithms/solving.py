@@ -78,7 +78,7 @@ class Solve:
         """No time limit counts this."""
         started, device = time.perf_counter(), self._device
         modules = [*self._algorithm.libraries, *([descent.LIBRARY] if self._initial else [])]
-        library.prepare([(LOOPS, ()), *device.libraries(flags), *[(module, flags) for module in modules]])
+        library.prepare([*device.libraries(flags), *[(module, flags) for module in modules], (LOOPS, ())])
         device.prepare(flags)
         self._budget.started += time.perf_counter() - started
 

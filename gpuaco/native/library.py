@@ -33,6 +33,7 @@ Key = tuple[str, tuple[str, ...]]
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _C_TYPES: dict[str, Any] = {"int": ctypes.c_int64, "float": ctypes.c_double, "pointer": ctypes.c_void_p}
+_DEFERENCE = 10  # of niceness
 _loaded: dict[Key, Library] = {}
 _lock = threading.Lock()
 
@@ -73,11 +74,12 @@ def host_machine() -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     target = llvm.Target.from_triple(llvm.get_process_triple())
-    cpu, features = _processor()
+    cpu, features = processor()
     return target.create_target_machine(cpu=cpu, features=features, opt=3, codemodel="jitdefault", jit=True)
 
 
-def _processor() -> tuple[str, str]:
+def processor() -> tuple[str, str]:
+    """The name and the features that code is compiled for."""
     # A cache that is baked into an image must suit whatever processor runs the image.
     if os.environ.get("GPUACO_PORTABLE"):
         return "generic", ""
@@ -107,7 +109,7 @@ def _sources(module: str, found: dict[str, bytes]) -> dict[str, bytes]:
 @functools.cache
 def _fingerprint(module: str) -> str:
     """Changes with any source that the module reaches, with LLVM and with the processor."""
-    digest = hashlib.sha256(repr((llvmlite.__version__, llvm.get_process_triple(), _processor())).encode())
+    digest = hashlib.sha256(repr((llvmlite.__version__, llvm.get_process_triple(), processor())).encode())
     for source in _sources(module, {"": (_PACKAGE / "native" / "build.py").read_bytes()}).values():
         digest.update(source)
     return digest.hexdigest()[:16]
@@ -127,7 +129,10 @@ def _cached(key: Key) -> bytes | None:
 
 
 def _build(keys: list[Key]) -> dict[Key, bytes]:
-    """Builds side by side. Of several processes that need the same library, one builds and the rest wait."""
+    """Builds side by side. Of several processes that need the same library, one builds and the rest wait.
+
+    The first should be the slowest to build: where cores are few, the others give way to it.
+    """
     images, builders = {}, {}
     with contextlib.ExitStack() as stack:
         for key in sorted(keys):
@@ -137,6 +142,9 @@ def _build(keys: list[Key]) -> dict[Key, bytes]:
             else:
                 builders[key] = stack.enter_context(_start_builder(key))
                 stack.callback(builders[key].kill)
+                if key != keys[0]:
+                    with contextlib.suppress(AttributeError, OSError):
+                        os.setpriority(os.PRIO_PROCESS, builders[key].pid, os.nice(0) + _DEFERENCE)
         for key, builder in builders.items():
             images[key], complaint = builder.communicate()
             if builder.returncode:

@@ -50,7 +50,7 @@ def _stored_type(hint: Any) -> Any:
     return numba.from_dtype(np.dtype(code)) if code else value_type(hint)
 
 
-def _tag(builder: Any, access: Any, alias_class: str) -> None:
+def tag(builder: Any, access: Any, alias_class: str) -> None:
     module = builder.module
     node = module.add_metadata([alias_class, module.add_metadata(["gpuaco"]), _INDEX(0)])
     access.set_metadata("tbaa", module.add_metadata([node, node, _INDEX(0)]))
@@ -59,7 +59,7 @@ def _tag(builder: Any, access: Any, alias_class: str) -> None:
 def _load(context: Any, builder: Any, address: Any, hint: Any, alias_class: str) -> Any:
     stored = _stored_type(hint)
     value = builder.load(builder.bitcast(address, context.get_value_type(stored).as_pointer()))
-    _tag(builder, value, alias_class)
+    tag(builder, value, alias_class)
     return context.cast(builder, value, stored, value_type(hint))
 
 
@@ -67,7 +67,7 @@ def _store(
     context: Any, builder: Any, address: Any, hint: Any, alias_class: str, value: Any, given: Any
 ) -> None:
     value = context.cast(builder, value, given, _stored_type(hint))
-    _tag(builder, builder.store(value, builder.bitcast(address, value.type.as_pointer())), alias_class)
+    tag(builder, builder.store(value, builder.bitcast(address, value.type.as_pointer())), alias_class)
 
 
 def _field(builder: Any, owner: StructType, base: Any, name: str) -> tuple[Any, Any, str]:

@@ -21,8 +21,8 @@ F64 = Annotated[float, "f8"]
 
 _PACKING = {"u1": "?", "i4": "i", "i8": "q", "f4": "f", "f8": "d", None: "Q"}
 
-VECTOR = 8
-"""Numbers in one of `vectors.py`'s vectors. An array that is read by vectors has this many to spare."""
+VECTOR = 16
+"""Numbers in the widest vector of `vectors.py`. An array that is read by vectors has this many to spare."""
 
 
 class Struct:

@@ -13,8 +13,12 @@ from numba.core import cgutils, types
 from numba.core.typing import templates
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
-from gpuaco.native.lowering import PtrType
+from gpuaco.native.library import processor
+from gpuaco.native.lowering import PtrType, tag
 from gpuaco.native.structs import VECTOR, scalar_code
+
+WIDTH = VECTOR if "+avx512f" in processor()[1] else VECTOR // 2
+"""Numbers in a vector. One that takes two registers is slower than two turns of the loop."""
 
 _ELEMENTS = {types.float32: ir.FloatType(), types.int32: ir.IntType(32), types.boolean: ir.IntType(1)}
 _ARITHMETIC = {
@@ -29,7 +33,7 @@ _COMPARISONS = {operator.le: "<=", operator.ge: ">=", operator.gt: ">", operator
 
 class VectorType(types.Type):
     def __init__(self, element: Any) -> None:
-        self.element, self.llvm = element, ir.VectorType(_ELEMENTS[element], VECTOR)
+        self.element, self.llvm = element, ir.VectorType(_ELEMENTS[element], WIDTH)
         super().__init__(f"Vector_{element}")
 
 
@@ -92,7 +96,8 @@ def load(_: Any, pointer: Any) -> Any:
 @intrinsic
 def store(_: Any, pointer: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        builder.store(args[1], builder.bitcast(args[0], args[1].type.as_pointer()), align=4)
+        address = builder.bitcast(args[0], args[1].type.as_pointer())
+        tag(builder, builder.store(args[1], address, align=4), pointer.name)
         return context.get_dummy_value()
 
     return types.none(pointer, _pointed_to(pointer)), generate
@@ -101,7 +106,7 @@ def store(_: Any, pointer: Any, vector: Any) -> Any:
 @intrinsic
 def counting(_: Any) -> Any:
     """0, 1, 2 and so on."""
-    return _INTS(), lambda *_: ir.Constant(_INTS.llvm, list(range(VECTOR)))
+    return _INTS(), lambda *_: ir.Constant(_INTS.llvm, list(range(WIDTH)))
 
 
 @intrinsic
@@ -121,7 +126,7 @@ def _reduction(name: str) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         prototype = ir.FunctionType(ir.IntType(32), [_INTS.llvm])
         function = cgutils.get_or_insert_function(
-            builder.module, prototype, f"llvm.vector.reduce.{name}.v{VECTOR}i32"
+            builder.module, prototype, f"llvm.vector.reduce.{name}.v{WIDTH}i32"
         )
         return builder.sext(builder.call(function, args), ir.IntType(64))
 

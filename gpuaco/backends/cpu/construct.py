@@ -22,6 +22,7 @@ from gpuaco.packed.tuning import SCAN_SPAN
 
 NOBODY = -1
 
+_WIDTH: int = vectors.WIDTH
 _LOWEST = -(1 << 31)
 _DONE = (1 << 31) - 1
 """In `burdens`, which holds the bits of each waiting customer's demand in single precision."""
@@ -42,6 +43,8 @@ def variate(p: Instance, dice: int, purpose: int, index: int) -> float:
 @inlined
 def noise_for(ant: Ant, dice: int) -> float:
     """0 for a choice that takes the best candidate, and otherwise 1."""
+    if ant.greed == f32(0):
+        return f32(1)
     return choose(f32(quantile(dice, random.GREED, 0)) < ant.greed * f32(1 << TABLE_BITS), f32(0), f32(1))
 
 
@@ -106,7 +109,7 @@ def favourite(p: Instance, ant: Ant, dice: int, noise: float, row: int, leave: i
         keys = vectors.where(possible, bits ^ (bits >> 31 & 0x7FFFFFFF), _LOWEST)
         vectors.store(ranks + k, keys)
         chosen, best = vectors.where(keys > best, columns, chosen), vectors.where(keys > best, keys, best)
-        columns, k = columns + VECTOR, k + VECTOR
+        columns, k = columns + _WIDTH, k + _WIDTH
     highest = vectors.greatest(best)
     if ant.mode == PUNCTUAL:
         return favourite_by_mode(p, ant, row, leave)
