@@ -12,8 +12,9 @@ from gpuaco.model.problem import Problem
 from gpuaco.packed.packed import Packed, Tours
 from gpuaco.search import descent
 from gpuaco.search.colony import Colony, Cooling
-from gpuaco.search.fleet import lean_start, reduce_fleet, serve_everyone, vehicles_are_dear
+from gpuaco.search.fleet import reduce_fleet, serve_everyone, vehicles_are_dear
 from gpuaco.search.generations import evolve
+from gpuaco.search.lean import lean_start
 from gpuaco.search.punctual import has_fees, start_punctually
 from gpuaco.search.rounds import anneal_in_parts
 from gpuaco.search.state import Search

@@ -16,10 +16,6 @@ _TEMPERATURE = 1.0
 _FILLING_STEPS = 500
 _MOST_TRIALS = 20_000
 _DEAR = 25  # typical legs
-_LEAN_STEPS = 2  # for each customer
-_LEAN_SHARE = 0.1  # of the steps that are left, at most
-_LONGEST_LEAN = 40  # stops
-_FEWEST_LEAN = 5  # routes: with fewer, each that is missing changes the whole plan
 
 
 def serve_everyone(search: Search, pace: Pace, ants: Ants, descent: Descent, until: float) -> Task[None]:
@@ -50,46 +46,14 @@ def vehicles_are_dear(packed: Packed) -> bool:
 def fill(pace: Pace, ants: Ants, fleet: int, best: Solution) -> Task[None]:
     """Ants whose plans leave more out than the best one squeeze them in, or else take up that plan."""
     jobs = ants.jobs
-    _order_squeeze(ants, fleet, best.score.missing)
+    order_squeeze(ants, fleet, best.score.missing)
     yield from pace.rebuild([ants], _FILLING_STEPS)
     for ant in np.flatnonzero((jobs["best_missing"] > best.score.missing) | (jobs["best_vehicles"] > fleet)):
         ants.give(int(ant), best.tours)
     jobs["fresh"] = 1
 
 
-def lean_start(search: Search, pace: Pace, ants: Ants, plan: Solution) -> Task[Tours]:
-    """The same customers on about as few routes as hold their load, whatever that costs.
-
-    An anneal opens a route more readily than it empties one, so it does better to start with too few.
-    Not so with long routes through narrow windows, which often want many more vehicles than the load does.
-    """
-    packed, (score, tours) = search.packed, plan
-    steps = _LEAN_STEPS * packed.customers
-    if score.missing or packed.scalars["fewest_vehicles"] or not len(tours):
-        return tours
-    if steps > _LEAN_SHARE * pace.steps_until(1.0, len(ants)):
-        return tours
-    longest = np.argsort(-tours.sizes, kind="stable")
-    room = np.cumsum(packed.arrays["kinds"]["capacity"][tours.kinds[longest]], dtype=np.float64)
-    fleet = 1 + int(np.searchsorted(room, packed.arrays["sites"]["demand"][tours.stops].sum()))
-    narrow = len(tours.stops) > _LONGEST_LEAN * fleet and not packed.scalars["reversible"]
-    if narrow or not _FEWEST_LEAN <= fleet < len(tours):
-        return tours
-    ants.deal([tours.select(np.argsort(longest) < fleet)])
-    _order_squeeze(ants, fleet, 0)
-    until = search.budget.spent() + _LEAN_SHARE
-    while fleet < len(tours) and search.budget.spent() < until:
-        ants.jobs["fleet"] = fleet
-        yield from pace.rebuild([ants], steps)
-        found = ants.best()
-        if not found.score.missing:
-            return found.tours
-        fleet += 1 + found.score.missing * len(tours) // (4 * packed.customers)
-        steps = _LEAN_STEPS * packed.customers // 4
-    return tours
-
-
-def _order_squeeze(ants: Ants, fleet: int, goal: int) -> None:
+def order_squeeze(ants: Ants, fleet: int, goal: int) -> None:
     jobs = ants.jobs
     jobs["mode"], jobs["fleet"], jobs["goal"], jobs["cooling"] = SQUEEZE, fleet, goal, 1.0
     jobs["temperature"] = _TEMPERATURE * ants.resident.packed.typical_cost
@@ -104,7 +68,7 @@ def _squeeze(
     the burden of those left out. So the hard customers get in, and the easy ones take their turn outside.
     """
     ants.deal([tours])
-    _order_squeeze(ants, fleet, goal)
+    order_squeeze(ants, fleet, goal)
     steps = 250
     while search.budget.spent() < until:
         yield from pace.rebuild([ants], pace.iteration_steps(len(ants), steps))

@@ -8,7 +8,8 @@ from gpuaco.backends.device import Task
 from gpuaco.packed.packed import Solution, Tours
 from gpuaco.search.colony import Colony, Cooling
 from gpuaco.search.crossover import exchange_routes
-from gpuaco.search.fleet import fill, lean_start
+from gpuaco.search.fleet import fill
+from gpuaco.search.lean import lean_start
 from gpuaco.search.pool import RoutePool
 
 HOT, WARM, COLD = 2.5, 0.55, 0.13
