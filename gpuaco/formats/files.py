@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import stat
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 
 from gpuaco.formats import limits
@@ -83,18 +83,23 @@ def write_atomically(
         raise InputError(f"{os.fspath(path)}: cannot be written: {error.strerror}") from error
 
 
+def _mode(look: Callable[[str], os.stat_result], path: str) -> int | None:
+    try:
+        return look(path).st_mode
+    except FileNotFoundError:
+        return None
+
+
 def _replace(path: str, pieces: Iterable[bytes], synced: bool) -> None:
     # Plain strings, and few system calls: a batch writes thousands of small files.
-    try:
-        mode = os.stat(path).st_mode
-    except FileNotFoundError:
-        mode = None
+    target, mode = path, _mode(os.lstat, path)
+    if mode is not None and stat.S_ISLNK(mode):
+        target, mode = os.path.realpath(path), _mode(os.stat, path)
     if mode is not None and not stat.S_ISREG(mode):
         # Renaming over a pipe or a device would destroy it.
         with open(path, "wb") as file:
             file.writelines(pieces)
         return
-    target = os.path.realpath(path) if os.path.islink(path) else path
     scratch = os.path.join(os.path.dirname(target), f".gpuaco-{os.urandom(8).hex()}.tmp")
     try:
         with open(scratch, "xb", buffering=_BUFFER) as file:

@@ -1,5 +1,6 @@
 """With this folder on PYTHONPATH, each batch worker files its CPU time: in the search, and in all."""
 
+import mmap
 import os
 import struct
 import sys
@@ -10,14 +11,16 @@ def watch_search(folder: str) -> None:
     from gpuaco.algorithms import colony
 
     search, spent = colony.ALGORITHM.run, 0.0
-    file = os.open(os.path.join(folder, str(os.getpid())), os.O_WRONLY | os.O_CREAT)
+    file = os.open(os.path.join(folder, str(os.getpid())), os.O_RDWR | os.O_CREAT)
+    os.ftruncate(file, 16)
+    page = mmap.mmap(file, 16)
 
     def timed(*arguments):
         nonlocal spent
         started = time.thread_time()
         yield from search(*arguments)
         spent += time.thread_time() - started
-        os.pwrite(file, struct.pack("dd", spent, time.process_time()), 0)
+        struct.pack_into("dd", page, 0, spent, time.process_time())
 
     colony.ALGORITHM = colony.ALGORITHM._replace(run=timed)
 
