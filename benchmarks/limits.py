@@ -55,6 +55,8 @@ def time_limits() -> None:
 
 def interruptions() -> None:
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job would pass on ignoring it
+    for customers in (100, 2500):
+        gpuaco.solve(gpuaco.generate(customers), iterations=0)  # compiles
     for customers, wait in ((100, 3), (15_000, 6), (100_000, 20)):
         with tempfile.TemporaryDirectory() as scratch:
             source, output = Path(scratch, "problem.json"), Path(scratch, "plan.json")
