@@ -32,7 +32,7 @@ def price(problem: Problem, tours: list[Tour]) -> Result:
     ]
     evaluation = gpuaco.evaluate(problem, routes)
     served = {index for _, customers in tours for index in customers}
-    missing = len(problem.customers) - len(served)
+    missing = sum(c.prize is None and index not in served for index, c in enumerate(problem.customers))
     result: Result = {"status": "complete", "cost": evaluation.cost, "vehicles": evaluation.vehicles}
     if missing:
         result |= {"status": "partial", "cause": f"{missing} customers unserved"}

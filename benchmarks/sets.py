@@ -19,12 +19,14 @@ class Set:
     group: str = ""  # a regular expression that finds an instance's class in its name
     unit: float = 1.0  # the problem's cost units per unit of a .sol file's cost
     table: str = ""  # best known costs, where there are no .sol files
+    column: str = "best_known"
     fleet_table: str = ""  # best known plans with fewest vehicles first
     names: tuple[str, ...] = ()
 
 
 CLASS = r"^[A-Z]+\d"
 SIX = ("C1_10_4", "C2_10_4", "R1_10_2", "R2_10_5", "RC1_10_3", "RC2_10_6")
+SHAPES = "../cases/shapes"
 
 SETS = {
     "solomon": Set("solomon/*.txt", "dimacs", CLASS, fleet_table="sintef_solomon.csv"),
@@ -33,9 +35,11 @@ SETS = {
     "homberger6": Set("homberger/1000/*.txt", "dimacs", CLASS, names=SIX),
     "x": Set("cvrp/X-*.vrp", "nearest"),
     "large": Set("cvrp/*.vrp", "nearest", names=("Leuven1", "Antwerp1", "Brussels1")),
+    "italy": Set("italy/*.vrp", "nearest", table="italy/bks.csv", column="distance"),
+    "shapes": Set(f"{SHAPES}/*.json", "nearest", table=f"{SHAPES}/expected.csv", column="best_found"),
     "ortec": Set("ortec/*.txt", "exact"),
     "vidal": Set("vidal/*.vrp", "exact", unit=0.001),
-    "cordeau": Set("cordeau/*.txt", "exact", table="mdvrptw_cordeau_bks.csv"),
+    "cordeau": Set("cordeau/*.txt", "exact", table="tables/mdvrptw_cordeau_bks.csv"),
     "mixed_fleet": Set("mixed_fleet/*.vrp", "exact", unit=100),
     "site_dependent": Set("site_dependent/*.vrp", "exact", unit=0.001),
 }
@@ -81,7 +85,7 @@ def entries(
     found = [
         _entry(spec, data, path, objective, late_cost)
         for path in paths
-        if not spec.names or path.stem in spec.names
+        if path.stem in spec.names or not (spec.names or path.stem.endswith(".plan"))
     ]
     if not found:
         raise ValueError(f"no files match {data / spec.pattern}; name the data folder with --data")
@@ -98,7 +102,7 @@ def _entry(spec: Set, data: Path, path: Path, objective: str, late_cost: float |
         instance = Instance(path, "exact", objective, late_cost)
         return Entry(path.stem, group, instance, float(row["distance"]), int(row["vehicles"]))
     if spec.table:
-        best = float(_row(data / "tables" / spec.table, path.stem)["best_known"])
+        best = float(_row(data / spec.table, path.stem)[spec.column])
     else:
         best = _stated_cost(path.with_suffix(".sol")) * spec.unit
     return Entry(path.stem, group, Instance(path, spec.rounding, objective, late_cost), best)
@@ -107,7 +111,7 @@ def _entry(spec: Set, data: Path, path: Path, objective: str, late_cost: float |
 def _row(table: Path, name: str) -> dict[str, str]:
     with table.open(encoding="utf-8", newline="") as file:
         for row in csv.DictReader(file):
-            if row["instance"].lower() == name.lower():
+            if (row.get("instance") or Path(row["file"]).stem).lower() == name.lower():
                 return row
     raise ValueError(f"{table} has no row for {name}")
 

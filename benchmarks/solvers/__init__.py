@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-NAMES = ("gpuaco", "pyvrp", "ortools", "vroom")
+NAMES = ("gpuaco", "pyvrp", "ortools", "vroom", "hgs", "lkh")
 
 Tour = tuple[int, list[int]]
 """A vehicle type's index, and the indices of the customers served."""

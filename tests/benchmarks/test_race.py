@@ -86,12 +86,25 @@ def test_a_race_appends_repriced_results_with_their_traces(tiny, capsys):
     assert "25.000%" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("name", [name for name in SETS if name not in ("cordeau", "large", "homberger6")])
+@pytest.mark.parametrize("name", [name for name in SETS if not SETS[name].table and not SETS[name].names])
 def test_each_sets_convention_reproduces_its_best_known_cost(data, name):
     entry = entries(name, data, [])[0]
     problem = entry.instance.read()
     routes = gpuaco.read_plan(entry.instance.path.with_suffix(".sol"), problem)
     assert gpuaco.evaluate(problem, routes).cost == pytest.approx(entry.best_cost, rel=1e-5)
+
+
+def test_the_shapes_best_plans_are_complete_without_their_optional_customers(data):
+    for entry in entries("shapes", data, []):
+        problem = entry.instance.read()
+        kinds = [kind.id for kind in problem.vehicle_types]
+        routes = json.loads(entry.instance.path.with_suffix(".plan.json").read_text())["routes"]
+        tours = [
+            (kinds.index(r["vehicle_type"]), [problem.customer_index[stop["id"]] for stop in r["stops"]])
+            for r in routes
+        ]
+        result = race.price(problem, tours)
+        assert (result["status"], result["cost"]) == ("complete", pytest.approx(entry.best_cost))
 
 
 @pytest.mark.parametrize(("name", "rounding"), [("x", "round"), ("site_dependent", "exact")])
