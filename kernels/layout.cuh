@@ -23,6 +23,7 @@ constexpr int SCAN_SPAN = 8;
 constexpr int MEAN_REMOVED = 10;
 constexpr int LONGEST_STRING = 7;
 constexpr int SPLIT_CHANCE = 400;
+constexpr int AGAIN_CHANCE = 700;
 constexpr int MOST_SPARED = 8;
 constexpr int MOST_RECALLED = 8;
 constexpr int TAILS_CHANCE = 200;
@@ -65,11 +66,12 @@ struct Site {
     i64 demand;
     i64 prize;
     f32 remoteness;
+    f32 spacing;
     int place;
     int priority;
     int group;
 };
-static_assert(sizeof(Site) == 56);
+static_assert(sizeof(Site) == 64);
 #ifndef __CUDACC_RTC__  // NVRTC has no offsetof without a header
 static_assert(__builtin_offsetof(Site, open) == 0);
 static_assert(__builtin_offsetof(Site, close) == 8);
@@ -77,9 +79,10 @@ static_assert(__builtin_offsetof(Site, service) == 16);
 static_assert(__builtin_offsetof(Site, demand) == 24);
 static_assert(__builtin_offsetof(Site, prize) == 32);
 static_assert(__builtin_offsetof(Site, remoteness) == 40);
-static_assert(__builtin_offsetof(Site, place) == 44);
-static_assert(__builtin_offsetof(Site, priority) == 48);
-static_assert(__builtin_offsetof(Site, group) == 52);
+static_assert(__builtin_offsetof(Site, spacing) == 44);
+static_assert(__builtin_offsetof(Site, place) == 48);
+static_assert(__builtin_offsetof(Site, priority) == 52);
+static_assert(__builtin_offsetof(Site, group) == 56);
 #endif
 
 struct Preference {
@@ -184,6 +187,7 @@ struct Instance {
     int extra_dimensions;
     int period_count;
     int rounding;
+    u8 tabulated;
     u8 timed;
     u8 spanned;
     u8 early_fees;
@@ -233,15 +237,16 @@ static_assert(__builtin_offsetof(Instance, width) == 216);
 static_assert(__builtin_offsetof(Instance, extra_dimensions) == 220);
 static_assert(__builtin_offsetof(Instance, period_count) == 224);
 static_assert(__builtin_offsetof(Instance, rounding) == 228);
-static_assert(__builtin_offsetof(Instance, timed) == 232);
-static_assert(__builtin_offsetof(Instance, spanned) == 233);
-static_assert(__builtin_offsetof(Instance, early_fees) == 234);
-static_assert(__builtin_offsetof(Instance, flexible) == 235);
-static_assert(__builtin_offsetof(Instance, curved) == 236);
-static_assert(__builtin_offsetof(Instance, waits) == 237);
-static_assert(__builtin_offsetof(Instance, late_at_end) == 238);
-static_assert(__builtin_offsetof(Instance, reversible) == 239);
-static_assert(__builtin_offsetof(Instance, fewest_vehicles) == 240);
+static_assert(__builtin_offsetof(Instance, tabulated) == 232);
+static_assert(__builtin_offsetof(Instance, timed) == 233);
+static_assert(__builtin_offsetof(Instance, spanned) == 234);
+static_assert(__builtin_offsetof(Instance, early_fees) == 235);
+static_assert(__builtin_offsetof(Instance, flexible) == 236);
+static_assert(__builtin_offsetof(Instance, curved) == 237);
+static_assert(__builtin_offsetof(Instance, waits) == 238);
+static_assert(__builtin_offsetof(Instance, late_at_end) == 239);
+static_assert(__builtin_offsetof(Instance, reversible) == 240);
+static_assert(__builtin_offsetof(Instance, fewest_vehicles) == 241);
 #endif
 
 struct Arc {

@@ -47,12 +47,12 @@ LANE i64 cell(const Instance& p, const i64* matrix, int row, int column) {
 }
 
 LANE i64 distance(const Instance& p, int source, int target) {
-    return SPARSE ? computed_leg(p, source, target) : cell(p, p.distances, source, target);
+    return SPARSE && !p.tabulated ? computed_leg(p, source, target) : cell(p, p.distances, source, target);
 }
 
 // The same as `distance`. When the target is fixed, the lanes all read from one row.
 LANE i64 distance_in(const Instance& p, int source, int target) {
-    return SPARSE ? computed_leg(p, source, target) : cell(p, p.distances_in, target, source);
+    return SPARSE && !p.tabulated ? computed_leg(p, source, target) : cell(p, p.distances_in, target, source);
 }
 
 // The travel time of a leg whose distance is `length`.

@@ -23,6 +23,7 @@ enum Purpose {
     DEPART,
     GREED,
     CHOICE,
+    KICK,  // on the host only
 };
 
 // The dice for this step.

@@ -52,7 +52,9 @@ LANE f32 adapt(f32 weight, bool broken) {
 
 WARP void step(const Instance& p, Ant& ant) {
     const u64 dice = roll(ant);
-    const f32 threshold = ant.temperature * p.exponential[quantile(dice, THRESHOLD, 0)];
+    const int seed = choose_seed(p, ant, dice);
+    const f32 spacing = p.sites[seed].spacing;
+    const f32 threshold = ant.temperature * spacing * p.exponential[quantile(dice, THRESHOLD, 0)];
     const bool bold = chance(dice, BOLD, 0, p.boldness), relaxed = ant.mode == RELAXED || bold;
     const int vehicles_before = ant.vehicles;
     on_one_lane([&] {
@@ -61,8 +63,8 @@ WARP void step(const Instance& p, Ant& ant) {
         ant.kept_cost = ant.cost, ant.kept_overload = ant.overload, ant.kept_excess = ant.excess;
         ant.kept_missing = ant.missing;
     });
-    ruin(p, ant, dice, bold);
-    const bool whole = recreate(p, ant, dice, threshold, bold);
+    ruin(p, ant, dice, seed, bold);
+    const bool whole = recreate(p, ant, dice, threshold, f32(RESERVE) * p.typical_cost * spacing, bold);
     if (WALK && whole)
         for (int k = 0; k < ant.dirty_tour_count; ++k) schedule(p, ant, ant.dirty_tours[k]);
     if (whole && acceptable(p, ant, threshold, vehicles_before)) {

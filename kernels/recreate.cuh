@@ -40,8 +40,7 @@ LANE f32 worsening(const Ant& ant) {
 }
 
 // What the next insertion may cost if the step is to have a chance.
-LANE f32 allowance(const Instance& p, const Ant& ant, f32 threshold, int waiting) {
-    threshold -= f32(RESERVE) * p.typical_cost * f32(waiting);
+LANE f32 allowance(const Instance& p, const Ant& ant, f32 threshold) {
     if (WALK && p.flexible) {
         // The charges may all go once the departures are chosen again.
         i64 charges = 0;
@@ -94,14 +93,16 @@ WARP int choose_position(const Instance& p, const Ant& ant, u64 dice, int k, f32
 }
 
 // Places the pool or leaves it out. False as soon as the step has no chance of being accepted.
-WARP bool recreate(const Instance& p, Ant& ant, u64 dice, f32 threshold, bool bold) {
+// `reserve` is what each customer still to place is expected to cost at least.
+WARP bool recreate(const Instance& p, Ant& ant, u64 dice, f32 threshold, f32 reserve, bool bold) {
     order_pool(p, ant, dice, bold);
     // Serving one more required customer is worth any cost.
     const bool hopeful = bold || ant.missing < ant.kept_missing;
     for (int k = 0; k < ant.pool_count; ++k) {
         const int customer = ant.order[k];
         const i64 prize = p.sites[customer].prize;
-        const f32 budget = hopeful ? AFFORDABLE : allowance(p, ant, threshold, ant.pool_count - 1 - k);
+        const f32 held_back = reserve * f32(ant.pool_count - 1 - k);
+        const f32 budget = hopeful ? AFFORDABLE : allowance(p, ant, threshold - held_back);
         const f32 bound = bold ? ANY_PRICE : prize == REQUIRED ? budget : lesser(budget, f32(prize));
         const int position = choose_position(p, ant, dice, k, bound, bold);
         if (position != NOWHERE) {

@@ -61,25 +61,38 @@ WARP void remove_string(const Instance& p, Ant& ant, u64 dice, int customer, int
     cut(p, ant, after, length);
 }
 
-WARP void ruin(const Instance& p, Ant& ant, u64 dice, bool bold) {
+// So many strings are gone, or the pool has no room for another.
+LANE bool is_ruined(const Ant& ant, int strings, int longest) {
+    return ant.gap_count == strings || ant.pool_count + longest > POOL_SIZE;
+}
+
+// Around the seed, until so many are gone. Each is from another route, unless `again`.
+WARP CALLED void remove_strings(const Instance& p, Ant& ant, u64 dice, int seed, int strings, int longest,
+                                bool again) {
+    const auto customer = [&](int k) { return k < 0 ? seed : p.near[i64(seed) * p.width + k] >> 1; };
+    const auto may_go = [&](int k) {
+        const int route = ant.arcs[customer(k)].route;
+        return route != p.slots && (again || !ant.tours[route].dirty);
+    };
+    for (int k = -1; (k = first_where(k, p.width, may_go)) < p.width; ++k) {
+        remove_string(p, ant, dice, customer(k), longest);
+        if (is_ruined(ant, strings, longest)) break;
+    }
+}
+
+WARP void ruin(const Instance& p, Ant& ant, u64 dice, int seed, bool bold) {
     on_one_lane([&] { ant.pool_count = ant.gap_count = 0; });
-    const int seed = choose_seed(p, ant, dice);
     if (ant.absent_count) recall_absent(p, ant, seed);
     int longest = LONGEST_STRING;
     while (longest > 1 && !bold && (longest - 1) * ant.vehicles >= p.customers - ant.absent_count) --longest;
     // In sixteenths of a string: shorter routes lose more strings, so that as many are removed.
     const int reach = int(f32(64 * MEAN_REMOVED) / f32(1 + longest)) - 16;
     const int strings = lesser(1 + (below(dice, STRINGS, 0, reach) >> 4), MOST_STRINGS);
-    const auto customer = [&](int k) { return k < 0 ? seed : p.near[i64(seed) * p.width + k] >> 1; };
-    const auto is_intact = [&](int k) {
-        const int route = ant.arcs[customer(k)].route;
-        return route != p.slots && !ant.tours[route].dirty;
-    };
-    for (int k = -1; (k = first_where(k, p.width, is_intact)) < p.width; ++k) {
-        remove_string(p, ant, dice, customer(k), longest);
-        if (ant.gap_count == strings || ant.pool_count + longest > POOL_SIZE) break;
-    }
+    remove_strings(p, ant, dice, seed, strings, longest, false);
     if (ant.gap_count) reshape(p, ant, dice);
+    // Where few routes pass, as in a town that one van serves, a route loses several strings.
+    if (!is_ruined(ant, strings, longest) && chance(dice, STRINGS, 1, AGAIN_CHANCE))
+        remove_strings(p, ant, dice, seed, strings, longest, true);
     if (WALK && p.flexible && chance(dice, DEPART, 0, 500)) {
         // The routes are walked side by side, and then added to the ant's totals.
         across(ant.dirty_tour_count, [&](int k) { depart_promptly(p, ant, ant.dirty_tours[k]); });

@@ -10,22 +10,24 @@ from gpuaco.algorithms.registry import Algorithm
 from gpuaco.backends.device import Task
 from gpuaco.model.problem import Problem
 from gpuaco.packed.packed import Packed, Tours
-from gpuaco.search import descent
+from gpuaco.search import descent, route_order, stretches
 from gpuaco.search.colony import Colony, Cooling
-from gpuaco.search.fleet import reduce_fleet, serve_everyone, vehicles_are_dear
+from gpuaco.search.fleet import minimise_fleet, serve_everyone
 from gpuaco.search.generations import evolve
-from gpuaco.search.lean import lean_start
-from gpuaco.search.punctual import has_fees, start_punctually
+from gpuaco.search.outline import outline
+from gpuaco.search.regroup import regroup
 from gpuaco.search.rounds import anneal_in_parts
+from gpuaco.search.savings import savings_plan
 from gpuaco.search.state import Search
 
-HOT, COLD = 2.8, 0.13
+HOT, COLD = 2.8, 0.2
 """Temperatures of a single anneal, in typical legs."""
 
 _STEPS_FOR_FULL_HEAT = 200  # for each customer
 _WARM_HEAT = 0.2
 _MOST_HEAT = 2.3
 _SHORT_ROUTE = 20  # stops
+_LONG_ROUTE = 200  # stops: 3-opt chains get a quarter of the time on such routes, and more on longer ones
 _GENERATION = 2.5  # steps, over the square of the customers, of an anneal that is worth repeating
 _PART = 600  # customers
 _ANTS_WHEN_COUNTING = 4
@@ -45,51 +47,71 @@ class ColonyParams(Params):
 def colony(search: Search, params: ColonyParams) -> Task[None]:
     packed, budget = search.packed, search.budget
     workers = params.ants or (search.device.workers if budget.iterations is None else _ANTS_WHEN_COUNTING)
-    # Every ant holds a whole plan, so a large problem has few until it is cut.
-    nest = Colony(search, max(min(workers, 400_000 // packed.customers), 1), params.trails, params.descent)
+    nest = Colony(search, workers, params.trails, params.descent)
     warm = search.best is not None and len(search.best.tours.stops) > packed.customers / 2
-    if not warm:
-        if not (yield from nest.trails.construct(nest.ants, go_on=budget.has_time)):
-            return
-        search.offer(nest.ants.best())
-        if has_fees(packed):
-            yield from start_punctually(nest, until=min(budget.spent() + 0.06, 1.0))
+    if not warm and not (yield from _start(nest)):
+        return
     search.report()
     yield from serve_everyone(search, nest.pace, nest.ants, nest.descent, until=0.5)
     if packed.scalars["fewest_vehicles"]:
-        yield from reduce_fleet(search, nest.pace, nest.ants, until=0.7)
-    elif vehicles_are_dear(packed) and not warm:
-        yield from reduce_fleet(search, nest.pace, nest.ants, until=budget.spent() + 0.25)
-    yield from _improve(nest, params, workers, warm)
+        yield from minimise_fleet(search, nest.pace, nest.ants, nest.best, until=0.7)
+    yield from _improve(nest, params, warm)
     nest.descend(nest.best)
 
 
-def _improve(nest: Colony, params: ColonyParams, workers: int, warm: bool) -> Task[None]:
+def _start(nest: Colony) -> Task[bool]:
+    """The ants' plans, and then one by savings. False if time ran out before there was any."""
+    search, budget = nest.search, nest.search.budget
+    if not (yield from nest.trails.construct(nest.ants, go_on=budget.has_time)):
+        return False
+    search.offer(nest.ants.best())
+    search.report()
+    if budget.remains():
+        routes = savings_plan(search.packed, budget.has_time)
+        if budget.has_time() and (mended := nest.descent.repair(routes, budget.has_time)):
+            search.offer(mended)
+    return True
+
+
+def _improve(nest: Colony, params: ColonyParams, warm: bool) -> Task[None]:
     """Several short anneals if each can be long enough for the problem's size; otherwise one."""
     budget, pace, customers = nest.search.budget, nest.pace, nest.search.packed.customers
-    nest.ants.deal([nest.best.tours])
+    start = nest.best
+    nest.ants.deal([start.tours])
     if budget.iterations is None:
         yield from nest.anneal(Cooling(COLD, COLD, 0.0, min(budget.spent() + _PROBE, 1.0)))
-    steps = pace.steps_until(1.0, len(nest.ants))
-    until, enough = 0.99, 1000 * customers**2
+    reordering = _reordering_share(nest.search.packed, start.tours) if params.descent else 0.0
+    until = 0.99 - reordering * (0.99 - min(budget.spent(), 0.99))
+    steps, enough = pace.steps_until(until, len(nest.ants)), 1000 * customers**2
     if customers <= _TINY and budget.iterations is None and steps > enough:
         until = budget.spent() + (1 - budget.spent()) * enough / steps
         steps = enough
     generations = min(int(steps / (_GENERATION * customers**2 + 1000)), 200)
     if generations >= 2 and generations * len(nest.ants) >= 4:
         yield from evolve(nest, generations, until, params.recombination)
-        return
-    tours = nest.best.tours
-    if not warm:
-        tours = yield from lean_start(nest.search, pace, nest.ants, nest.best)
-        nest.ants.deal([tours])
-    heat = _heat(nest.search.packed, tours, steps * len(nest.ants)) * (_WARM_HEAT if warm else 1.0)
-    cooling = Cooling(max(HOT * heat, COLD), COLD, budget.spent(), until)
-    parts = min(_parts(customers, workers), len(tours) // 4) if params.cutting else 1
-    if parts > 1:
-        yield from anneal_in_parts(nest, tours, cooling, parts, max(workers // parts, 1))
     else:
+        start = yield from (regroup if warm else outline)(nest, nest.best, until)
+        yield from _anneal(nest, start.tours, until, _WARM_HEAT if warm else 1.0, params.cutting)
+    if reordering:
+        nest.reorder_until(0.99)
+
+
+def _anneal(nest: Colony, tours: Tours, until: float, heat: float, cutting: bool) -> Task[None]:
+    packed, ants = nest.search.packed, nest.ants
+    heat *= _heat(packed, tours, nest.pace.steps_until(until, len(ants)) * len(ants))
+    cooling = Cooling(max(HOT * heat, COLD), COLD, nest.search.budget.spent(), until)
+    parts = min(_parts(packed.customers, nest.workers), len(tours) // 4) if cutting else 1
+    if parts > 1:
+        yield from anneal_in_parts(nest, tours, cooling, parts)
+    else:
+        ants.deal([tours])
         yield from nest.anneal(cooling)
+
+
+def _reordering_share(packed: Packed, tours: Tours) -> float:
+    """Of the budget. The longer a route whose order is free, the more 3-opt chains do for it than ants."""
+    sizes = tours.sizes[route_order.free_routes(packed, tours)]
+    return float((sizes * (sizes / (sizes + _LONG_ROUTE)) ** 2).sum()) / packed.customers
 
 
 def _heat(packed: Packed, tours: Tours, steps: float) -> float:
@@ -110,4 +132,10 @@ def default_seconds(problem: Problem) -> float:
     return min(1 + 0.02 * customers, 30 + 0.002 * customers)
 
 
-ALGORITHM = Algorithm(colony, ColonyParams, (descent.LIBRARY,), default_seconds)
+ALGORITHM = Algorithm(
+    colony,
+    ColonyParams,
+    (descent.LIBRARY,),
+    default_seconds,
+    common_libraries=(stretches.LIBRARY, route_order.LIBRARY),
+)

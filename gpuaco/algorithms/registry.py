@@ -28,6 +28,8 @@ class Algorithm(NamedTuple):
     """The time limit when none is given, and no iterations. None leaves it to the algorithm's own rule."""
     check: Callable[[Problem], None] = lambda problem: None
     """Raises InputError for a problem with a feature that it cannot handle."""
+    common_libraries: tuple[str, ...] = ()
+    """Like `libraries`, but the same in every variant."""
 
 
 def find(name: str) -> Algorithm:

@@ -78,7 +78,8 @@ class Solve:
         """No time limit counts this."""
         started, device = time.perf_counter(), self._device
         modules = [*self._algorithm.libraries, *([descent.LIBRARY] if self._initial else [])]
-        library.prepare([*device.libraries(flags), *[(module, flags) for module in modules], (LOOPS, ())])
+        keys = [*device.libraries(flags), *[(module, flags) for module in modules]]
+        library.prepare([*keys, *[(module, ()) for module in (LOOPS, *self._algorithm.common_libraries)]])
         device.prepare(flags)
         self._budget.started += time.perf_counter() - started
 

@@ -113,6 +113,11 @@ class Ants:
         """From now on, an ant's best plan is the best that it has yet to reach."""
         self.jobs["best_missing"] = self.resident.packed.customers + 1
 
+    def raise_prices(self, factor: float, among: NDArray[np.bool_] | bool = True) -> None:
+        """Each ant pays this many times more for the rules that it is breaking now."""
+        for weight, excess in (("load_weight", "overload"), ("time_weight", "excess")):
+            self.jobs[weight][among & (self.jobs[excess] > 0)] *= factor
+
     def leaders(self, count: int) -> list[int]:
         """The best ants that have a valid plan, best first."""
         ranks = self._ranks()

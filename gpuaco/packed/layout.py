@@ -37,6 +37,7 @@ class Site(Struct):
     demand: I64
     prize: I64
     remoteness: F32  # no route for this customer alone is cheaper
+    spacing: F32  # scales the temperature of steps here: below 1 in a city centre, above it in the country
     place: I32
     priority: I32
     group: I32  # row of `Instance.allowed`
@@ -120,6 +121,7 @@ class Instance(Struct):
     extra_dimensions: I32
     period_count: I32
     rounding: I32
+    tabulated: U8  # there are matrices, even in the `sparse` variant
     timed: U8  # some hard window can bind
     spanned: U8  # a route's duration is limited or charged for
     early_fees: U8

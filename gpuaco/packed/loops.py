@@ -2,31 +2,28 @@
 
 from __future__ import annotations
 
-from gpuaco.native.marks import choose, compiled, entry, f32, f64, float_bits, greater, inlined, lesser
+from gpuaco.native.marks import (
+    choose,
+    compiled,
+    entry,
+    f32,
+    f64,
+    float_bits,
+    greater,
+    inlined,
+    lesser,
+    square_root,
+)
 from gpuaco.native.structs import F32, F64, I32, I64, Ptr
 from gpuaco.packed import rounding
 from gpuaco.packed.chart import Chart
+from gpuaco.packed.chart_legs import computed_leg, leg, rounded_up
 from gpuaco.packed.layout import NEVER, NO_PRIORITY, REQUIRED, Site
-from gpuaco.packed.lengths import length_between
 
 _INFINITY = float("inf")
+_DENSEST, _THINNEST = 0.1, 30.0  # local legs, in typical ones
 
-rounded_up, closing = compiled(rounding.rounded_up), compiled(rounding.closing)
-
-
-@compiled
-def computed_leg(chart: Chart, source: int, target: int) -> int:
-    if target == chart.places - 1:
-        return 0
-    length = length_between(
-        chart.points + 3 * source, chart.points + 3 * target, chart.diameter, chart.rounding
-    )
-    return rounded_up(length * chart.length_scale, chart.horizon)
-
-
-@compiled
-def leg(chart: Chart, matrix: Ptr[I64], source: int, target: int) -> int:
-    return computed_leg(chart, source, target) if chart.sparse else matrix[source * chart.places + target]
+closing = compiled(rounding.closing)
 
 
 @entry
@@ -36,6 +33,14 @@ def tabulate(chart: Chart, start: int, stop: int) -> int:
         row = chart.distances + source * chart.places
         for target in range(chart.places - 1):
             row[target] = computed_leg(chart, source, target)
+    return 0
+
+
+@entry
+def legs_between(chart: Chart, sources: Ptr[I32], targets: Ptr[I32], count: int, legs: Ptr[I64]) -> int:
+    """From coordinates."""
+    for k in range(count):
+        legs[k] = computed_leg(chart, sources[k], targets[k])
     return 0
 
 
@@ -147,3 +152,38 @@ def near_legs(
             found += legs[found] > 0.0
         own += stride
     return found
+
+
+@entry
+def mean_legs(
+    chart: Chart, means: Ptr[F64], near: Ptr[I32], width: int, most: int, start: int, stop: int
+) -> int:
+    """For each of these customers, the mean duration to its `most` best positions."""
+    first = chart.first_place
+    for own in range(start, stop):
+        total = 0.0
+        for k in range(most):
+            total += f64(leg(chart, chart.durations, first + own, first + (near[own * width + k] >> 1)))
+        means[own] = total / most
+    return 0
+
+
+@entry
+def fill_spacing(
+    sites: Ptr[Site],
+    means: Ptr[F64],
+    near: Ptr[I32],
+    width: int,
+    most: int,
+    start: int,
+    stop: int,
+    typical: float,
+) -> int:
+    """The local leg over the typical one, to the power of 3/4. Half of the local leg is the neighbours'."""
+    for own in range(start, stop):
+        total = means[own] * most
+        for k in range(most):
+            total += means[near[own * width + k] >> 1]
+        ratio = lesser(greater(total / (2 * most * typical), _DENSEST), _THINNEST)
+        sites[own].spacing = square_root(ratio * square_root(ratio))
+    return 0

@@ -22,7 +22,7 @@ from gpuaco.packed.packed import Packed
 from gpuaco.packed.roads import Roads, is_sparse, spatial_order
 from gpuaco.packed.sites import extra_demands, preferences_of, sites_of
 from gpuaco.packed.tables import tables
-from gpuaco.packed.typical import median, typical_leg
+from gpuaco.packed.typical import median, set_spacing, typical_leg
 from gpuaco.packed.units import Units
 
 Records = NDArray[np.void]
@@ -72,6 +72,7 @@ def pack(
         "periods": _periods(problem, units),
     }
     cost, time = typical_leg(roads, kinds, preferences, near)
+    set_spacing(roads, sites, near, time, check)
     scalars |= {
         "customers": len(sites),
         "slots": max(1, min(len(sites), sum(kind["count"] for kind in kinds))),

@@ -57,6 +57,9 @@ class Score(NamedTuple):
     vehicles: int
     cost: int
 
+    def plus(self, added: Score, *, minus: Score) -> Score:
+        return Score(*(own + more - less for own, more, less in zip(self, added, minus, strict=True)))
+
 
 @dataclass(frozen=True, eq=False)
 class Tours:
@@ -88,6 +91,10 @@ class Tours:
         sizes = self.ends.copy()
         sizes[1:] -= self.ends[:-1]
         return sizes
+
+    @property
+    def starts(self) -> Indices:
+        return self.ends - self.sizes
 
     def select(self, chosen: NDArray[np.bool_]) -> Tours:
         """Only the routes marked."""

@@ -81,9 +81,30 @@ class Roads:
     def legs(self, origins: Any, targets: Any) -> tuple[Ints, Ints]:
         """Distances and durations in internal units, for index arrays that broadcast together."""
         if self.sparse:
-            return self._computed(origins, targets)
+            ends = [np.array(end, np.int32, order="C") for end in np.broadcast_arrays(origins, targets)]
+            lengths = np.empty(ends[0].shape, np.int64)
+            load(LOOPS).legs_between(self.chart, *ends, lengths.size, lengths)
+            return lengths, lengths
         distances = self.arrays["distances"][origins, targets]
         return distances, self.arrays["durations"][origins, targets] if self.two_matrices else distances
+
+    @property
+    def two_way(self) -> bool:
+        """Every leg between customers is as long in both directions."""
+        return self.sparse or self.arrays["distances"] is self.arrays["distances_in"]
+
+    def nearest(self, places: NDArray[np.int32], count: int) -> NDArray[np.intp]:
+        """For each of these places, the indices of the `count` among them that are soonest reached."""
+        count = min(count, len(places))
+        if self.sparse:
+            from scipy.spatial import KDTree
+
+            points = self.arrays["points"][places]
+            return KDTree(points).query(points, count)[1].reshape(len(places), count)
+        blocks = np.array_split(places, 1 + len(places) ** 2 // _BLOCK)
+        return np.concatenate(
+            [np.argsort(self.legs(block[:, None], places)[1], kind="stable")[:, :count] for block in blocks]
+        )
 
     def _computed(self, origins: Any, targets: Any) -> tuple[Ints, Ints]:
         units = self._units

@@ -8,6 +8,7 @@ SCAN_SPAN = 8  # construct looks this many times `scan` past the first who waits
 MEAN_REMOVED = 10
 LONGEST_STRING = 7
 SPLIT_CHANCE = 400
+AGAIN_CHANCE = 700  # that a route may lose several strings, where too few routes pass
 MOST_SPARED = 8
 MOST_RECALLED = 8  # customers left out who get another chance in one step
 
@@ -25,7 +26,7 @@ BLINK_CHANCE = 10
 ALONE_CHANCE = 10
 BOLD_CHANCE = 250  # of a blink, a new route and a customer left out, in a bold step
 EVERYWHERE_CHANCE = 100
-RESERVE = 0.08  # typical legs' worth of budget held back for each customer still to place
+RESERVE = 0.08  # local legs' worth of budget held back for each customer still to place
 
 WEIGHT_RISE = 1.001
 WEIGHT_FALL = 0.9992

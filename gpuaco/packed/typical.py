@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ from gpuaco.packed.roads import Roads
 
 _POSITIONS = 10  # of each customer in the sample
 _SAMPLE = 2000
+_BLOCK = 1 << 15
 _TOO_FEW = 6  # customers, whose legs to the depot then count as well
 
 
@@ -31,21 +34,36 @@ def typical_leg(
     return cost or 0.01 * max(kind["fixed_cost"] for kind in kinds) or 1.0, duration
 
 
+def set_spacing(
+    roads: Roads, sites: NDArray[np.void], near: NDArray[np.int32], duration: float, check: Callable[[], None]
+) -> None:
+    """Each site's `spacing`, from the legs around it and its neighbours, and the typical `duration`."""
+    loops, (count, width) = load(LOOPS), near.shape
+    means, most = np.empty(count), min(width, _POSITIONS)
+    blocks = [(start, min(start + _BLOCK, count)) for start in range(0, count, _BLOCK)]
+    for block in blocks:
+        check()
+        loops.mean_legs(roads.chart, means, near, width, most, *block)
+    for block in blocks:
+        check()
+        loops.fill_spacing(sites, means, near, width, most, *block, duration)
+
+
 def median(values: list[float]) -> float:
     values.sort()
     return (values[(len(values) - 1) // 2] + values[len(values) // 2]) / 2
 
 
 def _near_legs(roads: Roads, near: NDArray[np.int32], depot: int, *, timed: bool) -> NDArray[np.float64]:
-    """None is 0."""
+    """Legs of length 0 are left out. With too few others, the legs to the depot give the scale."""
     count, width = near.shape
     legs = np.empty(min(count, _SAMPLE) * _POSITIONS)
     stride, most = 1 + count // _SAMPLE, min(width, _POSITIONS)
     legs = legs[: load(LOOPS).near_legs(roads.chart, timed, legs, near, width, stride, most)]
-    if count > _TOO_FEW:
+    if count > _TOO_FEW and len(legs):
         return legs
     home = roads.legs(int(roads.scalars["first_place"]) + np.arange(count), depot)[timed]
-    return np.append(legs, home[home > 0])
+    return np.append(legs, home[home > 0] / max(math.sqrt(count / _TOO_FEW), 1.0))
 
 
 def _trimmed_mean(legs: NDArray[np.float64]) -> float:

@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuaco.backends.ants import FIRST_WEIGHT, Ants
+from gpuaco.backends.ants import FIRST_WEIGHT, Ants, Resident
 from gpuaco.backends.device import Task
 from gpuaco.backends.trails import Trails
 from gpuaco.packed.layout import RELAXED, STRICT
-from gpuaco.packed.packed import Solution
+from gpuaco.packed.packed import Packed, Solution, Tours
 from gpuaco.search.descent import Descent
 from gpuaco.search.guides import neighbour_trails
 from gpuaco.search.pace import Pace
+from gpuaco.search.parts import Part
 from gpuaco.search.pool import RoutePool
 from gpuaco.search.state import Search
 
@@ -26,6 +27,7 @@ _QUENCH, _QUENCH_SHARE = 0.15, 0.15
 """The temperature falls by this factor too, over this last share of an anneal."""
 
 _STRAY_FACTOR = 1.6
+_KICKS = 3  # for each stop, in a descent
 _TOLL = 0.1
 _FAINTEST = 0.005
 _LAVISH = 200  # typical legs: a prize that outbids the price of a broken rule for thousands of steps
@@ -48,10 +50,10 @@ class Cooling(NamedTuple):
 class Colony:
     """`trail_use` is focus, toll, restart or off."""
 
-    def __init__(self, search: Search, ants: int, trail_use: str, descends: bool) -> None:
-        self.search, self.trail_use, self._descends = search, trail_use, descends
+    def __init__(self, search: Search, workers: int, trail_use: str, descends: bool) -> None:
+        self.search, self.workers, self.trail_use, self._descends = search, workers, trail_use, descends
         self.pace, self.descent = Pace(search), Descent(search.packed)
-        self.ants = Ants(search.resident, ants, [search.seed])
+        self.ants = Ants(search.resident, min(workers, _most_ants(search.packed)), [search.seed])
         self.trails: Trails = neighbour_trails(search.resident)
         self.random = np.random.default_rng([search.seed, 1])
         self._laid = False
@@ -70,9 +72,44 @@ class Colony:
 
     def descend(self, solution: Solution) -> Solution:
         if self._descends:
+            solution = self.reorder(self.descent, solution, _KICKS)
             solution = self.descent.improve(solution, self.search.budget.has_time)
         self.search.offer(solution)
         return solution
+
+    def reorder(self, descent: Descent, solution: Solution, kicks: float) -> Solution:
+        if not self._descends:
+            return solution
+        return descent.reorder(solution, kicks, self._key(), self.search.budget.has_time)
+
+    def reorder_until(self, until: float) -> None:
+        """Kicks the best plan's long routes again and again, until that share of the budget is spent."""
+        while self.search.budget.spent() < until:
+            self.search.offer(self.reorder(self.descent, self.best, _KICKS))
+            self.pace.count_iterations(int(_KICKS * self.search.packed.customers))
+            self.search.report()
+
+    def _key(self) -> int:
+        return int(self.random.integers(1 << 62))
+
+    def team(self, part: Part, among: int) -> Ants:
+        """Ants that are ready to anneal a part. The device's workers are shared `among` so many teams."""
+        resident = Resident(self.search.device, part.packed, self.search.resident)
+        ants = Ants(resident, max(min(self.workers // among, _most_ants(part.packed)), 1), [self._key()])
+        ants.deal([part.tours])
+        self.brief(ants, part.fleet)
+        return ants
+
+    def follow(self, tours: Tours) -> Task[None]:
+        """Lays the trails afresh, along this plan alone."""
+        self._laid = False
+        self.ants.give(0, tours)
+        yield from self.lay_trails(self.ants.jobs["plan"][:1].tolist())
+
+    def guide(self, ants: Ants) -> None:
+        jobs, use = ants.jobs, self.trail_use if self._laid else "off"
+        jobs["trails"], jobs["focused"] = self.trails.address, use == "focus"
+        jobs["toll"] = _TOLL * self.search.packed.typical_cost if use == "toll" else 0.0
 
     def lay_trails(self, plans: Sequence[int]) -> Task[None]:
         """A level is the share of recent plans that had its arc. `plans` are addresses on the device."""
@@ -100,8 +137,7 @@ class Colony:
             jobs = group.jobs
             jobs["temperature"] = typical * cooling.at(now)
             jobs["cooling"] = (cooling.at(then) / cooling.at(now)) ** (1 / steps)
-            jobs["trails"], jobs["focused"] = self.trails.address, self._laid and self.trail_use == "focus"
-            jobs["toll"] = _TOLL * typical if self._laid and self.trail_use == "toll" else 0.0
+            self.guide(group)
         yield from self.pace.rebuild(groups, steps, overtime=self.search.budget.iterations is None)
 
     def anneal(self, cooling: Cooling, pool: RoutePool | None = None) -> Task[list[Solution]]:
@@ -122,16 +158,13 @@ class Colony:
                 if pool is not None and solution.score.missing == self.best.score.missing:
                     pool.add(solution)
             yield from self.lay_trails(ants.jobs["plan"][leaders].tolist())
-            _call_back_strays(ants)
+            # An ant that held no valid plan all this time pays more: a short anneal cannot wait for it.
+            ants.raise_prices(_STRAY_FACTOR, ants.jobs["best_missing"] > search.packed.customers)
             ants.forget()
             search.end_iteration()
         return sorted(records.values(), key=lambda solution: solution.score)[:LEADERS]
 
 
-def _call_back_strays(ants: Ants) -> None:
-    """An ant that held no valid plan for a whole iteration pays more: a short anneal cannot wait for it."""
-    jobs = ants.jobs
-    strays = jobs["best_missing"] > ants.resident.packed.customers
-    if strays.any():
-        for weight, excess in (("load_weight", "overload"), ("time_weight", "excess")):
-            jobs[weight][strays & (jobs[excess] > 0)] *= _STRAY_FACTOR
+def _most_ants(packed: Packed) -> int:
+    """Every ant holds a whole plan, so a large problem has few until it is cut."""
+    return max(400_000 // packed.customers, 1)

@@ -31,9 +31,7 @@ def exchange_routes(packed: Packed, base: Tours, donor: Tours, random: np.random
 
 
 def _route_means(tours: Tours, by_customer: np.ndarray) -> np.ndarray:
-    return (
-        np.add.reduceat(by_customer[tours.stops].astype(np.float64), tours.ends - tours.sizes) / tours.sizes
-    )
+    return np.add.reduceat(by_customer[tours.stops].astype(np.float64), tours.starts) / tours.sizes
 
 
 def _ranks(values: np.ndarray) -> np.ndarray:

@@ -11,6 +11,7 @@ from gpuaco.backends.ants import Ants, Resident
 from gpuaco.backends.host import CpuDevice
 from gpuaco.native.library import load
 from gpuaco.packed.packed import Packed, Solution, Tours
+from gpuaco.search.route_order import free_routes, reordered
 
 LIBRARY = "gpuaco.search.neighbourhoods"
 
@@ -22,7 +23,7 @@ _MOST_CALLS = 200
 class Descent:
     def __init__(self, packed: Packed) -> None:
         self._library = load(LIBRARY, packed.flags)
-        self._customers = packed.customers
+        self._packed, self._customers = packed, packed.customers
         self._ant = Ants(Resident(CpuDevice(), packed), 1, [0])
 
     def repair(self, tours: Tours, go_on: Callable[[], bool] = lambda: True) -> Solution | None:
@@ -32,6 +33,15 @@ class Descent:
             if not go_on():
                 return None
         return self._result()
+
+    def take(self, tours: Tours) -> Solution:
+        """Valid routes with their score."""
+        self._take(tours)
+        return Solution(self._ant.scores()[0], tours)
+
+    def untangle(self, tours: Tours, go_on: Callable[[], bool]) -> Tours:
+        """Shortens the routes whose stops may come in any order. They need not be valid."""
+        return reordered(self._packed, tours, free_routes(self._packed, tours), 0, 0, go_on)
 
     def improve(self, solution: Solution, go_on: Callable[[], bool] = lambda: True) -> Solution:
         """Tries each neighbourhood in turn, and goes back to the first after any gain."""
@@ -48,6 +58,19 @@ class Descent:
             [after] = self._ant.scores()
             neighbourhood, score = 0 if after < score and neighbourhood else neighbourhood + 1, after
         return self._result() if score < solution.score else solution
+
+    def reorder(self, solution: Solution, kicks: float, key: int, go_on: Callable[[], bool]) -> Solution:
+        """Shortens the routes whose stops may come in any order, with this many kicks for each stop."""
+        score, tours = solution
+        chosen = free_routes(self._packed, tours)
+        if not chosen.any():
+            return solution
+        shorter = reordered(self._packed, tours, chosen, kicks, key, go_on)
+        before, after = self.route_costs(tours), self.route_costs(shorter)
+        better = (after >= 0) & (after < before)
+        stops = np.where(better.repeat(tours.sizes), shorter.stops, tours.stops)
+        saved = int((before - after)[better].sum())
+        return Solution(score._replace(cost=score.cost - saved), Tours(tours.kinds, tours.ends, stops))
 
     def route_costs(self, routes: Tours) -> NDArray[np.int64]:
         costs = np.empty(len(routes), np.int64)

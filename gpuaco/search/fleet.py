@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from gpuaco.backends.ants import Ants
@@ -15,7 +17,6 @@ from gpuaco.search.state import Search
 _TEMPERATURE = 1.0
 _FILLING_STEPS = 500
 _MOST_TRIALS = 20_000
-_DEAR = 25  # typical legs
 
 
 def serve_everyone(search: Search, pace: Pace, ants: Ants, descent: Descent, until: float) -> Task[None]:
@@ -27,20 +28,27 @@ def serve_everyone(search: Search, pace: Pace, ants: Ants, descent: Descent, unt
         yield from _squeeze(search, pace, ants, tours, packed.slots, goal, until)
 
 
-def reduce_fleet(search: Search, pace: Pace, ants: Ants, until: float) -> Task[None]:
-    """Gives up the shortest route and squeezes its customers in, for as long as that succeeds."""
-    while (best := search.best) and len(best.tours) > _fewest_conceivable(search.packed, best):
-        rest = best.tours.select(np.arange(len(best.tours)) != _least_needed(search.packed, best))
-        fitted = yield from _squeeze(search, pace, ants, rest, len(rest), best.score.missing, until)
-        if not fitted or search.best is best:
-            return
+def minimise_fleet(
+    search: Search, pace: Pace, ants: Ants, plan: Solution, until: float, patience: float = math.inf
+) -> Task[Solution]:
+    """Gives up the shortest route and squeezes its customers in, at any cost, for as long as that succeeds.
 
-
-def vehicles_are_dear(packed: Packed) -> bool:
-    """All cost about the same, and more than an anneal would pay on the way to emptying a route."""
-    kinds = packed.arrays["kinds"]
-    fixed = kinds["fixed_cost"][kinds["count"] > 0]
-    return len(fixed) > 0 and bool(fixed.min() > max(_DEAR * packed.typical_cost, fixed.max() / 1.5))
+    `patience` is the steps for each customer that one route may take. Optional customers are given up with
+    their route only if fewest vehicles come first.
+    """
+    packed, required = search.packed, search.packed.arrays["sites"]["prize"] == REQUIRED
+    fewest = _fewest_conceivable(packed, plan)
+    while len(tours := plan.tours) > fewest:
+        needs = np.add.reduceat(required[tours.stops].astype(np.int64), tours.starts)
+        route = int(needs.argmin())
+        if needs[route] < tours.sizes[route] and not packed.scalars["fewest_vehicles"]:
+            break
+        rest = tours.select(np.arange(len(tours)) != route)
+        fitted = yield from _squeeze(search, pace, ants, rest, len(rest), plan.score.missing, until, patience)
+        if fitted is None:
+            break
+        plan = fitted
+    return plan
 
 
 def fill(pace: Pace, ants: Ants, fleet: int, best: Solution) -> Task[None]:
@@ -60,8 +68,15 @@ def order_squeeze(ants: Ants, fleet: int, goal: int) -> None:
 
 
 def _squeeze(
-    search: Search, pace: Pace, ants: Ants, tours: Tours, fleet: int, goal: int, until: float
-) -> Task[bool]:
+    search: Search,
+    pace: Pace,
+    ants: Ants,
+    tours: Tours,
+    fleet: int,
+    goal: int,
+    until: float,
+    patience: float = math.inf,
+) -> Task[Solution | None]:
     """Works at leaving out at most `goal` with `fleet` vehicles, until that share of the budget is spent.
 
     Each step for which a customer stays out adds to its burden, and a step is accepted if it lightens
@@ -69,17 +84,18 @@ def _squeeze(
     """
     ants.deal([tours])
     order_squeeze(ants, fleet, goal)
-    steps = 250
-    while search.budget.spent() < until:
-        yield from pace.rebuild([ants], pace.iteration_steps(len(ants), steps))
-        steps = min(2 * steps, 4000)
+    wanted, left = 250, patience * search.packed.customers
+    while search.budget.spent() < until and left > 0:
+        steps = pace.iteration_steps(len(ants), wanted)
+        yield from pace.rebuild([ants], steps)
+        wanted, left = min(2 * wanted, 4000), left - steps
         found = ants.best()
         search.offer(found)
         if found.score.missing <= goal:
             search.report()
-            return True
+            return found
         search.end_iteration()
-    return False
+    return None
 
 
 def _unservable_alone(packed: Packed, tours: Tours, descent: Descent) -> int:
@@ -94,13 +110,6 @@ def _unservable_alone(packed: Packed, tours: Tours, descent: Descent) -> int:
     columns = np.tile(kinds, len(left_out)), np.arange(1, trials + 1), left_out.repeat(len(kinds))
     costs = descent.route_costs(Tours(*(column.astype(np.int32) for column in columns)))
     return int((costs.reshape(len(left_out), len(kinds)) < 0).all(axis=1).sum())
-
-
-def _least_needed(packed: Packed, solution: Solution) -> int:
-    required = packed.arrays["sites"]["prize"][solution.tours.stops] == REQUIRED
-    return int(
-        np.add.reduceat(required.astype(np.int64), solution.tours.ends - solution.tours.sizes).argmin()
-    )
 
 
 def _fewest_conceivable(packed: Packed, best: Solution) -> int:

@@ -9,7 +9,7 @@ from gpuaco.packed.packed import Solution, Tours
 from gpuaco.search.colony import Colony, Cooling
 from gpuaco.search.crossover import exchange_routes
 from gpuaco.search.fleet import fill
-from gpuaco.search.lean import lean_start
+from gpuaco.search.outline import outline
 from gpuaco.search.pool import RoutePool
 
 HOT, WARM, COLD = 2.5, 0.55, 0.13
@@ -20,7 +20,7 @@ _LONGEST_POOLED = 26
 
 
 def evolve(colony: Colony, generations: int, until: float, recombines: bool) -> Task[None]:
-    """The first generations start hot, and every other one lean.
+    """The first generations start hot, every other one from a new outline.
 
     Later ones start warm, from the best plan or a cross of two.
     """
@@ -30,14 +30,14 @@ def evolve(colony: Colony, generations: int, until: float, recombines: bool) -> 
     elite: list[Solution] = []
     for generation in range(generations):
         exploring = generation < _EXPLORING * generations
+        end = budget.spent() + (until - budget.spent()) / (generations - generation)
         if exploring and generation and colony.trail_use == "restart":
             yield from colony.trails.construct(colony.ants, closes_early=True)
-        elif exploring and generation % 2:
-            colony.ants.deal([(yield from lean_start(colony.search, colony.pace, colony.ants, colony.best))])
+        elif exploring and generation % 2 == 0:
+            colony.ants.deal([(yield from outline(colony, colony.best, end)).tours])
         else:
             colony.ants.deal(_starts(colony, elite, generation, recombines and not exploring))
         now = budget.spent()
-        end = now + (until - now) / (generations - generation)
         yield from fill(colony.pace, colony.ants, colony.fleet, colony.best)
         found = yield from colony.anneal(Cooling(HOT if exploring else WARM, COLD, now, end), pool)
         elite = _fittest([*elite, *map(colony.descend, found[:1]), *found[1:]])

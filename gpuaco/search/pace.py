@@ -21,10 +21,6 @@ class Pace:
 
     def __init__(self, search: Search) -> None:
         self.search = search
-        self.reset()
-
-    def reset(self) -> None:
-        """For steps whose cost is not known yet."""
         self.rate = 0.0
         """Steps a second, of all ants together."""
         self._trusted = max(1, min(64, 20_000 // self.search.packed.customers))
@@ -47,6 +43,13 @@ class Pace:
         if budget.iterations is not None:
             return share * budget.iterations * STEPS_PER_ITERATION
         return share * (budget.seconds or 0.0) * self.rate / ants
+
+    def count_iterations(self, steps: int) -> None:
+        """For this many steps of each ant, taken outside an iteration."""
+        budget = self.search.budget
+        budget.iteration += -(-steps // STEPS_PER_ITERATION)
+        if budget.iterations is not None:
+            budget.iteration = min(budget.iteration, budget.iterations)
 
     def rebuild(self, groups: Sequence[Ants], steps: int, *, overtime: bool = False) -> Task[None]:
         """Every ant takes this many steps, unless time runs out. `overtime` is as in `Launch`."""

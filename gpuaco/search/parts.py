@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuaco.packed.packed import Packed, Tours
+from gpuaco.packed.packed import Packed, Score, Solution, Tours
 
 _PER_CUSTOMER = ("sites", "preferences", "extra_demands")
 
@@ -18,6 +19,10 @@ class Part(NamedTuple):
     tours: Tours
     """In the part's own numbering."""
     fleet: int
+
+    def alone(self) -> Part:
+        """As the only part of itself."""
+        return self._replace(packed=replace(self.packed, members=np.arange(self.packed.customers)))
 
 
 def cut(packed: Packed, tours: Tours, count: int, fleet: int, random: np.random.Generator) -> list[Part]:
@@ -43,6 +48,53 @@ def cut(packed: Packed, tours: Tours, count: int, fleet: int, random: np.random.
             Part(_restrict(packed, members, owner, local, own, spare[k]), own, len(own) + int(spare[k, -1]))
         )
     return parts
+
+
+def extract(packed: Packed, tours: Tours, chosen: NDArray[np.bool_], fleet: int) -> Part:
+    """The `chosen` routes, with the customers near them who are on no route, and all the spare vehicles."""
+    if chosen.all():
+        return Part(packed, tours, fleet).alone()
+    owner = np.full(packed.customers, -1, np.int64)
+    owner[tours.stops] = chosen.repeat(tours.sizes)
+    _adopt_absent(packed, owner)
+    local = (np.cumsum(owner) - 1).astype(np.int32)
+    own, spare = tours.select(chosen).renamed(local), _spare_vehicles(packed, tours, fleet)
+    return Part(
+        _restrict(packed, np.flatnonzero(owner), owner, local, own, spare), own, len(own) + int(spare[-1])
+    )
+
+
+def joined(parts: Sequence[Part], solutions: Sequence[Solution]) -> Solution:
+    """The whole's plan, from one for each part."""
+    plans = [plan.tours.renamed(part.packed.members) for part, plan in zip(parts, solutions, strict=True)]
+    return Solution(
+        Score(*map(sum, zip(*(plan.score for plan in solutions), strict=True))), Tours.joined(plans)
+    )
+
+
+def neighbouring_routes(
+    packed: Packed, tours: Tours, count: int, random: np.random.Generator
+) -> NDArray[np.bool_]:
+    """Marks the `count` routes that pass nearest to a random customer."""
+    places = packed.arrays["sites"]["place"][tours.stops]
+    lengths = packed.roads.legs(random.choice(places), places)[0]
+    return _least(np.minimum.reduceat(lengths, tours.starts), count)
+
+
+def roomiest_routes(
+    packed: Packed, tours: Tours, count: int, random: np.random.Generator
+) -> NDArray[np.bool_]:
+    """Marks `count` routes, by choice those with most room left, wherever they are.
+
+    Three routes that are two thirds full can become two, but they are seldom next to each other.
+    """
+    loads = np.add.reduceat(packed.arrays["sites"]["demand"][tours.stops], tours.starts)
+    room = 1 - loads / np.maximum(packed.arrays["kinds"]["capacity"][tours.kinds], 1)
+    return _least(-(room + 1e-6) * random.random(len(tours)), count)
+
+
+def _least(values: NDArray[Any], count: int) -> NDArray[np.bool_]:
+    return np.argsort(np.argsort(values, kind="stable")) < count
 
 
 def _group_routes(packed: Packed, tours: Tours, count: int, random: np.random.Generator) -> NDArray[np.int64]:
@@ -81,12 +133,17 @@ def _adopt_absent(packed: Packed, owner: NDArray[np.int64]) -> None:
     owner[absent] = owner[known[np.maximum(np.searchsorted(known, absent) - 1, 0)]]
 
 
+def _spare_vehicles(packed: Packed, tours: Tours, fleet: int) -> NDArray[np.int64]:
+    """Of each kind, and last, how many may be added in all."""
+    counts = packed.arrays["kinds"]["count"]
+    return np.append(counts - np.bincount(tours.kinds, minlength=len(counts)), fleet - len(tours))
+
+
 def _share_spare_vehicles(
     packed: Packed, tours: Tours, count: int, fleet: int, random: np.random.Generator
 ) -> NDArray[np.int64]:
-    """A row for each part: its spare vehicles of each kind, and last, how many it may add in all."""
-    counts = packed.arrays["kinds"]["count"]
-    spare = np.append(counts - np.bincount(tours.kinds, minlength=len(counts)), fleet - len(tours))
+    """A row of `_spare_vehicles` for each part."""
+    spare = _spare_vehicles(packed, tours, fleet)
     turn = (np.arange(count)[:, None] + random.integers(count, size=len(spare))) % count
     return spare // count + (turn < spare % count)
 

@@ -64,7 +64,7 @@ class RoutePool:
         self._merits = {key: self._merits[key] for key in keys}
         routes = Tours.of((kind, np.frombuffer(stops, np.int32)) for kind, stops in keys)
         prizes, unit = np.maximum(self._packed.arrays["sites"]["prize"], 0), self._packed.typical_cost
-        net = descent.route_costs(routes) - np.add.reduceat(prizes[routes.stops], routes.ends - routes.sizes)
+        net = descent.route_costs(routes) - np.add.reduceat(prizes[routes.stops], routes.starts)
         costs, target = net / unit, (best.score.cost - prizes.sum()) / unit - _TRIFLE
         relaxed = self._solve(routes, costs, best, budget)
         if relaxed is None or relaxed.cost > target:

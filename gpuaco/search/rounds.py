@@ -4,56 +4,42 @@ from __future__ import annotations
 
 import time
 
-import numpy as np
-
-from gpuaco.backends.ants import FIRST_WEIGHT, Ants, Resident
+from gpuaco.backends.ants import Ants
 from gpuaco.backends.device import Task
-from gpuaco.packed.packed import Score, Solution, Tours
+from gpuaco.packed.layout import STRICT
+from gpuaco.packed.packed import Solution, Tours
 from gpuaco.search.colony import Colony, Cooling
 from gpuaco.search.pace import STEPS_PER_ITERATION
-from gpuaco.search.parts import cut
+from gpuaco.search.parts import cut, joined
 
 _ROUNDS = 150
 _FEWEST_ROUNDS = 6
 _WORK_TO_CUTTING = 20
-_WEIGHTS = ("load_weight", "time_weight")
 _SETTLING = 0.9
 """From this share of the anneal on, a part keeps the best plan of its round, and not the latest."""
 
 
-def anneal_in_parts(colony: Colony, tours: Tours, cooling: Cooling, count: int, ants: int) -> Task[None]:
-    """`ants` work on each part, and the best of them carries it on."""
+def anneal_in_parts(colony: Colony, tours: Tours, cooling: Cooling, count: int) -> Task[None]:
+    """A team works on each part, and its best ant carries the part on.
+
+    No ant may break a rule on the way: one that ended its round on an invalid plan would lose the round.
+    """
     search, budget = colony.search, colony.search.budget
-    weights = [FIRST_WEIGHT, FIRST_WEIGHT]
     cutting = 0.0
     while budget.spent() < cooling.end and budget.seconds_left() > 2 * cutting:
         started = time.perf_counter()
-        parts = cut(search.packed, tours, count, colony.fleet, colony.random)
-        groups = []
-        for index, part in enumerate(parts):
+        parts, groups = cut(search.packed, tours, count, colony.fleet, colony.random), []
+        for part in parts:
             if not budget.has_time():
                 return
-            group = Ants(
-                Resident(search.device, part.packed, search.resident),
-                ants,
-                [search.seed, budget.iteration, index],
-            )
-            group.deal([part.tours])
-            colony.brief(group, part.fleet)
-            for name, weight in zip(_WEIGHTS, weights, strict=True):
-                group.jobs[name] = weight
-            groups.append(group)
+            groups.append(colony.team(part, len(parts)))
+            groups[-1].jobs["mode"] = STRICT
         cutting = time.perf_counter() - started
         results = yield from _round(colony, groups, cooling, cutting)
         if results is None:
             return
-        plans = [
-            result.tours.renamed(part.packed.members) for result, part in zip(results, parts, strict=True)
-        ]
-        tours = Tours.joined(plans)
-        score = Score(*map(sum, zip(*(result.score for result in results), strict=True)))
-        search.offer(Solution(score, tours))
-        weights = [min(float(np.median([group.jobs[name][0] for group in groups])), 1e4) for name in _WEIGHTS]
+        search.offer(plan := joined(parts, results))
+        tours = plan.tours
         colony.ants.give(0, tours)
         yield from colony.lay_trails(colony.ants.jobs["plan"][:1].tolist())
         search.report()

@@ -119,7 +119,7 @@ def test_a_warm_start_with_too_many_routes_keeps_to_the_fleet(problem):
 
 def test_the_fleet_is_reduced_to_the_best_known(data):
     problem = gpuaco.read(data / "solomon" / "RC106.txt", objective="vehicles")
-    assert gpuaco.solve(problem, iterations=60, params={"ants": 1}).vehicles == 11
+    assert gpuaco.solve(problem, iterations=60).vehicles == 11
 
 
 def test_a_tight_fleet_serves_everyone(data):

@@ -19,7 +19,7 @@ def computed_leg(p: Instance, source: int, target: int) -> int:
 
 @inlined
 def distance(p: Instance, source: int, target: int) -> int:
-    if SPARSE:
+    if SPARSE and not p.tabulated:
         return computed_leg(p, source, target)
     return p.distances[source * p.places + target]
 
@@ -27,7 +27,7 @@ def distance(p: Instance, source: int, target: int) -> int:
 @inlined
 def distance_in(p: Instance, source: int, target: int) -> int:
     """The same as `distance`, and quicker when the target is fixed."""
-    if SPARSE:
+    if SPARSE and not p.tabulated:
         return computed_leg(p, source, target)
     return p.distances_in[target * p.places + source]
 

@@ -28,7 +28,8 @@ _MIX_B = 0x14D049BB133111EB
     DEPART,
     GREED,
     CHOICE,
-) = range(18)
+    KICK,
+) = range(19)
 
 
 @inlined

@@ -8,11 +8,11 @@ from gpuaco.backends.cpu.plans import FORBIDDING, is_best, load_plan, mark_best,
 from gpuaco.backends.cpu.random import chance, quantile, roll
 from gpuaco.backends.cpu.recreate import added_burden, recreate, worsening
 from gpuaco.backends.cpu.routes import schedule
-from gpuaco.backends.cpu.ruin import ruin
+from gpuaco.backends.cpu.ruin import choose_seed, ruin
 from gpuaco.backends.cpu.variant import WALK
 from gpuaco.native.marks import compiled, f32, greater, inlined
 from gpuaco.packed.layout import RELAXED, SQUEEZE, STRICT, Ant, Instance
-from gpuaco.packed.tuning import LEAST_WEIGHT, MOST_WEIGHT, WEIGHT_FALL, WEIGHT_RISE
+from gpuaco.packed.tuning import LEAST_WEIGHT, MOST_WEIGHT, RESERVE, WEIGHT_FALL, WEIGHT_RISE
 
 
 @inlined
@@ -70,15 +70,17 @@ def adapt(weight: float, broken: bool) -> float:
 @inlined
 def step(p: Instance, ant: Ant) -> None:
     dice = roll(ant)
-    threshold = ant.temperature * p.exponential[quantile(dice, random.THRESHOLD, 0)]
+    seed = choose_seed(p, ant, dice)
+    spacing = p.sites[seed].spacing
+    threshold = ant.temperature * spacing * p.exponential[quantile(dice, random.THRESHOLD, 0)]
     bold = chance(dice, random.BOLD, 0, p.boldness)
     relaxed = ant.mode == RELAXED or bold
     ant.load_price = ant.load_weight * p.typical_load_price if relaxed else f32(FORBIDDING)
     ant.time_price = ant.time_weight * p.typical_time_price if relaxed else f32(FORBIDDING)
     ant.kept_cost, ant.kept_overload, ant.kept_excess = ant.cost, ant.overload, ant.excess
     ant.kept_missing, vehicles_before = ant.missing, ant.vehicles
-    ruin(p, ant, dice, bold)
-    whole = recreate(p, ant, dice, threshold, bold)
+    ruin(p, ant, dice, seed, bold)
+    whole = recreate(p, ant, dice, threshold, f32(RESERVE) * p.typical_cost * spacing, bold)
     if WALK and whole:
         for k in range(ant.dirty_tour_count):
             schedule(p, ant, ant.dirty_tours[k])

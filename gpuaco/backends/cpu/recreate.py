@@ -15,7 +15,7 @@ from gpuaco.backends.cpu.routes import available, insert, open_route
 from gpuaco.backends.cpu.variant import WALK
 from gpuaco.native.marks import compiled, f32, float_bits, i64, inlined, lesser
 from gpuaco.packed.layout import POOL_SIZE, REQUIRED, SQUEEZE, Ant, Instance
-from gpuaco.packed.tuning import ALONE_CHANCE, BLINK_CHANCE, BOLD_CHANCE, EVERYWHERE_CHANCE, RESERVE
+from gpuaco.packed.tuning import ALONE_CHANCE, BLINK_CHANCE, BOLD_CHANCE, EVERYWHERE_CHANCE
 
 _ANY_PRICE = 1e36
 
@@ -64,9 +64,8 @@ def worsening(ant: Ant) -> float:
 
 
 @inlined
-def allowance(p: Instance, ant: Ant, threshold: float, waiting: int) -> float:
+def allowance(p: Instance, ant: Ant, threshold: float) -> float:
     """What the next insertion may cost if the step is to have a chance."""
-    threshold -= f32(RESERVE) * p.typical_cost * f32(waiting)
     if WALK and p.flexible:
         # The charges may all go once the departures are chosen again.
         charges = 0
@@ -122,15 +121,19 @@ def choose_position(p: Instance, ant: Ant, dice: int, k: int, bound: float, bold
 
 
 @compiled
-def recreate(p: Instance, ant: Ant, dice: int, threshold: float, bold: bool) -> bool:
-    """Places the pool or leaves it out. False as soon as the step has no chance of being accepted."""
+def recreate(p: Instance, ant: Ant, dice: int, threshold: float, reserve: float, bold: bool) -> bool:
+    """Places the pool or leaves it out. False as soon as the step has no chance of being accepted.
+
+    `reserve` is what each customer still to place is expected to cost at least.
+    """
     order_pool(p, ant, dice, bold)
     # Serving one more required customer is worth any cost.
     hopeful = bold or ant.missing < ant.kept_missing
     for k in range(ant.pool_count):
         customer = ant.order[k]
         prize = p.sites[customer].prize
-        budget = f32(AFFORDABLE) if hopeful else allowance(p, ant, threshold, ant.pool_count - 1 - k)
+        held_back = reserve * f32(ant.pool_count - 1 - k)
+        budget = f32(AFFORDABLE) if hopeful else allowance(p, ant, threshold - held_back)
         bound = f32(_ANY_PRICE) if bold else budget if prize == REQUIRED else lesser(budget, f32(prize))
         position = choose_position(p, ant, dice, k, bound, bold)
         if position != NOWHERE:

@@ -16,6 +16,7 @@ from gpuaco.backends.cpu.variant import WALK
 from gpuaco.native.marks import compiled, f32, i64, inlined, lesser
 from gpuaco.packed.layout import MOST_STRINGS, POOL_SIZE, SQUEEZE, Ant, Instance
 from gpuaco.packed.tuning import (
+    AGAIN_CHANCE,
     FOCUS_TRIES,
     LONGEST_STRING,
     MEAN_REMOVED,
@@ -92,10 +93,29 @@ def remove_string(p: Instance, ant: Ant, dice: int, customer: int, longest: int)
     cut(p, ant, after, length)
 
 
+@inlined
+def is_ruined(ant: Ant, strings: int, longest: int) -> bool:
+    """So many strings are gone, or the pool has no room for another."""
+    return ant.gap_count == strings or ant.pool_count + longest > POOL_SIZE
+
+
 @compiled
-def ruin(p: Instance, ant: Ant, dice: int, bold: bool) -> None:
+def remove_strings(
+    p: Instance, ant: Ant, dice: int, seed: int, strings: int, longest: int, again: bool
+) -> None:
+    """Around the seed, until so many are gone. Each is from another route, unless `again`."""
+    for k in range(-1, p.width):
+        customer = seed if k < 0 else p.near[seed * p.width + k] >> 1
+        route = ant.arcs[customer].route
+        if route != p.slots and (again or not ant.tours[route].dirty):
+            remove_string(p, ant, dice, customer, longest)
+            if is_ruined(ant, strings, longest):
+                break
+
+
+@compiled
+def ruin(p: Instance, ant: Ant, dice: int, seed: int, bold: bool) -> None:
     ant.pool_count = ant.gap_count = 0
-    seed = choose_seed(p, ant, dice)
     if ant.absent_count:
         recall_absent(p, ant, seed)
     longest = LONGEST_STRING
@@ -104,15 +124,12 @@ def ruin(p: Instance, ant: Ant, dice: int, bold: bool) -> None:
     # In sixteenths of a string: shorter routes lose more strings, so that as many are removed.
     reach = i64(f32(64 * MEAN_REMOVED) / f32(1 + longest)) - 16
     strings = lesser(1 + (below(dice, random.STRINGS, 0, reach) >> 4), MOST_STRINGS)
-    for k in range(-1, p.width):
-        customer = seed if k < 0 else p.near[seed * p.width + k] >> 1
-        route = ant.arcs[customer].route
-        if route != p.slots and not ant.tours[route].dirty:
-            remove_string(p, ant, dice, customer, longest)
-            if ant.gap_count == strings or ant.pool_count + longest > POOL_SIZE:
-                break
+    remove_strings(p, ant, dice, seed, strings, longest, False)
     if ant.gap_count:
         reshape(p, ant, dice)
+    # Where few routes pass, as in a town that one van serves, a route loses several strings.
+    if not is_ruined(ant, strings, longest) and chance(dice, random.STRINGS, 1, AGAIN_CHANCE):
+        remove_strings(p, ant, dice, seed, strings, longest, True)
     if WALK and p.flexible and chance(dice, random.DEPART, 0, 500):
         for k in range(ant.dirty_tour_count):
             depart_promptly(p, ant, ant.dirty_tours[k])
