@@ -39,8 +39,8 @@ constexpr int ALONE_CHANCE = 10;
 constexpr int BOLD_CHANCE = 250;
 constexpr int EVERYWHERE_CHANCE = 100;
 constexpr f64 RESERVE = 0.08;
-constexpr f64 WEIGHT_RISE = 1.001;
-constexpr f64 WEIGHT_FALL = 0.9992;
+constexpr f64 WEIGHT_RISE = 1.0003;
+constexpr f64 WEIGHT_FALL = 0.99976;
 constexpr f64 LEAST_WEIGHT = 0.5;
 constexpr f64 MOST_WEIGHT = 1000000.0;
 

@@ -20,7 +20,7 @@ from gpuaco.search.rounds import anneal_in_parts
 from gpuaco.search.savings import savings_plan
 from gpuaco.search.state import Search
 
-HOT, COLD = 2.8, 0.2
+HOT, COLD = 2.8, 0.15
 """Temperatures of a single anneal, in typical legs."""
 
 _STEPS_FOR_FULL_HEAT = 200  # for each customer
@@ -93,7 +93,7 @@ def _improve(nest: Colony, params: ColonyParams, warm: bool) -> Task[None]:
         start = yield from (regroup if warm else outline)(nest, nest.best, until)
         yield from _anneal(nest, start.tours, until, _WARM_HEAT if warm else 1.0, params.cutting)
     if reordering:
-        nest.reorder_until(0.99)
+        yield from nest.reorder_until(0.99)
 
 
 def _anneal(nest: Colony, tours: Tours, until: float, heat: float, cutting: bool) -> Task[None]:

@@ -28,7 +28,7 @@ BOLD_CHANCE = 250  # of a blink, a new route and a customer left out, in a bold 
 EVERYWHERE_CHANCE = 100
 RESERVE = 0.08  # local legs' worth of budget held back for each customer still to place
 
-WEIGHT_RISE = 1.001
-WEIGHT_FALL = 0.9992
+WEIGHT_RISE = 1.0003
+WEIGHT_FALL = 0.99976
 LEAST_WEIGHT = 0.5  # times the typical weight
 MOST_WEIGHT = 1e6

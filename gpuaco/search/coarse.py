@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.packed.layout import REQUIRED
-from gpuaco.packed.near import WIDTH, feeless_windows
+from gpuaco.packed.near import WIDTH
 from gpuaco.packed.packed import Packed, Tours
-from gpuaco.search.stretches import Joiner
+from gpuaco.search.stretches import Joiner, feeless_sites
 
 Ints = NDArray[np.int64]
 Records = NDArray[np.void]
@@ -23,6 +23,7 @@ _NEIGHBOURS = 5  # of each stretch, whose legs give the typical one
 
 class Coarse(NamedTuple):
     packed: Packed
+    """For kernels only: its `roads` are still those of the problem that it was made from."""
     stretches: Tours
     """The customers that each coarse one stands for."""
     tours: Tours
@@ -43,28 +44,27 @@ def coarsen(
 ) -> Coarse:
     """Cuts the plan's routes, and those made of its `absent` customers, into about `count` stretches.
 
-    A stretch is entered at its first customer and left at its last, so a coarse plan costs just what its
-    expansion does. With `turning` it is priced as though it could be driven either way, which is a guess.
+    A stretch is entered at its first customer and left at its last, so with hard windows a coarse plan costs
+    just what its expansion does. Fees, traffic and priorities are estimated. So is every leg with `turning`,
+    which prices a stretch as though it could be driven either way.
     """
     routes = Tours.joined([tours, absent])
     stretches = _cut(packed, routes, count, random)
     summaries = Joiner(packed, packed.arrays["sites"]).summarise(stretches)
-    arrays, gaps = _legs(packed, summaries, turning)
+    matrices, gaps = _legs(packed, summaries, turning)
     sites, allowed = _sites(packed, stretches, summaries)
-    starts, depots = stretches.starts, int(packed.scalars["first_place"])
-    arrays |= {
+    depots, kinds = int(packed.scalars["first_place"]), packed.arrays["kinds"].copy()
+    kinds["end"][kinds["end"] >= depots] = depots + len(sites)  # where open routes end
+    arrays = {
         "sites": sites,
+        "kinds": kinds,
         "allowed": allowed,
         "preferences": _preferences(packed, stretches),
-        "extra_demands": np.add.reduceat(packed.arrays["extra_demands"][stretches.stops], starts),
+        "extra_demands": np.add.reduceat(packed.arrays["extra_demands"][stretches.stops], stretches.starts),
         "near": _near_positions(gaps, summaries),
     }
-    ends = (np.searchsorted(stretches.ends, tours.ends) + 1).astype(np.int32)
-    plan = Tours(tours.kinds, ends, np.arange(ends[-1] if len(ends) else 0, dtype=np.int32))
-    leg = max(float(np.sort(gaps, axis=1)[:, : min(_NEIGHBOURS, len(gaps) - 1)].mean()), 1.0)
-    rate = packed.scalars["typical_time_price"]
-    typical = max(rate * leg, packed.typical_cost)
-    scalars = packed.scalars | {
+    typical = _typical_cost(packed, gaps)
+    scalars = {
         "customers": len(sites),
         "places": depots + len(sites) + 1,
         "slots": min(packed.slots, len(sites)),
@@ -75,18 +75,25 @@ def coarsen(
         "boldness": _BOLDNESS,
         "tabulated": True,
     }
-    kinds = packed.arrays["kinds"].copy()
-    kinds["end"][kinds["end"] >= depots] = depots + len(sites)
     coarse = replace(
         packed,
-        arrays=packed.arrays | arrays | {"kinds": kinds},
-        scalars=scalars,
+        arrays=packed.arrays | matrices | arrays,
+        scalars=packed.scalars | scalars,
         members=np.arange(len(sites)),
         typical_cost=typical,
     )
-    return Coarse(
-        coarse, stretches, plan, (typical / packed.typical_cost) ** 2 * len(sites) / packed.customers
-    )
+    ends = (np.searchsorted(stretches.ends, tours.ends) + 1).astype(np.int32)
+    plan = Tours(tours.kinds, ends, np.arange(ends.max(initial=0), dtype=np.int32))
+    contrast = (typical / packed.typical_cost) ** 2 * len(sites) / len(routes.stops)
+    return Coarse(coarse, stretches, plan, contrast)
+
+
+def _typical_cost(packed: Packed, gaps: Ints) -> float:
+    """Of the drive from a stretch to a near one, where there is a road."""
+    nearest = np.sort(gaps, axis=1)[:, :_NEIGHBOURS]
+    nearest = nearest[nearest < packed.scalars["horizon"]]
+    duration = float(nearest.mean()) if len(nearest) else 0.0
+    return float(max(packed.scalars["typical_time_price"] * duration, packed.typical_cost))
 
 
 def _cut(packed: Packed, routes: Tours, count: int, random: np.random.Generator) -> Tours:
@@ -149,10 +156,7 @@ def _preferences(packed: Packed, stretches: Tours) -> Records:
     for rate in ("early_rate", "late_rate"):
         preferences[rate] = np.add.reduceat(members[rate], starts)
     if "walk" in packed.flags:
-        sites: Any = packed.arrays["sites"].copy()
-        opens, closes = feeless_windows(sites, wishes)
-        sites["open"], sites["close"] = opens, np.maximum(closes, opens)
-        summaries = Joiner(packed, sites).summarise(stretches)
+        summaries = Joiner(packed, feeless_sites(packed)).summarise(stretches)
         preferences["open"], preferences["close"] = summaries["earliest"], summaries["latest"]
     return preferences
 

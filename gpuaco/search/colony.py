@@ -82,12 +82,14 @@ class Colony:
             return solution
         return descent.reorder(solution, kicks, self._key(), self.search.budget.has_time)
 
-    def reorder_until(self, until: float) -> None:
+    def reorder_until(self, until: float) -> Task[None]:
         """Kicks the best plan's long routes again and again, until that share of the budget is spent."""
         while self.search.budget.spent() < until:
             self.search.offer(self.reorder(self.descent, self.best, _KICKS))
             self.pace.count_iterations(int(_KICKS * self.search.packed.customers))
             self.search.report()
+            # A launch of no steps, in which the other problems of a batch get their turn on the host.
+            yield from self.pace.rebuild([self.ants], 0)
 
     def _key(self) -> int:
         return int(self.random.integers(1 << 62))

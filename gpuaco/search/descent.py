@@ -1,4 +1,4 @@
-"""Variable neighbourhood descent, and the repair of plans from elsewhere. Both run on the host."""
+"""Variable neighbourhood descent, 3-opt chains, and the repair of plans from elsewhere, all on the host."""
 
 from __future__ import annotations
 
@@ -63,7 +63,7 @@ class Descent:
         """Shortens the routes whose stops may come in any order, with this many kicks for each stop."""
         score, tours = solution
         chosen = free_routes(self._packed, tours)
-        if not chosen.any():
+        if not (chosen.any() and go_on()):
             return solution
         shorter = reordered(self._packed, tours, chosen, kicks, key, go_on)
         before, after = self.route_costs(tours), self.route_costs(shorter)

@@ -24,12 +24,14 @@ from gpuaco.search.parts import Part, cut, extract, joined, neighbouring_routes,
 from gpuaco.search.savings import savings_routes
 
 _PATIENCE = 0.02  # of the time, for each way of choosing routes, where customers are evenly spread
+_KEENNESS = 2  # the power of the contrast by which that share grows
 _MOST = 0.5  # of the time, in all
-_LEAST_CONTRAST = 0.5
 
 _GRAINS = (4, 20)  # customers in a stretch, on average
-_STRETCHES = 150  # in a part's coarse problem, if the routes are short enough
-_MOST_STRETCHES = 300
+_STRETCHES = 220  # in a part's coarse problem, if the routes are short enough
+_MOST_STRETCHES = 300  # beyond one for each route
+_MOST_DEPOTS = 1000  # each has a row in a coarse problem's matrices
+_FEWEST_ROUTES = 4  # in a part
 _SELECTED = 0.15  # the share of a large plan's routes that one trial takes
 _TURNING_CHANCE = 0.5
 
@@ -48,33 +50,43 @@ Choice = Callable[[Packed, Tours, int, np.random.Generator], NDArray[np.bool_]]
 def regroup(colony: Colony, plan: Solution, until: float) -> Task[Solution]:
     """Makes trials on a plan, in some of the time before that share of the budget is spent.
 
-    A trial's time counts for less, the greater its contrast: where customers are evenly spread a coarse
-    problem shows nothing that the ants cannot see anyway, and among towns it shows nearly all.
+    The greater the contrast that trials meet, the more time they get: where customers are evenly spread a
+    coarse problem shows nothing that the ants cannot see anyway, and among towns it shows nearly all.
     """
     budget, pace, packed = colony.search.budget, Pace(colony.search), colony.search.packed
     span = until - budget.spent()
     end = budget.spent() + _MOST * span
     steps = _FINE_STEPS * min(packed.customers, _GRAINS[1] * _STRETCHES)
-    if packed.customers <= WIDTH // 2 or colony.pace.steps_until(end, len(colony.ants)) < steps:
+    all_near = packed.customers <= WIDTH // 2
+    if all_near or packed.scalars["first_place"] > _MOST_DEPOTS:
         return plan
-    patience: dict[Choice, float] = dict.fromkeys((roomiest_routes, neighbouring_routes), _PATIENCE * span)
-    while (now := budget.spent()) < end and patience[choice := max(patience, key=patience.__getitem__)] > 0:
-        plan, contrast = yield from _trial(colony, pace, plan, choice)
-        patience[choice] -= (budget.spent() - now) / max(contrast, _LEAST_CONTRAST)
+    if colony.pace.steps_until(end, len(colony.ants)) < steps:
+        return plan
+    spent: dict[Choice, float] = {roomiest_routes: 0.0, neighbouring_routes: 0.0}
+    allowed = dict.fromkeys(spent, 0.0)
+    while (now := budget.spent()) < end and (left := [way for way in spent if spent[way] <= allowed[way]]):
+        choice = min(left, key=spent.__getitem__)
+        grain = _log_uniform(*_GRAINS, colony.random.random()) if spent[choice] else _GRAINS[1]
+        plan, contrast = yield from _trial(colony, pace, plan, choice, grain)
+        spent[choice] += budget.spent() - now
+        allowed[choice] = max(allowed[choice], _PATIENCE * span * contrast**_KEENNESS)
         colony.search.offer(plan)
         colony.search.report()
     return plan
 
 
-def _trial(colony: Colony, pace: Pace, plan: Solution, choice: Choice) -> Task[tuple[Solution, float]]:
+def _trial(
+    colony: Colony, pace: Pace, plan: Solution, choice: Choice, grain: float
+) -> Task[tuple[Solution, float]]:
     """A plan that is no worse, and the contrast of the coarse problems."""
     packed, random = colony.search.packed, colony.random
-    grain = _log_uniform(*_GRAINS, random.random())
-    count = max(math.ceil(len(plan.tours) * max(grain * _STRETCHES / packed.customers, _SELECTED)), 4)
+    # The share of the plan that makes one coarse problem. Every route is at least one stretch.
+    share = _STRETCHES / (packed.customers / grain + len(plan.tours))
+    count = max(math.ceil(len(plan.tours) * max(share, _SELECTED)), _FEWEST_ROUTES)
     everything = np.ones(len(plan.tours), np.bool_)
     chosen = choice(packed, plan.tours, count, random) if count < len(everything) else everything
     region = extract(packed, plan.tours, chosen, colony.fleet)
-    count = min(round(region.packed.customers / grain / _STRETCHES), len(region.tours) // 4)
+    count = min(round(_SELECTED / share), len(region.tours) // _FEWEST_ROUTES)
     parts = cut(region.packed, region.tours, count, region.fleet, random) if count > 1 else [region.alone()]
     turning = bool(packed.scalars["reversible"]) and random.random() < _TURNING_CHANCE
     before, problems = [], []
@@ -101,6 +113,7 @@ def _coarsened(colony: Colony, part: Part, grain: float, turning: bool) -> Coars
     packed, tours = part.packed, part.tours
     left_out = np.delete(np.arange(packed.customers, dtype=np.int32), tours.stops)
     absent = savings_routes(packed, left_out, colony.search.budget.has_time)
+    absent = absent.select(colony.random.permutation(len(absent)) < _STRETCHES)
     count = min(int(packed.customers / grain), _MOST_STRETCHES) + len(tours) + len(absent)
     return coarsen(packed, tours, absent, count, turning, colony.random)
 

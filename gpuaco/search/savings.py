@@ -9,12 +9,11 @@ from numpy.typing import NDArray
 
 from gpuaco.native.structs import dtype
 from gpuaco.packed.layout import REQUIRED
-from gpuaco.packed.near import feeless_windows
 from gpuaco.packed.packed import Indices, Packed, Tours
-from gpuaco.search.stretches import Joiner, Stretch
+from gpuaco.search.stretches import Joiner, Stretch, feeless_sites
 
-_NEAR_ENDS = 32
-_WAIT_WEIGHT = 0.2
+_NEAR_ENDS = 32  # that each end of a route may be joined to
+_WAIT_WEIGHT = 0.2  # against driving
 _PAIRS_AT_ONCE = 1 << 19
 
 
@@ -38,11 +37,11 @@ def savings_routes(packed: Packed, customers: Indices, go_on: Callable[[], bool]
 
 
 class _Savings:
+    """At first each of these customers is a route. The arrays are as `joining.join_pairs` describes."""
+
     def __init__(self, packed: Packed, customers: Indices, go_on: Callable[[], bool]) -> None:
         self._packed, self._go_on, count = packed, go_on, packed.customers
-        self._sites = sites = packed.arrays["sites"].copy()
-        opens, closes = feeless_windows(sites, packed.arrays["preferences"])
-        sites["open"], sites["close"] = opens, np.maximum(closes, opens)
+        self._sites = sites = feeless_sites(packed)
         factors = packed.arrays["periods"]["factor"]
         self._joiner = joiner = Joiner(packed, sites, float((1 / factors).mean()) if len(factors) else 1.0)
         self._stretches = np.empty(2 * count + 2, dtype(Stretch))
@@ -114,7 +113,8 @@ class _Savings:
         return Tours(kinds, routes.ends, routes.stops).select(kinds >= 0)
 
     def _remaining(self) -> Indices:
-        return np.unique(self._owners[self._owners >= 0])
+        """The stretches that have not been joined onto others."""
+        return np.flatnonzero(np.bincount(self._owners[self._owners >= 0])).astype(np.int32)
 
     def _listed(self, owners: Indices) -> Tours:
         firsts = self._stretches["first"][2 * owners]

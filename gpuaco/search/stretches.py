@@ -14,6 +14,7 @@ from gpuaco.native.library import address, load
 from gpuaco.native.structs import F64, I32, I64, U8, Ptr, Struct, dtype, record
 from gpuaco.packed.chart import Chart
 from gpuaco.packed.layout import Kind, Site
+from gpuaco.packed.near import feeless_windows
 from gpuaco.packed.packed import Packed, Tours
 
 LIBRARY = "gpuaco.search.joining"
@@ -49,6 +50,14 @@ class Rules(Struct):
     slowness: F64  # multiplies every travel time
     kind_count: I64
     extra_dimensions: I64
+
+
+def feeless_sites(packed: Packed) -> NDArray[np.void]:
+    """The sites, with their windows narrowed to where no fee is due."""
+    sites = packed.arrays["sites"].copy()
+    opens, closes = feeless_windows(sites, packed.arrays["preferences"])
+    sites["open"], sites["close"] = opens, np.maximum(closes, opens)
+    return sites
 
 
 class Joiner:

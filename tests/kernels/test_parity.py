@@ -1,11 +1,14 @@
 """For one seed the kernels do exactly what their twins do: on a GPU if there is one, else on the emulator."""
 
+from unittest import mock
+
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import gpuaco
+from benchmarks.geography import shapes
 from gpuaco.algorithms import parity
 from gpuaco.backends import cuda_layout, cuda_source
 from gpuaco.backends.ants import Ants, Resident
@@ -16,7 +19,9 @@ from gpuaco.packed.layout import RELAXED, STRICT
 from gpuaco.packed.pack import pack
 from gpuaco.packed.packed import Tours
 from gpuaco.packed.tuning import MOST_WEIGHT
-from gpuaco.search import guides
+from gpuaco.search import guides, regroup
+from gpuaco.search.coarse import coarsen
+from gpuaco.search.savings import savings_routes
 from tests.batch.samples import essence
 from tests.kernels import samples
 from tests.strategies import tiny_problems
@@ -63,6 +68,34 @@ def test_a_whole_solve(device, few_steps, customers):
     assert (essence(ours), ours.run.steps) == (essence(twins), twins.run.steps)
 
 
+@pytest.mark.parametrize("name", ["limits", "soft", "plane"])
+def test_a_coarse_problem(device, name):
+    """It has matrices even in the sparse variant."""
+
+    def no_routes(ants):
+        ants.deal([Tours.of([])])
+
+    packed = samples.packed(name)
+    routes = savings_routes(packed, np.arange(packed.customers, dtype=np.int32), lambda: True)
+    coarse = coarsen(packed, Tours.of([]), routes, 40, False, np.random.default_rng(0))
+    ours, twins = (rebuilt(on, [coarse.packed], no_routes, 60) for on in (device, CpuDevice()))
+    assert ours == twins
+    assert len(ours[0]["plans"][0]) > 1
+
+
+def test_a_solve_that_regroups_towns(device, few_steps, monkeypatch):
+    monkeypatch.setattr(regroup, "_COARSE_STEPS", 3)
+    monkeypatch.setattr(regroup, "_FINE_STEPS", 0.5)
+    trials = mock.Mock(wraps=regroup._trial)
+    monkeypatch.setattr(regroup, "_trial", trials)
+    problem = shapes.problem("towns-slots", 90)
+    ours, twins = (
+        gpuaco.solve(problem, iterations=16, params={"ants": 2}, backend=name) for name in ("cuda", "cpu")
+    )
+    assert trials.call_count >= 2
+    assert (essence(ours), ours.run.steps) == (essence(twins), twins.run.steps)
+
+
 @pytest.mark.parametrize("algorithm", ["aco", "acs", "haco", "acs-bso"])
 def test_the_papers_ants(device, algorithm):
     problem = gpuaco.generate(33)
@@ -78,7 +111,7 @@ def rebuilt(device, problems, prepare, steps):
     groups = [Ants(Resident(device, packed), 2, [k]) for k, packed in enumerate(problems)]
     for ants in groups:
         packed = ants.resident.packed
-        ants.deal([Tours.of((0, [customer]) for customer in range(packed.customers))])
+        ants.deal([Tours.of((0, [customer]) for customer in range(packed.slots))])
         ants.jobs["steps"], ants.jobs["temperature"] = steps, packed.typical_cost
         prepare(ants)
     device.launch(Launch("rebuild", problems[0].flags, [ants.jobs for ants in groups]))

@@ -41,7 +41,7 @@ def _examine(arguments: tuple[str, int, int, float, int]) -> list[float | None]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.geography", description=__doc__)
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.geography.blind_spots", description=__doc__)
     parser.add_argument("--only", nargs="+", choices=shapes.SHAPES, default=list(shapes.SHAPES))
     parser.add_argument("--customers", type=int, default=480)
     parser.add_argument("--instance", type=int, default=0, help="the generator's seed")
