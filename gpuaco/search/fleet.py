@@ -29,9 +29,15 @@ def serve_everyone(search: Search, pace: Pace, ants: Ants, descent: Descent, unt
 
 
 def minimise_fleet(
-    search: Search, pace: Pace, ants: Ants, plan: Solution, until: float, patience: float = math.inf
+    search: Search,
+    pace: Pace,
+    ants: Ants,
+    plan: Solution,
+    until: float,
+    patience: float = math.inf,
+    at_any_cost: bool = True,
 ) -> Task[Solution]:
-    """Gives up the shortest route and squeezes its customers in, at any cost, for as long as that succeeds.
+    """Gives up the shortest route and squeezes its customers in, for as long as that succeeds.
 
     `patience` is the steps for each customer that one route may take. Optional customers are given up with
     their route only if fewest vehicles come first.
@@ -45,7 +51,7 @@ def minimise_fleet(
             break
         rest = tours.select(np.arange(len(tours)) != route)
         fitted = yield from _squeeze(search, pace, ants, rest, len(rest), plan.score.missing, until, patience)
-        if fitted is None:
+        if fitted is None or not (at_any_cost or fitted.score < plan.score):
             break
         plan = fitted
     return plan

@@ -6,11 +6,13 @@ from gpuaco.backends.device import Task
 from gpuaco.packed.packed import Solution
 from gpuaco.search.colony import Colony
 from gpuaco.search.fleet import minimise_fleet
+from gpuaco.search.pace import Pace
 from gpuaco.search.regroup import regroup
 
 _SHARES = (0.1, 0.3)  # of the time, for giving up routes: with no fixed costs, and with nothing else
 _PATIENCE = (15, 150)  # steps for each customer before a route is found to be needed; the same
 _FEWEST_STEPS = 2  # for each customer: with time for fewer, no route is given up
+_FEW_ROUTES = 200  # among more, one route is worth too little to make the plan dearer for
 
 
 def outline(colony: Colony, plan: Solution, until: float) -> Task[Solution]:
@@ -25,5 +27,7 @@ def outline(colony: Colony, plan: Solution, until: float) -> Task[Solution]:
     end = now + share * (until - now)
     affordable = colony.pace.steps_until(end, len(colony.ants)) >= _FEWEST_STEPS * packed.customers
     if affordable and not (packed.scalars["fewest_vehicles"] or plan.score.missing):
-        plan = yield from minimise_fleet(search, colony.pace, colony.ants, plan, end, patience)
+        # These steps are slower than an anneal's, so they keep a pace of their own.
+        few = len(plan.tours) <= _FEW_ROUTES
+        plan = yield from minimise_fleet(search, Pace(search), colony.ants, plan, end, patience, few)
     return (yield from regroup(colony, plan, until))

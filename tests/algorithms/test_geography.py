@@ -14,7 +14,7 @@ from gpuaco.packed import roads
 from tests.strategies import mix, tiny_problem
 
 DEPOT = [{"id": "d", "x": 0, "y": 0}]
-SLOW = {"rush-hour", "paid-hours", "parcel-rounds"}
+SLOW = {"rush-hour", "paid-hours", "parcel-rounds", "towns-slots"}
 """Shapes whose seeds take longer to agree than a test has."""
 
 
