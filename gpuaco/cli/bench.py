@@ -47,7 +47,7 @@ def bench(
     """Measure tours a second, rebuild steps a second and problems an hour on this machine."""
     from gpuaco.algorithms.params import number
     from gpuaco.algorithms.settings import Settings
-    from gpuaco.batch.bench.suite import Scope, Suite
+    from gpuaco.bench.suite import Scope, Suite
     from gpuaco.formats.files import write_atomically
 
     settings = Settings.checked(iterations=iterations, threads=threads, backend=backend)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 def doctor(*, as_json: AsJson = False) -> None:
     """Show versions, hardware and the back end that would be used, and test the GPU if there is one."""
     from gpuaco.backends.probe import probe
-    from gpuaco.batch.bench import machine
+    from gpuaco.bench import machine
     from gpuaco.native.library import cache_folder
 
     found = probe()

@@ -7,7 +7,7 @@ from gpuaco.backends.ants import Ants, Resident
 from gpuaco.backends.device import run
 from gpuaco.backends.host import CpuDevice
 from gpuaco.backends.trails import Trails
-from gpuaco.batch.numpy_ants import NumpyAnts
+from gpuaco.bench.numpy_ants import NumpyAnts
 from gpuaco.model.assemble import assemble
 from gpuaco.model.generate import generate
 from gpuaco.packed.pack import pack

@@ -13,8 +13,8 @@ from gpuaco.algorithms.settings import Settings
 from gpuaco.algorithms.solving import solving
 from gpuaco.backends.device import Device, run
 from gpuaco.batch import iter_batch
-from gpuaco.batch.bench.kernels import Row
-from gpuaco.batch.bench.meter import Meter
+from gpuaco.bench.kernels import Row
+from gpuaco.bench.meter import Meter
 from gpuaco.model.plan import Plan
 from gpuaco.model.problem import Problem
 

@@ -12,8 +12,8 @@ import numpy as np
 from gpuaco.backends.ants import Ants
 from gpuaco.backends.device import Device, Task, run
 from gpuaco.backends.trails import Trails
-from gpuaco.batch.bench.meter import Meter
-from gpuaco.batch.numpy_ants import NumpyAnts
+from gpuaco.bench.meter import Meter
+from gpuaco.bench.numpy_ants import NumpyAnts
 from gpuaco.model.problem import Problem
 from gpuaco.native import library
 from gpuaco.packed.layout import RELAXED

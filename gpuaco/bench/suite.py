@@ -14,8 +14,8 @@ from gpuaco.backends.choice import choose_device
 from gpuaco.backends.device import Device
 from gpuaco.backends.host import CpuDevice
 from gpuaco.backends.probe import probe
-from gpuaco.batch.bench import kernels, machine, solves
-from gpuaco.batch.bench.kernels import Row
+from gpuaco.bench import kernels, machine, solves
+from gpuaco.bench.kernels import Row
 from gpuaco.model.adjust import adjust
 from gpuaco.model.errors import BackendError
 from gpuaco.model.generate import generate

@@ -7,7 +7,7 @@ import pytest
 import gpuaco
 from gpuaco.backends.device import Launch
 from gpuaco.backends.host import CpuDevice
-from gpuaco.batch.bench import kernels, meter
+from gpuaco.bench import kernels, meter
 from gpuaco.cli import main
 
 
