@@ -12,7 +12,7 @@ from gpuaco.algorithms.registry import find
 from gpuaco.algorithms.settings import Settings
 from gpuaco.backends.device import Device, Task
 from gpuaco.model.assemble import assemble
-from gpuaco.model.building import CollectorPaused
+from gpuaco.model.collector import CollectorPaused
 from gpuaco.model.plan import Plan, Progress, Run
 from gpuaco.model.pricing import Tour
 from gpuaco.model.problem import Problem

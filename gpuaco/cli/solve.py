@@ -11,7 +11,7 @@ from gpuaco.cli import display, progress, terminal
 from gpuaco.cli.destinations import held_interrupts, protect
 from gpuaco.cli.options import AsJson, ProblemFile, ProblemOptions, SearchOptions
 from gpuaco.cli.status import Status
-from gpuaco.model.building import CollectorPaused
+from gpuaco.model.collector import CollectorPaused
 from gpuaco.model.errors import InputError
 from gpuaco.report.outputs import WRITERS
 

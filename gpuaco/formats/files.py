@@ -14,7 +14,6 @@ Source = str | os.PathLike[str] | bytes
 """A file's path, or its content."""
 
 _CHUNK = 1 << 22
-_BUFFER = 1 << 14
 
 
 def name_of(source: Source, otherwise: str) -> str:
@@ -53,11 +52,8 @@ def is_zip(data: bytes) -> bool:
 
 
 def _read(path: str | os.PathLike[str]) -> bytes:
-    with open(path, "rb", buffering=_BUFFER) as file:
-        status = os.fstat(file.fileno())
-        limits.at_most(status.st_size, limits.FILE_BYTES, "bytes")
-        if stat.S_ISREG(status.st_mode) and 0 < status.st_size < _CHUNK:
-            return file.read()
+    with open(path, "rb") as file:
+        limits.at_most(os.fstat(file.fileno()).st_size, limits.FILE_BYTES, "bytes")
         # A pipe or a device has no size, so the bytes are counted as they come too.
         chunks, size = [], 0
         while chunk := file.read(_CHUNK):
@@ -91,7 +87,6 @@ def _mode(look: Callable[[str], os.stat_result], path: str) -> int | None:
 
 
 def _replace(path: str, pieces: Iterable[bytes], synced: bool) -> None:
-    # Plain strings, and few system calls: a batch writes thousands of small files.
     target, mode = path, _mode(os.lstat, path)
     if mode is not None and stat.S_ISLNK(mode):
         target, mode = os.path.realpath(path), _mode(os.stat, path)
@@ -102,7 +97,7 @@ def _replace(path: str, pieces: Iterable[bytes], synced: bool) -> None:
         return
     scratch = os.path.join(os.path.dirname(target), f".gpuaco-{os.urandom(8).hex()}.tmp")
     try:
-        with open(scratch, "xb", buffering=_BUFFER) as file:
+        with open(scratch, "xb") as file:
             file.writelines(pieces)
             file.flush()
             if synced or mode is not None:

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import json
 import re
-from itertools import chain
 from typing import Any
 
-import msgspec
 import numpy as np
 
 from gpuaco.formats import limits
@@ -16,10 +14,8 @@ from gpuaco.model.errors import InputError
 
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.S)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
-_NOT_MARKS = _NOT_BRACKETS.translate(None, b'":')
 _START = re.compile(r'\s*+(//.*+\s*+)*+(\{|\[\s*([\[\]{"\d-]|$))')
 _BLOCK = 1 << 20
-_DECODER = msgspec.json.Decoder()
 
 
 def looks_like(text: str) -> bool:
@@ -27,8 +23,6 @@ def looks_like(text: str) -> bool:
 
 
 def parse(text: str) -> Any:
-    if (document := _parsed_quickly(text)) is not None:
-        return document
     _check_shape(text)
     try:
         return json.loads(text, object_pairs_hook=_object)
@@ -49,44 +43,9 @@ def parse(text: str) -> Any:
         raise InputError("not valid JSON: a number has thousands of digits") from None
 
 
-def _parsed_quickly(text: str) -> Any:
-    """None unless the text is short and surely sound. The slower parser says what is wrong."""
-    if len(text) >= _BLOCK or "\\" in text:
-        return None
-    try:
-        document = _DECODER.decode(text)
-        marks = text.encode().translate(None, _NOT_MARKS)
-    except (msgspec.DecodeError, UnicodeEncodeError, RecursionError):
-        return None
-    bare = b"".join(marks.replace(b'""', b"").split(b'"')[::2])
-    brackets = bare.replace(b":", b"")
-    if not _has_keys(document, len(bare) - len(brackets)):  # one was repeated
-        return None
-    # Each pass takes off a level or two.
-    for _ in range(limits.NESTING // 2):
-        if not (brackets := brackets.replace(b"[]", b"").replace(b"{}", b"")):
-            return document
-    return None
-
-
-def _has_keys(document: Any, count: int) -> bool:
-    """Whether its objects have so many keys in all. It looks no deeper than it must."""
-    level = [document]
-    while level:
-        objects = [value for value in level if type(value) is dict]
-        count -= sum(map(len, objects))
-        if not count:
-            return True
-        lists = [value for value in level if type(value) is list]
-        level = list(chain(*lists, *map(dict.values, objects)))
-    return False
-
-
 def _check_shape(text: str) -> None:
-    if len(text) < _BLOCK and "\\" not in text:
-        bare = b"".join(text.encode("utf-8", "replace").split(b'"')[::2])
-    else:
-        bare = _STRING.sub(b"", text.encode("utf-8", "replace"))
+    """Refuse JSON that is nested too deeply or holds too many containers, before it is parsed."""
+    bare = _STRING.sub(b"", text.encode("utf-8", "replace"))
     brackets = np.frombuffer(bare.translate(None, _NOT_BRACKETS), np.uint8)
     limits.at_most(len(brackets) // 2, 8 * limits.NODES, "lists and objects")
     depth = 0

@@ -18,7 +18,7 @@ from gpuaco.formats.files import Source, blame, content, is_zip, name_of
 from gpuaco.formats.spaced import lines, plain
 from gpuaco.formats.text import decode, quoted
 from gpuaco.model.adjust import adjust
-from gpuaco.model.building import CollectorPaused
+from gpuaco.model.collector import CollectorPaused
 from gpuaco.model.errors import InputError
 from gpuaco.model.problem import Problem
 

@@ -9,7 +9,6 @@ from functools import cached_property
 
 import numpy as np
 
-from gpuaco.model.building import in_bulk
 from gpuaco.model.geometry import legs
 from gpuaco.model.plan import Route, Unserved
 from gpuaco.model.pricing import Tour, paths, price
@@ -50,7 +49,7 @@ def explain(
     for position, proof in proofs.items():
         reasons[position] = f"proven: {proof}"
     everyone = problem.customers
-    return in_bulk(Unserved, len(left_out), [everyone[index].id for index in left_out], reasons)
+    return tuple(map(Unserved, [everyone[index].id for index in left_out], reasons))
 
 
 class FleetUse:

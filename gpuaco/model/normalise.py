@@ -11,7 +11,6 @@ from typing import Any, TypeVar
 from gpuaco.model.clock import Clock, TimeReader, midnight
 from gpuaco.model.errors import InputError
 from gpuaco.model.matrices import read_matrices
-from gpuaco.model.plain import new_customer, plain_customers
 from gpuaco.model.records import ALWAYS, Customer, Depot, Home, Timing, Travel, VehicleType, Window
 from gpuaco.model.values import (
     amount,
@@ -88,10 +87,7 @@ def _read_parts(
     types = _records(VehicleType, raw_types, "vehicle_types", _vehicle_type, (times, homes))
     if all(vehicle.count == 0 for vehicle in types):
         raise InputError("vehicle_types: the fleet is empty; give a vehicle type whose count is 1 or more")
-    customers = plain_customers(raw_customers)
-    if customers and not times.saw_number:
-        times.saw_number = any(0 < customer.window[1] < math.inf for customer in customers)
-    customers = customers or _records(Customer, raw_customers, "customers", _customer, times)
+    customers = _records(Customer, raw_customers, "customers", _customer, times)
     customers = _match_dimensions(types, customers)
     places = len(depots) + len(customers)
     travel = _section(Travel, raw_travel, "travel", lambda **keys: _travel(times, places, **keys))
@@ -205,7 +201,7 @@ def _customer(
     if soft is not None and soft[0] > hard[1]:
         opens, closes = times.clock.format(soft[0]), times.clock.format(hard[1])
         raise InputError(f"preferred opens at {opens}, after window closes at {closes}")
-    return new_customer(
+    return Customer(
         text(id, "id"),
         *_place(x, y, lat, lon),
         NOTHING if demand is None else _loads(demand, "demand", amount) or NOTHING,

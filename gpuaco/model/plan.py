@@ -6,11 +6,8 @@ import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from itertools import starmap
-from operator import attrgetter
 from typing import Any, Literal
 
-from gpuaco.model.building import builder
 from gpuaco.model.errors import InputError
 from gpuaco.model.problem import Problem
 
@@ -70,19 +67,6 @@ class Route:
             "load": list(self.load),
             "stops": [stop.to_dict() for stop in self.stops],
         }
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        # Stops go as rows, which pickle several times as fast as records.
-        *totals, stops = _route_values(self)
-        return _route, (totals, list(map(_stop_values, stops)))
-
-
-new_stop, new_route = builder(Stop), builder(Route)
-_stop_values, _route_values = (attrgetter(*(f.name for f in fields(kind))) for kind in (Stop, Route))
-
-
-def _route(totals: list[Any], stops: list[tuple[Any, ...]]) -> Route:
-    return new_route(*totals, tuple(starmap(new_stop, stops)))
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,7 +11,7 @@ import numpy as np
 
 from gpuaco.model.departure import best_departure
 from gpuaco.model.geometry import legs
-from gpuaco.model.plan import Route, new_route, new_stop
+from gpuaco.model.plan import Route, Stop
 from gpuaco.model.problem import Customer, Problem, VehicleType
 from gpuaco.model.schedule import Schedule, Trip, Visit, schedule
 from gpuaco.model.speeds import SpeedProfile
@@ -159,12 +159,10 @@ def _price(problem: Problem, tour: Tour, path: Path, profile: SpeedProfile | Non
     load = tuple(map(math.fsum, zip(*[customer.demand for customer in customers], strict=True)))
     times = timed.times if vehicle.via is None else timed.times[1:]
     stops = [
-        new_stop(
-            customer.id, arrival, start, start - arrival if start > arrival else 0.0, early, late, on_time
-        )
+        Stop(customer.id, arrival, start, start - arrival if start > arrival else 0.0, early, late, on_time)
         for customer, (arrival, start, early, late, on_time) in zip(customers, times, strict=False)
     ]
-    route = new_route(vehicle.id, timed.departure, distance, timed.duration, cost, load, tuple(stops))
+    route = Route(vehicle.id, timed.departure, distance, timed.duration, cost, load, tuple(stops))
     broken: list[Violation] = []
     _check_times(problem, path, trip, timed, broken)
     _check_limits(problem, vehicle, path, route, broken)

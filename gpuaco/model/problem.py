@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 from gpuaco.model import document
 from gpuaco.model.clock import Clock
 from gpuaco.model.normalise import GETTERS, normalise
-from gpuaco.model.plain import new_customer
 from gpuaco.model.records import ALWAYS, Customer, Depot, Home, Timing, Travel, VehicleType, Window
 
 __all__ = ["ALWAYS", "Customer", "Depot", "Home", "Problem", "Timing", "Travel", "VehicleType", "Window"]
@@ -125,7 +124,7 @@ class Problem:
         return {f.name: self.__dict__[f.name] for f in fields(self)} | {"customers": rows}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state, customers=tuple(starmap(new_customer, state["customers"])))
+        self.__dict__.update(state, customers=tuple(starmap(Customer, state["customers"])))
         for matrix in (self.travel.distances, self.travel.durations):
             if matrix is not None:
                 matrix.flags.writeable = False

@@ -1,4 +1,4 @@
-"""The quick parser takes sound JSON, and leaves every repeated key to the one that says so."""
+"""The JSON parser takes sound text, and refuses a repeated key."""
 
 import json
 import random
@@ -32,5 +32,5 @@ def test_a_repeated_key_is_found_at_any_depth_whatever_the_strings_hold():
             with pytest.raises(InputError, match="is repeated"):
                 jsontext.parse(text)
         else:
-            assert jsontext._parsed_quickly(text) == json.loads(text)
+            assert jsontext.parse(text) == json.loads(text)
     assert 100 < refused < 900
