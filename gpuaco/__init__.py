@@ -6,6 +6,8 @@ Names are loaded on first use, so importing the package costs nothing.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from gpuaco.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from gpuaco.algorithms import solve as solve
     from gpuaco.batch import iter_batch as iter_batch
@@ -17,7 +19,6 @@ if TYPE_CHECKING:
     from gpuaco.model.evaluate import Evaluation as Evaluation
     from gpuaco.model.evaluate import evaluate as evaluate
     from gpuaco.model.generate import generate as generate
-    from gpuaco.model.plan import Plan as Plan
     from gpuaco.model.plan import Progress as Progress
     from gpuaco.model.plan import Route as Route
     from gpuaco.model.plan import Stop as Stop
@@ -29,8 +30,7 @@ if TYPE_CHECKING:
     from gpuaco.model.problem import VehicleType as VehicleType
     from gpuaco.model.simulate import Simulation as Simulation
     from gpuaco.model.simulate import simulate as simulate
-
-__version__ = "0.1.0"
+    from gpuaco.plan import Plan as Plan
 
 _MODULES = {
     "BackendError": "model.errors",
@@ -38,7 +38,7 @@ _MODULES = {
     "Depot": "model.problem",
     "Evaluation": "model.evaluate",
     "InputError": "model.errors",
-    "Plan": "model.plan",
+    "Plan": "plan",
     "Problem": "model.problem",
     "Progress": "model.plan",
     "Route": "model.plan",

@@ -14,8 +14,9 @@ from gpuaco.model.errors import InputError
 
 if TYPE_CHECKING:
     from gpuaco.backends.device import Device
-    from gpuaco.model.plan import Plan, Progress
+    from gpuaco.model.plan import Progress
     from gpuaco.model.problem import Problem
+    from gpuaco.plan import Plan
 
 
 def solve(

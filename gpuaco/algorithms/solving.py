@@ -13,13 +13,14 @@ from gpuaco.algorithms.settings import Settings
 from gpuaco.backends.device import Device, Task
 from gpuaco.model.assemble import assemble
 from gpuaco.model.collector import CollectorPaused
-from gpuaco.model.plan import Plan, Progress, Run
+from gpuaco.model.plan import Progress, Run, Solution
 from gpuaco.model.pricing import Tour
 from gpuaco.model.problem import Problem
 from gpuaco.native import library
 from gpuaco.packed.chart import LOOPS
 from gpuaco.packed.pack import pack
 from gpuaco.packed.packed import Packed, Tours
+from gpuaco.plan import Plan
 from gpuaco.search import descent
 from gpuaco.search.budget import Budget, OutOfTime
 from gpuaco.search.departures import departures
@@ -162,7 +163,7 @@ def _why_stopped(budget: Budget) -> str:
     return "time" if budget.seconds is not None and budget.spent() > 0.9 else "done"
 
 
-def _plan(problem: Problem, search: Search | None, stopped: str) -> Plan:
+def _plan(problem: Problem, search: Search | None, stopped: str) -> Solution:
     tours: list[Any] = []
     keeping = False
     if search is not None and search.best is not None:

@@ -7,8 +7,8 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from gpuaco.model.plan import Plan
     from gpuaco.model.problem import Problem
+    from gpuaco.plan import Plan
 
     Problems = Iterable[Problem | Mapping[str, Any] | str | PathLike[str]] | str | PathLike[str]
 

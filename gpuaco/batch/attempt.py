@@ -13,8 +13,8 @@ from gpuaco.batch.share import Share
 from gpuaco.batch.work import Document, Figures, Item, Order, Outcome
 from gpuaco.formats import WARNING, load
 from gpuaco.model.errors import BackendError, InputError
-from gpuaco.model.plan import Plan
 from gpuaco.model.problem import Problem
+from gpuaco.plan import Plan
 from gpuaco.report import json_text
 
 

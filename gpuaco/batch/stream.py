@@ -16,8 +16,8 @@ from gpuaco.batch.inputs import adjustments, expand, read_input
 from gpuaco.batch.work import Document, Item, Order
 from gpuaco.model.adjust import adjust
 from gpuaco.model.errors import InputError
-from gpuaco.model.plan import Plan
 from gpuaco.model.problem import Problem
+from gpuaco.plan import Plan
 
 
 def entries(problems: Any) -> Iterator[Any]:

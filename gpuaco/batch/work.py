@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     from gpuaco.algorithms.settings import Settings
-    from gpuaco.model.plan import Plan
+    from gpuaco.plan import Plan
 
 
 @dataclass(frozen=True)

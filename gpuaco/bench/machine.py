@@ -11,9 +11,9 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import gpuaco
 from gpuaco.algorithms.settings import available_cores
 from gpuaco.backends.probe import Probe
+from gpuaco.version import __version__
 
 
 def hardware(found: Probe | None) -> dict[str, Any]:
@@ -32,7 +32,7 @@ def hardware(found: Probe | None) -> dict[str, Any]:
 
 
 def versions(found: Probe | None) -> dict[str, str]:
-    known = {"gpuaco": gpuaco.__version__, "python": platform.python_version()}
+    known = {"gpuaco": __version__, "python": platform.python_version()}
     for name in ("numpy", "numba", "llvmlite"):
         with suppress(metadata.PackageNotFoundError):
             known[name] = metadata.version(name)

@@ -15,8 +15,8 @@ from gpuaco.backends.device import Device, run
 from gpuaco.batch import iter_batch
 from gpuaco.bench.kernels import Row
 from gpuaco.bench.meter import Meter
-from gpuaco.model.plan import Plan
 from gpuaco.model.problem import Problem
+from gpuaco.plan import Plan
 
 
 def batch(problems: Sequence[Problem], backend: str, threads: int, iterations: int, seconds: float) -> Row:

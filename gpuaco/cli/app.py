@@ -7,6 +7,7 @@ import typer
 
 from gpuaco.cli import terminal
 from gpuaco.cli.groups import spread
+from gpuaco.version import __version__
 
 COMMANDS = ("solve", "check", "simulate", "batch", "generate", "convert", "bench", "doctor")
 """Each is the function of that name in the module of that name."""
@@ -28,8 +29,6 @@ def build(arguments: list[str]) -> typer.Typer:
 
 def show_version(wanted: bool) -> None:
     if wanted:
-        from gpuaco import __version__
-
         terminal.out(f"gpuaco {__version__}")
         raise typer.Exit
 

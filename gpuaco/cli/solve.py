@@ -16,7 +16,7 @@ from gpuaco.model.errors import InputError
 from gpuaco.report.outputs import WRITERS
 
 if TYPE_CHECKING:
-    from gpuaco.model.plan import Plan
+    from gpuaco.plan import Plan
 
 
 def solve(

@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from gpuaco.model.clock import Clock, fixed_zone, read_moment
 from gpuaco.model.errors import InputError
 from gpuaco.model.normalise import Departure
-from gpuaco.model.records import VehicleType
+from gpuaco.model.records import Customer, Depot, Timing, Travel, VehicleType
 from gpuaco.model.values import known_keys, show, whole
-
-if TYPE_CHECKING:
-    from gpuaco.model.problem import Problem
 
 VERSION = 1
 REQUIRED = ("depots", "vehicle_types", "customers")
@@ -49,19 +46,27 @@ def arguments(data: Any) -> dict[str, Any]:
     return given
 
 
-def write(problem: Problem) -> dict[str, Any]:
-    """The document for a problem, leaving out what is at its default."""
-    clock = problem.clock
-    data: dict[str, Any] = {"version": VERSION, "name": problem.name, "objective": problem.objective}
+def write(
+    depots: Sequence[Depot],
+    vehicle_types: Sequence[VehicleType],
+    customers: Sequence[Customer],
+    travel: Travel,
+    timing: Timing,
+    objective: str,
+    name: str,
+    clock: Clock,
+) -> dict[str, Any]:
+    """The document for the fields of a `Problem`, leaving out what is at its default."""
+    data: dict[str, Any] = {"version": VERSION, "name": name, "objective": objective}
     if clock.origin is not None:
         data["time_origin"] = clock.origin.isoformat()
-    data["depots"] = [_object(depot, clock) for depot in problem.depots]
+    data["depots"] = [_object(depot, clock) for depot in depots]
     if clock.kind == "clock":
         # One written time is enough to keep the clock, even if every window is at its default.
         data["depots"][0].setdefault("window", ["00:00", None])
-    data["vehicle_types"] = [_vehicle_type(vehicle, clock) for vehicle in problem.vehicle_types]
-    data["customers"] = [_object(customer, clock) for customer in problem.customers]
-    for key, section in (("travel", problem.travel), ("timing", problem.timing)):
+    data["vehicle_types"] = [_vehicle_type(vehicle, clock) for vehicle in vehicle_types]
+    data["customers"] = [_object(customer, clock) for customer in customers]
+    for key, section in (("travel", travel), ("timing", timing)):
         if written := _object(section, clock):
             data[key] = written
     return data

@@ -1,14 +1,12 @@
-"""A plan: routes with their times and costs, and who was left out."""
+"""The content of a plan: routes with their times and costs, who was left out, and how it was found."""
 
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
-from gpuaco.model.errors import InputError
 from gpuaco.model.problem import Problem
 
 
@@ -154,8 +152,11 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Plan:
-    """Routes that break no hard rule, priced in double precision from the problem's own numbers."""
+class Solution:
+    """Routes that break no hard rule, priced in double precision from the problem's own numbers.
+
+    Reports are made from this class. Users get its subclass `gpuaco.Plan`, which can also write them.
+    """
 
     problem: Problem = field(repr=False, compare=False)
     routes: tuple[Route, ...]
@@ -197,26 +198,3 @@ class Plan:
         if self.run is not None:
             data["run"] = self.run.to_dict()
         return data
-
-    @classmethod
-    def from_dict(cls, data: Mapping[str, Any], problem: Problem) -> Plan:
-        """Re-price a stored plan. One that breaks a hard rule raises `InputError`."""
-        from gpuaco.model.evaluate import evaluate
-
-        checked = evaluate(problem, data)
-        for violation in checked.violations:
-            if violation.kind != "missing":
-                raise InputError(f"the plan does not fit the problem: {violation}")
-        try:
-            reasons = {str(entry["id"]): str(entry["reason"]) for entry in data.get("unserved", ())}
-            run = None if data.get("run") is None else Run.from_dict(data["run"])
-        except (AttributeError, KeyError, TypeError) as error:
-            raise InputError(f"the plan's 'unserved' or 'run' is malformed: {error}") from None
-        unserved = tuple(Unserved(name, reasons.get(name, "it is on no route")) for name in checked.unserved)
-        return cls(problem, checked.routes, unserved, checked.cost, run)
-
-    def write(self, path: str | os.PathLike[str]) -> None:
-        """Write the plan in the format that the extension names."""
-        from gpuaco.report import write
-
-        write(self, path)

@@ -67,7 +67,7 @@ class Problem:
 
     def to_dict(self) -> dict[str, Any]:
         """The problem as strict JSON's objects; `from_dict` gives the same problem back."""
-        return document.write(self)
+        return document.write(**self._field_values())
 
     @property
     def dimensions(self) -> int:
@@ -118,10 +118,13 @@ class Problem:
             f"{len(self.customers)} customers>"
         )
 
+    def _field_values(self) -> dict[str, Any]:
+        return {f.name: self.__dict__[f.name] for f in fields(self)}
+
     def __getstate__(self) -> dict[str, Any]:
         # Customers go as rows, which pickle several times as fast as records.
         rows = list(map(GETTERS[Customer], self.customers))
-        return {f.name: self.__dict__[f.name] for f in fields(self)} | {"customers": rows}
+        return self._field_values() | {"customers": rows}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state, customers=tuple(starmap(Customer, state["customers"])))

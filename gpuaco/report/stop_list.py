@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from gpuaco.model.plan import Plan
+from gpuaco.model.plan import Solution
 from gpuaco.model.problem import Customer, Depot, Problem
 from gpuaco.report.itinerary import Visit, itinerary, time_writer
 
@@ -21,7 +21,7 @@ _NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")
 Row = dict[str, Any]
 
 
-def dumps(plan: Plan) -> str:
+def dumps(plan: Solution) -> str:
     """The stop list as CSV."""
     names, write_time = headings(plan), time_writer(plan.problem)
 
@@ -41,7 +41,7 @@ def dumps(plan: Plan) -> str:
     return written if written.isascii() else "\ufeff" + written
 
 
-def headings(plan: Plan) -> list[str]:
+def headings(plan: Solution) -> list[str]:
     problem = plan.problem
     names = ["route", "vehicle_type", "stop", "kind", "id", "arrival", "start", "departure", "wait"]
     names += ["window_open", "window_close"]
@@ -55,7 +55,7 @@ def headings(plan: Plan) -> list[str]:
     return [*names, "reason"] if plan.unserved else names
 
 
-def rows(plan: Plan) -> list[Row]:
+def rows(plan: Solution) -> list[Row]:
     """Times are the model's numbers. A cell that does not apply is missing or None."""
     problem = plan.problem
     table = [
@@ -69,7 +69,7 @@ def rows(plan: Plan) -> list[Row]:
     return table
 
 
-def route_rows(plan: Plan) -> list[Row]:
+def route_rows(plan: Solution) -> list[Row]:
     return [
         {
             "route": number,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from gpuaco.model.plan import Breakdown, Plan, Route
+from gpuaco.model.plan import Breakdown, Route, Solution
 from gpuaco.model.problem import Problem
 from gpuaco.report.text import amount, brief, count
 
@@ -16,11 +16,11 @@ _ROUNDING = {
 _STOPPED = {"time": "at the time limit", "iterations": "at the iteration limit", "interrupted": "by Ctrl-C"}
 
 
-def title(plan: Plan) -> str:
+def title(plan: Solution) -> str:
     return plan.problem.name or "Route plan"
 
 
-def status(plan: Plan) -> str:
+def status(plan: Solution) -> str:
     if not plan.unserved:
         return "complete"
     if plan.status == "complete":
@@ -28,7 +28,7 @@ def status(plan: Plan) -> str:
     return f"partial, {count(len(plan.unserved), 'customer')} unserved"
 
 
-def figures(plan: Plan) -> Facts:
+def figures(plan: Solution) -> Facts:
     problem = plan.problem
     stops = [stop for route in plan.routes for stop in route.stops]
     shown = [
@@ -45,12 +45,12 @@ def figures(plan: Plan) -> Facts:
     return shown
 
 
-def facts(plan: Plan) -> Facts:
+def facts(plan: Solution) -> Facts:
     """The problem, and how the plan was found."""
     return [*problem_facts(plan.problem), *_travel_facts(plan.problem), *run_facts(plan)]
 
 
-def run_facts(plan: Plan) -> Facts:
+def run_facts(plan: Solution) -> Facts:
     shown = []
     if run := plan.run:
         where = f"{run.backend}, {count(run.threads, 'thread')}" if run.backend == "cpu" else run.backend
@@ -121,7 +121,7 @@ def load(problem: Problem, route: Route) -> str:
     )
 
 
-def convergence(plan: Plan) -> list[tuple[float, float]]:
+def convergence(plan: Solution) -> list[tuple[float, float]]:
     """(seconds, cost) to the end of the run, without plans that served fewer: their costs do not compare."""
     if plan.run is None or not plan.run.history:
         return []

@@ -3,7 +3,6 @@ import json
 import math
 import pickle
 import re
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -196,7 +195,7 @@ def test_the_departure_of_a_search_is_kept_only_on_request_and_if_it_works():
 def test_a_plan_survives_json_and_pickle():
     problem = line({"x": 5, "preferred": [30, 60]}, {"demand": 9}, vehicle={"capacity": 3, "fixed_cost": 50})
     run = Run("colony", "cpu", 0, 1.0, "exact", history=(Progress(1, 0.5, 60.0, 1, 1),))
-    plan = replace(assemble(problem, [(0, [0])]), run=run)
+    plan = Plan(**vars(assemble(problem, [(0, [0])])) | {"run": run})
     stored = json.loads(json.dumps(plan.to_dict(), allow_nan=False))
     assert [stored[key] for key in ("status", "cost", "distance", "vehicles")] == ["partial", 60, 10, 1]
     assert stored["routes"][0]["stops"] == [dict(id="a", arrival=30, start=30, wait=0, early=0, late=0)]  # noqa: C408

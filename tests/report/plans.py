@@ -5,6 +5,7 @@ from dataclasses import replace
 from gpuaco.model.assemble import assemble
 from gpuaco.model.plan import Progress, Run
 from gpuaco.model.problem import Problem
+from gpuaco.plan import Plan
 
 AWKWARD_IDS = [
     "=1+1",
@@ -20,7 +21,7 @@ AWKWARD_IDS = [
 def build(customers, tours, depots=({"id": "depot", "x": 0, "y": 0},), vehicle=None, **rest):
     fleet = [{"id": "van", **(vehicle or {})}]
     problem = Problem.from_dict({"depots": depots, "vehicle_types": fleet, "customers": customers, **rest})
-    return assemble(problem, [(0, tour) for tour in tours])
+    return Plan(**vars(assemble(problem, [(0, tour) for tour in tours])))
 
 
 def morning():
