@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -148,14 +148,21 @@ def _too_long(trip: Trip, timed: Schedule) -> bool:
     return timed.duration > limit and timed.duration > most(limit) + ULPS * abs(timed.departure)
 
 
+def route_cost(vehicle: VehicleType, distance: float, duration: Any, early_fees: Any, late_fees: Any) -> Any:
+    """The cost of a route. The last three arguments are floats, or arrays of samples."""
+    if distance == math.inf:
+        return math.inf
+    cost = vehicle.fixed_cost + vehicle.distance_cost * distance + vehicle.duration_cost * duration
+    return cost + early_fees + late_fees
+
+
 def _price(problem: Problem, tour: Tour, path: Path, profile: SpeedProfile | None) -> Priced:
     vehicle, everyone = problem.vehicle_types[tour.vehicle_type], problem.customers
     customers = [everyone[index] for index in tour.customers]
     trip = trip_of(problem, vehicle, customers, path, profile)
     timed = best_schedule(trip) if tour.departure is None else schedule(trip, tour.departure)
     distance = math.fsum(path.distances)
-    cost = vehicle.fixed_cost + vehicle.distance_cost * distance + vehicle.duration_cost * timed.duration
-    cost = cost + timed.early_fees + timed.late_fees if distance < math.inf else math.inf
+    cost = route_cost(vehicle, distance, timed.duration, timed.early_fees, timed.late_fees)
     load = tuple(map(math.fsum, zip(*[customer.demand for customer in customers], strict=True)))
     times = timed.times if vehicle.via is None else timed.times[1:]
     stops = [

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gpuaco.model.problem import Timing, Window
 from gpuaco.model.speeds import SpeedProfile
@@ -54,29 +55,57 @@ def schedule(trip: Trip, departure: float) -> Schedule:
     return expected_schedule(trip, departure) if trip.uncertain else certain_schedule(trip, departure)
 
 
-def certain_schedule(trip: Trip, departure: float) -> Schedule:
+class Conditions:
+    """How long legs and services take on one day: here, exactly as planned.
+
+    `simulate` overrides these methods to drive many random days at once, with an array for each time.
+    """
+
+    def travel(self, trip: Trip, leave: Any, base: float) -> Any:
+        """The duration of a leg that begins at `leave`."""
+        return base if trip.profile is None else trip.profile.forward(leave, base)
+
+    def overrun(self, trip: Trip, service: float) -> Any:
+        """How much longer than planned a service takes."""
+        return 0.0
+
+    def where(self, condition: Any, if_true: Any, if_false: Any) -> Any:
+        return if_true if condition else if_false
+
+
+def drive(
+    trip: Trip, departure: Any, conditions: Conditions, record: Callable[[Times], object]
+) -> tuple[Any, Any, Any]:
+    """Time a route under these conditions. Returns its duration, early fees and late fees.
+
+    `record` is called with the times of each visit in turn.
+    """
+    waits, by_end = trip.timing.early == "wait", trip.timing.late_at == "end"
+    travel, overrun_of, where = conditions.travel, conditions.overrun, conditions.where
     # Time is the last moment known exactly plus what has elapsed since, so timestamps gather no float error.
     anchor, elapsed = departure, 0.0
     early_fees = late_fees = 0.0
-    profile, waits = trip.profile, trip.timing.early == "wait"
-    times: list[Times] = []
     for base, ready, _, service, fees in trip.visits:
-        elapsed += base if profile is None else profile.forward(anchor + elapsed, base)
-        arrival = start = anchor + elapsed
-        if arrival < ready:
-            anchor, elapsed, start = ready, 0.0, ready
-        elapsed += service
+        elapsed = elapsed + travel(trip, anchor + elapsed, base)
+        arrival = anchor + elapsed
+        waiting = arrival < ready
+        anchor, elapsed = where(waiting, ready, anchor), where(waiting, 0.0, elapsed)
+        start, overrun = anchor + elapsed, overrun_of(trip, service)
+        elapsed = elapsed + service + overrun
         early = late = 0.0
         if fees is not None:
             opens, due, early_cost, late_cost = fees
-            if (seen := arrival if waits else start) < opens:
-                early = opens - seen
-                early_fees += early_cost * early
-            if start > due:
-                late = start - due
-                late_fees += late_cost * late
-        times.append((arrival, start, early, late, None))
-    return Schedule(departure, (anchor - departure) + elapsed, early_fees, late_fees, times)
+            early = opens - (arrival if waits else start)
+            late = (start + overrun if by_end else start) - due
+            early, late = where(early > 0, early, 0.0), where(late > 0, late, 0.0)
+            early_fees, late_fees = early_fees + early_cost * early, late_fees + late_cost * late
+        record((arrival, start, early, late, None))
+    return (anchor - departure) + elapsed, early_fees, late_fees
+
+
+def certain_schedule(trip: Trip, departure: float) -> Schedule:
+    times: list[Times] = []
+    return Schedule(departure, *drive(trip, departure, Conditions(), times.append), times)
 
 
 def excess(gap: float, deviation: float) -> float:

@@ -11,10 +11,9 @@ import numpy as np
 from gpuaco.model.errors import InputError
 from gpuaco.model.evaluate import absent
 from gpuaco.model.plan import Route
-from gpuaco.model.pricing import paths, price, speed_profile, trip_of
-from gpuaco.model.problem import Problem
-from gpuaco.model.schedule import Trip
-from gpuaco.model.speeds import Floats
+from gpuaco.model.pricing import paths, price, route_cost, speed_profile, trip_of
+from gpuaco.model.problem import Problem, VehicleType
+from gpuaco.model.schedule import Conditions, Times, Trip, Visit, drive
 from gpuaco.model.tolerance import latest
 from gpuaco.model.tours import read_tours
 from gpuaco.model.values import generator, whole
@@ -58,8 +57,8 @@ class Simulation:
         return {"version": 1, **data, "stops": list(data["stops"])}
 
 
-class Tally:
-    """Sums of deviations from the closed form, which keep their precision where raw squares would not."""
+class SampleMean:
+    """A running mean and its error. Sums are of deviations from the closed form, to keep their precision."""
 
     def __init__(self, closed_form: float) -> None:
         self.closed_form, self.count, self.total, self.squares = closed_form, 0, 0.0, 0.0
@@ -96,14 +95,12 @@ def simulate(problem: Problem, plan: Any, *, samples: int = 10_000, seed: int = 
         trip = trip_of(
             problem, vehicle, [problem.customers[index] for index in tour.customers], path, profile
         )
-        replay = Replay(
-            trip, route, vehicle.fixed_cost + vehicle.distance_cost * route.distance, vehicle.via is not None
-        )
+        sampled = RouteSamples(vehicle, trip, route)
         for done in range(0, samples, CHUNK):
-            replay.drive(min(CHUNK, samples - done), random)
-        totals.append([tally.estimate() for tally in replay.totals])
-        for stop, tallies in zip(route.stops, replay.stops, strict=True):
-            stops.append(SimulatedStop(stop.id, number, *(tally.estimate() for tally in tallies)))
+            sampled.draw(min(CHUNK, samples - done), random)
+        totals.append([mean.estimate() for mean in sampled.totals])
+        for stop, means in zip(route.stops, sampled.stops, strict=True):
+            stops.append(SimulatedStop(stop.id, number, *(mean.estimate() for mean in means)))
     cost, early, late = (
         _sum([total[k] for total in totals], extra) for k, extra in enumerate((prizes, 0.0, 0.0))
     )
@@ -118,55 +115,69 @@ def _sum(independent: list[Estimate], constant: float) -> Estimate:
     )
 
 
-class Replay:
-    """The tallies of one route: its cost, earliness and lateness, and the figures of each stop."""
+class RandomConditions(Conditions):
+    """`count` days at once, with each leg and service drawn from its own normal distribution."""
 
-    def __init__(self, trip: Trip, route: Route, sure_cost: float, via: bool) -> None:
-        self.trip, self.departure, self.sure_cost, self.first_stop = (
-            trip,
-            route.departure,
-            sure_cost,
-            int(via),
-        )
+    def __init__(self, count: int, random: np.random.Generator) -> None:
+        self._count, self._random = count, random
+
+    def travel(self, trip: Trip, leave: Any, base: float) -> Any:
+        mean = base if trip.profile is None else np.maximum(0.0, trip.profile.shift(leave, base) - leave)
+        return mean + self._noise(mean, trip.timing.travel_variance)
+
+    def overrun(self, trip: Trip, service: float) -> Any:
+        return self._noise(service, trip.timing.service_variance)
+
+    def where(self, condition: Any, if_true: Any, if_false: Any) -> Any:
+        return np.where(condition, if_true, if_false)
+
+    def _noise(self, mean: Any, variance_ratio: float) -> Any:
+        if not variance_ratio:
+            return 0.0
+        return np.sqrt(variance_ratio * mean) * self._random.standard_normal(self._count)
+
+
+class RouteSamples:
+    """The sample means of one route.
+
+    `totals` is for its cost, earliness and lateness. `stops` has arrival, earliness, lateness and being on
+    time, for each stop.
+    """
+
+    def __init__(self, vehicle: VehicleType, trip: Trip, route: Route) -> None:
+        self._vehicle, self._trip, self._route = vehicle, trip, route
         early, late = sum(stop.early for stop in route.stops), sum(stop.late for stop in route.stops)
-        self.totals = [Tally(route.cost), Tally(early), Tally(late)]
+        self.totals = [SampleMean(route.cost), SampleMean(early), SampleMean(late)]
+        self._first_stop = int(vehicle.via is not None)  # among the visits, after a depot for loading
         self.stops = []
-        for index, stop in enumerate(route.stops):
-            chance = float(stop.start <= self._deadline(index)) if stop.on_time is None else stop.on_time
-            self.stops.append([Tally(stop.arrival), Tally(stop.early), Tally(stop.late), Tally(chance)])
+        for stop, visit in zip(route.stops, trip.visits[self._first_stop :], strict=False):
+            chance = (
+                float(self._on_time(visit, stop.start, stop.late)) if stop.on_time is None else stop.on_time
+            )
+            self.stops.append([SampleMean(value) for value in (stop.arrival, stop.early, stop.late, chance)])
 
-    def _deadline(self, index: int) -> float:
-        _, _, close, _, fees = self.trip.visits[index + self.first_stop]
-        return latest(close if fees is None else min(close, fees[1]), self.trip.origin)
+    def draw(self, count: int, random: np.random.Generator) -> None:
+        """Drive the route `count` more times."""
+        trip, route = self._trip, self._route
+        visits, sums = enumerate(trip.visits, -self._first_stop), np.zeros((2, count))
 
-    def drive(self, count: int, random: np.random.Generator) -> None:
-        trip, timing = self.trip, self.trip.timing
+        def record(times: Times) -> None:
+            (index, visit), (arrival, start, early, late, _) = next(visits), times
+            if 0 <= index < len(self.stops):
+                _add(self.stops[index], count, arrival, early, late, self._on_time(visit, start, late))
+                sums[0] += early
+                sums[1] += late
 
-        def noise(mean: Floats | float, ratio: float) -> Floats | float:
-            return np.sqrt(ratio * mean) * random.standard_normal(count) if ratio else 0.0
+        timed = drive(trip, np.full(count, route.departure), RandomConditions(count, random), record)
+        _add(self.totals, count, route_cost(self._vehicle, route.distance, *timed), *sums)
 
-        time, zero = np.full(count, self.departure), np.zeros(count)
-        paid = all_early = all_late = zero
-        for index, (base, ready, close, service, fees) in enumerate(trip.visits, -self.first_stop):
-            leg = base if trip.profile is None else np.maximum(0.0, trip.profile.shift(time, base) - time)
-            arrival = time + leg + noise(leg, timing.travel_variance)
-            start = np.maximum(arrival, ready)
-            overrun = noise(service, timing.service_variance)
-            time = start + service + overrun
-            if not 0 <= index < len(self.stops):
-                continue
-            early = late = zero
-            on_time = start <= latest(close, trip.origin)
-            if fees is not None:
-                opens, due, early_cost, late_cost = fees
-                measured = start + overrun if timing.late_at == "end" else start
-                early = np.maximum(0.0, opens - (arrival if timing.early == "wait" else start))
-                late = np.maximum(0.0, measured - due)
-                on_time &= measured <= latest(due, trip.origin)
-                paid = paid + early_cost * early + late_cost * late
-                all_early, all_late = all_early + early, all_late + late
-            for tally, values in zip(self.stops[index], (arrival, early, late, on_time), strict=True):
-                tally.add(values)
-        cost = self.sure_cost + trip.duration_cost * (time - self.departure) + paid
-        for tally, values in zip(self.totals, (cost, all_early, all_late), strict=True):
-            tally.add(values)
+    def _on_time(self, visit: Visit, start: Any, late: Any) -> Any:
+        """Whether a service meets both its hard and its preferred window, within the tolerance."""
+        _, _, close, _, fees = visit
+        due = math.inf if fees is None else fees[1]
+        return (start <= latest(close, self._trip.origin)) & (due + late <= latest(due, self._trip.origin))
+
+
+def _add(means: list[SampleMean], count: int, *samples: Any) -> None:
+    for mean, values in zip(means, samples, strict=True):
+        mean.add(np.broadcast_to(values, count))
