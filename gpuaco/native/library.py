@@ -89,8 +89,9 @@ def processor() -> tuple[str, str]:
 def cache_folder() -> Path:
     if chosen := os.environ.get("GPUACO_CACHE"):
         return Path(chosen)
-    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
-    return Path(base or os.path.expanduser("~/.cache")) / "gpuaco"
+    import platformdirs
+
+    return platformdirs.user_cache_path("gpuaco", appauthor=False)
 
 
 def _sources(module: str, found: dict[str, bytes]) -> dict[str, bytes]:
@@ -169,13 +170,12 @@ def _start_builder(key: Key) -> subprocess.Popen[bytes]:
 
 @contextlib.contextmanager
 def _locked(path: Path) -> Iterator[None]:
-    """Only saves work, so it does nothing where files cannot be locked."""
-    with contextlib.ExitStack() as stack:
-        with contextlib.suppress(ImportError, OSError):
-            import fcntl
+    """Holds the lock for building `path`. A lock only saves work, so a failure to get one is ignored."""
+    from filelock import FileLock  # slow to import, and needed only for compiling
 
-            path.parent.mkdir(parents=True, exist_ok=True)
-            fcntl.flock(stack.enter_context(open(f"{path}.lock", "w")), fcntl.LOCK_EX)
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError):
+            stack.enter_context(FileLock(f"{path}.lock", fallback_to_soft=False))
         yield
 
 
