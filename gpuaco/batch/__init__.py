@@ -1,16 +1,29 @@
-"""Many problems at once, on all of a machine's GPUs or cores, or on a Dask cluster."""
+"""The entry points of a batch: many problems on all of a machine's GPUs or cores, or on a Dask cluster."""
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable, Mapping
-from os import PathLike
-from typing import TYPE_CHECKING, Any
+import logging
+import os
+import pickle
+import threading
+import warnings
+from collections.abc import Generator, Iterable, Iterator, Mapping
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
 
-if TYPE_CHECKING:
-    from gpuaco.model.problem import Problem
-    from gpuaco.plan import Plan
+from gpuaco.algorithms.settings import Settings
+from gpuaco.batch.cluster import run_on_cluster
+from gpuaco.batch.inputs import adjustments, checked_reading, expand, read_input
+from gpuaco.batch.jobs import BatchOptions, Job, JobQueue, PlanFile, Result
+from gpuaco.batch.pool import Pool, find_gpus, worker_slots
+from gpuaco.model.adjust import adjust
+from gpuaco.model.errors import InputError
+from gpuaco.model.problem import Problem
+from gpuaco.plan import Plan
+from gpuaco.report.text import count
 
-    Problems = Iterable[Problem | Mapping[str, Any] | str | PathLike[str]] | str | PathLike[str]
+Problems = Iterable[Problem | Mapping[str, Any] | str | os.PathLike[str]] | str | os.PathLike[str]
 
 
 def solve_batch(
@@ -72,12 +85,6 @@ def iter_batch(
     It draws on `problems` only as workers need more, so memory does not grow with their number.
     Closing the generator ends the workers.
     """
-    from gpuaco.algorithms.settings import Settings
-    from gpuaco.batch.inputs import checked_reading
-    from gpuaco.batch.stream import entries, stream
-    from gpuaco.batch.work import Order
-    from gpuaco.model.errors import InputError
-
     settings = Settings.checked(
         time_limit=time_limit,
         iterations=iterations,
@@ -89,5 +96,90 @@ def iter_batch(
     )
     if scheduler is not None and client is not None:
         raise InputError("give a scheduler or a client, not both")
-    order = Order(settings, checked_reading(reading) if reading else {})
-    return stream(entries(problems), order, scheduler if client is None else client)
+    options = BatchOptions(settings, checked_reading(reading))
+    return _solve_entries(_entries(problems), options, scheduler if client is None else client)
+
+
+def run_jobs(
+    jobs: Iterable[Job], options: BatchOptions, stop: threading.Event, scheduler: Any = None
+) -> Generator[Result, None, None]:
+    """Yield results as jobs finish, on this machine or on the cluster of `scheduler`, an address or a client.
+
+    When `stop` is set, the running jobs return their best plans so far, and the rest are left undone.
+    """
+    queue, settings = JobQueue(jobs), options.settings
+    if scheduler is not None:
+        yield from run_on_cluster(queue, options, stop, scheduler)
+        return
+    gpus, reason = find_gpus(settings.backend)
+    if problems := queue.remaining(settings.threads):
+        slots = worker_slots(gpus, reason, settings.threads, problems)
+        where = count(len(gpus), "GPU") if gpus else f"the CPU, with {count(len(slots), 'worker')}"
+        logging.getLogger("gpuaco").info("Running on %s: %s", where, reason)
+        with closing(Pool(slots, options)) as pool:
+            yield from pool.run(queue, stop)
+
+
+def _entries(problems: Any) -> Iterator[Any]:
+    """The caller's problems, with each folder or glob replaced by its files in alphabetical order."""
+
+    def files(path: str | os.PathLike[str]) -> list[str]:
+        return sorted(expand(os.fsdecode(path)))
+
+    if isinstance(problems, str | os.PathLike):
+        found = files(problems)
+        if len(found) == 1 and not os.path.isfile(found[0]):
+            read_input(found[0])  # raises the reason why there is nothing to solve
+        return iter(found)
+    if isinstance(problems, Mapping | bytes) or not isinstance(problems, Iterable):
+        raise InputError(f"a batch takes a folder, a glob or an iterable, not {type(problems).__name__}")
+    return (
+        entry
+        for given in problems
+        for entry in (files(given) if isinstance(given, str | os.PathLike) else [given])
+    )
+
+
+def _solve_entries(
+    entries: Iterable[Any], options: BatchOptions, scheduler: Any
+) -> Generator[tuple[int, Plan | Exception], None, None]:
+    """An error in the caller's iterable is raised once the problems before it are finished."""
+    sources: dict[int, Problem | str] = {}
+    errors: list[Exception] = []
+    changes = adjustments(options.reading)
+
+    def jobs() -> Iterator[Job]:
+        try:
+            for number, entry in enumerate(entries):
+                job, sources[number] = _job(number, entry, changes)
+                yield job
+        except Exception as error:
+            errors.append(error)
+
+    with closing(run_jobs(jobs(), options, threading.Event(), scheduler)) as results:
+        for number, value, messages in results:
+            source = sources.pop(number)
+            for message in messages:
+                warnings.warn(f"{source}: {message}", stacklevel=2)
+            assert not isinstance(value, PlanFile)
+            if isinstance(value, Plan) and isinstance(source, Problem):
+                value = replace(value, problem=source)
+            yield number, value
+    if errors:
+        raise errors[0]
+
+
+def _job(number: int, entry: Any, changes: Mapping[str, Any]) -> tuple[Job, Problem | str]:
+    """The job for an entry, and its problem or path. A bad entry's job carries the error as its result."""
+    try:
+        if isinstance(entry, str):
+            return Job(number, read_input(entry), entry), entry
+        problem = Problem.from_dict(entry) if isinstance(entry, Mapping) else entry
+        if not isinstance(problem, Problem):
+            raise InputError(
+                f"problem {number} must be a Problem, a dict or a path, not {type(entry).__name__}"
+            )
+        problem = adjust(problem, **changes) if changes else problem
+        return Job(number, pickle.dumps(problem, pickle.HIGHEST_PROTOCOL)), problem
+    except InputError as error:
+        return Job(number, pickle.dumps(InputError(str(error)))), ""

@@ -1,4 +1,4 @@
-"""Runs a batch on a Dask cluster. Problems and results travel in messages, so no disk is shared."""
+"""Runs a batch on a Dask cluster. Jobs, in chunks, and their results travel in messages, not by disk."""
 
 from __future__ import annotations
 
@@ -14,16 +14,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-import gpuaco
-from gpuaco.batch import outpost
-from gpuaco.batch.feed import Feed
-from gpuaco.batch.pool import GRACE_SECONDS
-from gpuaco.batch.work import Item, Order, Outcome
+from gpuaco.batch import dask_worker
+from gpuaco.batch.jobs import BatchOptions, Job, JobQueue, Result
+from gpuaco.batch.pool import GRACE_SECONDS, POLL_SECONDS
 from gpuaco.model.errors import BackendError, InputError
+from gpuaco.version import __version__
 
 _CONNECT_SECONDS = 10
-_POLL_SECONDS = 0.1
-_CENSUS_SECONDS = 1.0
+_RECOUNT_SECONDS = 1.0
 _CHUNK_SECONDS = 0.5
 """Long enough that Dask's cost for a task is small, and short enough that results are written soon."""
 _CHUNK_BYTES = 16 << 20
@@ -32,11 +30,13 @@ _CHUNKS_PER_THREAD = 2
 _log = logging.getLogger("gpuaco")
 
 
-def run_on_cluster(feed: Feed, order: Order, stop: threading.Event, scheduler: Any) -> Iterator[Outcome]:
+def run_on_cluster(
+    jobs: JobQueue, options: BatchOptions, stop: threading.Event, scheduler: Any
+) -> Iterator[Result]:
     with _connected(scheduler) as client:
-        batch = _Batch(client, feed, order)
+        batch = _ClusterBatch(client, jobs, options)
         try:
-            while not stop.is_set() and (feed.peek() or batch.sent):
+            while not stop.is_set() and (jobs.remaining() or batch.sent):
                 batch.supply()
                 yield from batch.collect()
             if batch.sent:
@@ -52,7 +52,7 @@ def run_on_cluster(feed: Feed, order: Order, stop: threading.Event, scheduler: A
 
 @contextmanager
 def _connected(scheduler: Any) -> Iterator[Any]:
-    """A client of the caller's stays open."""
+    """A Dask client for an address, closed afterwards; or the caller's own client, which stays open."""
     try:
         from distributed import Client
     except ImportError:
@@ -68,7 +68,7 @@ def _connected(scheduler: Any) -> Iterator[Any]:
         raise InputError(f"the scheduler must be an address such as tls://HOST:8786, not {scheduler!r}")
     # Made in two steps, since a client that fails to connect must be closed too, or it holds up the exit.
     client = Client.__new__(Client)
-    with _hushed():
+    with _quiet_client_log():
         try:
             _connect(client, scheduler)
             yield client
@@ -88,8 +88,8 @@ def _connect(client: Any, address: str) -> None:
 
 
 @contextmanager
-def _hushed() -> Iterator[None]:
-    """Dask's client logs a traceback for each failure that the batch then reports in words."""
+def _quiet_client_log() -> Iterator[None]:
+    """Silence Dask's client, which logs a traceback for each failure that the batch reports in words."""
     logger = logging.getLogger("distributed.client")
     level = logger.level
     logger.setLevel(logging.CRITICAL)
@@ -99,96 +99,83 @@ def _hushed() -> Iterator[None]:
         logger.setLevel(level)
 
 
-class _Batch:
-    """The chunks that are out. Dask itself runs a chunk again when its worker dies."""
+class _ClusterBatch:
+    """Submits chunks and collects their results. Dask itself runs a chunk again when its worker dies."""
 
-    def __init__(self, client: Any, feed: Feed, order: Order) -> None:
-        self._client, self._feed, self._order = client, feed, order
+    def __init__(self, client: Any, jobs: JobQueue, options: BatchOptions) -> None:
+        self._client, self._jobs, self._options = client, jobs, options
         self._name = uuid.uuid4().hex
-        self.sent: dict[str, tuple[Any, list[Item]]] = {}
+        self.sent: dict[str, tuple[Any, list[Job]]] = {}
         self._finished: queue.SimpleQueue[str] = queue.SimpleQueue()
-        self._serial = 0
-        self._size = 0
-        """Problems in a chunk. The first is empty, and finds out how many a worker holds."""
-        self._able: dict[str, int] | None = None
+        self._submitted = 0
+        self._chunk_size = 0
+        """Jobs in a chunk. It is 0 at first: empty chunks find out how many jobs a worker holds."""
+        self._usable: dict[str, int] | None = None
         self._refusals: dict[str, str] = {}
         self._counted = -math.inf
-        self._places: set[str] = set()
+        self._logged_hardware: set[str] = set()
         self._ended = False
 
     def supply(self) -> None:
-        threads = max(self._census(), 1)
-        if not self._size:
-            while len(self.sent) < threads:
-                self._submit([])
-            return
-        while len(self.sent) < _CHUNKS_PER_THREAD * threads and self._feed.peek():
-            self._feed.fill(self._size * threads)
-            size = self._size
-            if self._feed.exhausted:  # near the end, no worker takes more than its share
-                left = len(self._feed.waiting) + sum(len(items) for _, items in self.sent.values())
-                size = min(size, -(-left // threads))
-            self._submit(self._chunk(size))
+        """Submit chunks until each Dask thread has enough."""
+        threads = max(self._usable_threads(), 1)
+        while not self._chunk_size and len(self.sent) < threads:
+            self._submit([])
+        while self._chunk_size and len(self.sent) < _CHUNKS_PER_THREAD * threads and self._jobs.remaining():
+            running = sum(len(jobs) for _, jobs in self.sent.values())
+            size = self._jobs.fair_share(self._chunk_size, threads, running)
+            self._submit(self._jobs.take(size, most_bytes=_CHUNK_BYTES))
 
-    def collect(self) -> Iterator[Outcome]:
+    def collect(self) -> Iterator[Result]:
+        """Wait briefly for a chunk to finish, and yield its results."""
         from distributed import KilledWorker
 
         try:
-            future, items = self.sent.pop(self._finished.get(timeout=_POLL_SECONDS))
+            future, jobs = self.sent.pop(self._finished.get(timeout=POLL_SECONDS))
         except queue.Empty:
             return
         try:
             reply = pickle.loads(future.result())
         except KilledWorker:
-            yield from self._divide(items)
+            yield from self._retry_singly(jobs)
             return
         except Exception as error:
             raise self._explain(error) from error
-        self._learn(reply)
-        finished = {outcome.number for outcome in reply.outcomes}
-        self._feed.put_back([item for item in items if item.number not in finished])
-        yield from reply.outcomes
+        self._adjust(reply)
+        finished = {result.number for result in reply.results}
+        self._jobs.put_back([job for job in jobs if job.number not in finished])
+        yield from reply.results
 
     def end(self) -> None:
-        if not self._ended and self._serial and self._client.status == "running":
+        """Tell every Dask worker to interrupt this batch and end its processes."""
+        if not self._ended and self._submitted and self._client.status == "running":
             self._ended = True
             with suppress(Exception):  # the cluster may be gone, and then so is the work
-                self._client.run(outpost.end_batch, self._name, on_error="ignore", callback_timeout=2)
+                self._client.run(dask_worker.end_batch, self._name, on_error="ignore", callback_timeout=2)
 
-    def _census(self) -> int:
-        """The threads of the workers that can do the batch. Workers may come and go."""
-        if time.perf_counter() > self._counted + _CENSUS_SECONDS:
+    def _usable_threads(self) -> int:
+        """Count the threads of the Dask workers that can do the batch. Workers may come and go."""
+        if time.perf_counter() > self._counted + _RECOUNT_SECONDS:
             try:
-                everyone = self._client.nthreads()
+                workers = self._client.nthreads()
             except Exception as error:
                 raise self._explain(error) from error
-            if everyone and everyone.keys() <= self._refusals.keys():
-                raise BackendError(f"no Dask worker can do the batch: {self._refusals[next(iter(everyone))]}")
-            if not everyone and self._able != {}:
+            if workers and workers.keys() <= self._refusals.keys():
+                raise BackendError(f"no Dask worker can do the batch: {self._refusals[next(iter(workers))]}")
+            if not workers and self._usable != {}:
                 _log.warning("The Dask scheduler has no workers; waiting for one.")
-            self._able = {
-                address: count for address, count in everyone.items() if address not in self._refusals
+            self._usable = {
+                address: count for address, count in workers.items() if address not in self._refusals
             }
             self._counted = time.perf_counter()
-        return sum((self._able or {}).values())
+        return sum((self._usable or {}).values())
 
-    def _chunk(self, size: int) -> list[Item]:
-        items: list[Item] = []
-        weight = 0
-        while weight < _CHUNK_BYTES and (item := self._feed.peek()):
-            size = min(size, item.company)
-            if len(items) >= size:
-                break
-            items.append(self._feed.take())
-            weight += len(item.payload)
-        return items
-
-    def _submit(self, items: list[Item]) -> None:
-        self._serial += 1
-        key, parcel = f"gpuaco-{self._name}-{self._serial}", pickle.dumps((self._order, items))
+    def _submit(self, jobs: list[Job]) -> None:
+        self._submitted += 1
+        key, chunk = f"gpuaco-{self._name}-{self._submitted}", pickle.dumps((self._options, jobs))
         where = (
-            {"workers": list(self._able), "allow_other_workers": True}
-            if self._refusals and self._able
+            {"workers": list(self._usable), "allow_other_workers": True}
+            if self._refusals and self._usable
             else {}
         )
         try:
@@ -196,34 +183,35 @@ class _Batch:
                 # Scattered data would be lost with its worker; a task's arguments stay with the scheduler.
                 warnings.filterwarnings("ignore", "Sending large graph")
                 future = self._client.submit(
-                    outpost.solve_chunk, self._name, gpuaco.__version__, parcel, key=key, **where
+                    dask_worker.solve_chunk, self._name, __version__, chunk, key=key, **where
                 )
         except Exception as error:
             raise self._explain(error) from error
-        self.sent[key] = future, items
+        self.sent[key] = future, jobs
         future.add_done_callback(lambda _: self._finished.put(key))
 
-    def _learn(self, reply: outpost.Reply) -> None:
+    def _adjust(self, reply: dask_worker.Reply) -> None:
+        """Note a refusal, or else size the next chunks by how long this one took."""
         if reply.refusal is not None:
             if reply.refusal[0] not in self._refusals:
                 _log.warning("The Dask worker at %s cannot take part: %s", *reply.refusal)
                 self._refusals.update([reply.refusal])
                 self._counted = -math.inf
             return
-        done = len(reply.outcomes)
-        self._size = max(reply.room, int(done * min(_CHUNK_SECONDS / max(reply.seconds, 1e-6), 4)))
-        if reply.place and reply.place not in self._places:
-            self._places.add(reply.place)
-            _log.info("A Dask worker runs on %s", reply.place)
+        done = len(reply.results)
+        self._chunk_size = max(reply.capacity, int(done * min(_CHUNK_SECONDS / max(reply.seconds, 1e-6), 4)))
+        if reply.hardware and reply.hardware not in self._logged_hardware:
+            self._logged_hardware.add(reply.hardware)
+            _log.info("A Dask worker runs on %s", reply.hardware)
 
-    def _divide(self, items: list[Item]) -> Iterator[Outcome]:
-        """Dask has given up on a chunk. Its problems run again one by one, so that only the cause fails."""
-        if len(items) == 1:
-            yield Outcome(items[0].number, BackendError("every Dask worker that took this problem died"))
+    def _retry_singly(self, jobs: list[Job]) -> Iterator[Result]:
+        """Retry one by one the jobs of a chunk that Dask gave up on, so that only the cause fails."""
+        if len(jobs) == 1:
+            yield Result(jobs[0].number, BackendError("every Dask worker that took this problem died"))
             return
-        for item in items:
-            item.company = 1
-        self._feed.put_back(items)
+        for job in jobs:
+            job.group_size = 1
+        self._jobs.put_back(jobs)
 
     def _explain(self, error: Exception) -> BackendError:
         if isinstance(error, ImportError) or isinstance(error.__cause__, ImportError):

@@ -1,82 +1,72 @@
-"""A batch's folder of results: which file is whose, what is done already, and the summary."""
+"""The results folder of a batch command: names and writes results, and skips those that are up to date."""
 
 from __future__ import annotations
 
-import csv
+import dataclasses
 import errno
-import functools
+import hashlib
 import itertools
+import json
 import os
-import sys
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any, NamedTuple
 
-from gpuaco.batch import stamps
+from filelock import lock_descriptor
+
 from gpuaco.batch.inputs import SUMMARY, expand, is_summary, read_input
-from gpuaco.batch.roster import Roster
-from gpuaco.batch.stamps import Stamp, Stored
-from gpuaco.batch.work import Document, Figures, Item, Order, Outcome
+from gpuaco.batch.jobs import BatchOptions, Job, PlanFile, Result, Totals
+from gpuaco.batch.manifest import Manifest, Row
 from gpuaco.formats.files import write_atomically
 from gpuaco.model.errors import InputError
 from gpuaco.report import json_text
 from gpuaco.report.outputs import check_writable
-from gpuaco.report.stop_list import as_text
 
-COLUMNS = ("input", "output", *Figures._fields, "error", "warning")
 _SUMMARY_SECONDS = 30.0
-_FOLDERS = 64  # of inputs, whose paths are kept once worked out
 _LONGEST_STEM = 200  # bytes
-_CSV = csv.writer(SimpleNamespace(write=str))
-"""Its `writerow` returns the line."""
 
 
-class Row(NamedTuple):
-    """What became of one input."""
+class Stamp(NamedTuple):
+    """The entries in a plan's `run` that say which input and settings it is for."""
 
     input: str
-    output: str
-    figures: Figures | None
-    error: str = ""
-    doubts: tuple[str, ...] = ()
-    kept: bool = False
-    """An earlier run did it."""
-
-    @property
-    def status(self) -> str:
-        return self.figures.status if self.figures else "failed"
-
-    def cells(self) -> list[Any]:
-        figures = self.figures or (self.status, *[""] * (len(Figures._fields) - 1))
-        return [self.input, self.output, *figures, self.error, "; ".join(self.doubts)]
+    """The input's path from the results folder, so that the two can move together."""
+    input_digest: str
+    settings_digest: str
 
 
-class Folder:
-    """Give `items()` to the workers, and each outcome to `record`. `watch` hears of every input's row."""
+class StoredPlan(NamedTuple):
+    stamp: Stamp
+    totals: Totals
+    document: dict[str, Any]
+
+
+class ResultFolder:
+    """Give `jobs()` to the workers, and each result to `record`. `on_row` is called as each input is done."""
 
     def __init__(
-        self, path: Path, arguments: Sequence[str], order: Order, other_inputs: Sequence[Path] = ()
+        self, path: Path, arguments: Sequence[str], options: BatchOptions, other_inputs: Sequence[Path] = ()
     ) -> None:
         self.path, self._real = path, os.path.realpath(path)
-        self.watch: Callable[[Row], None] = lambda row: None
+        self.on_row: Callable[[Row], None] = lambda row: None
         self.total = 0
         self.counts: Counter[str] = Counter()
-        """By status."""
-        self.kept = 0
-        self._settings = stamps.settings_digest(order)
-        self._out: dict[int, tuple[str, str]] = {}
-        """The input and the result's name, of each problem that the workers have."""
+        """Finished inputs, by status."""
+        self.skipped = 0
+        """Inputs that an earlier run finished."""
+        self._settings_digest = _settings_digest(options)
+        self._running: dict[int, tuple[str, str]] = {}
+        """The input's path and the result's name, by job number."""
         self._summary_due = time.perf_counter() + _SUMMARY_SECONDS
         with ExitStack() as stack:
-            self._roster = Roster()
-            stack.callback(self._roster.close)
+            self._manifest = Manifest()
+            stack.callback(self._manifest.close)
             for other in other_inputs:
-                self._protect(os.fspath(other), os.path.realpath(other))
-            self._list(arguments)
+                self._protect_input(os.fspath(other), os.path.realpath(other))
+            self._list_inputs(arguments)
             self._open(stack)
             self._stack = stack.pop_all()
 
@@ -85,65 +75,70 @@ class Folder:
             if self.counts:
                 self._write_summary()
 
-    def items(self) -> Iterator[Item]:
-        for number, (path, real) in enumerate(self._roster.inputs()):
+    def jobs(self) -> Iterator[Job]:
+        """A job for each input that has no up-to-date result."""
+        for number, (path, real) in enumerate(self._manifest.inputs()):
             try:
                 payload = read_input(path)
             except InputError as error:
-                self._note(number, Row(path, "", None, str(error)))
+                self._add_row(number, Row(path, error=str(error)))
                 continue
-            stamp = Stamp(_relative(real, self._real), stamps.digest(payload), self._settings)
-            name, found = self._place(path, stamp)
-            if found and found.stamp[1:] == stamp[1:] and found.figures.status != "interrupted":
-                if found.stamp != stamp:  # the input has moved
-                    found.document["run"] |= stamp._asdict()
-                    write_atomically(self.path / name, json_text.dumps(found.document))
-                self._note(number, Row(path, name, found.figures, kept=True))
+            stamp = Stamp(_relative(real, self._real), _digest(payload), self._settings_digest)
+            name, stored = self._choose_name(path, stamp)
+            if stored and stored.stamp[1:] == stamp[1:] and stored.totals.status != "interrupted":
+                if stored.stamp != stamp:  # the input has moved
+                    stored.document["run"] |= stamp._asdict()
+                    write_atomically(self.path / name, json_text.dumps(stored.document))
+                self.skipped += 1
+                self._add_row(number, Row(path, name, stored.totals))
             else:
-                self._out[number] = path, name
-                yield Item(number, payload, path, stamp._asdict())
+                self._running[number] = path, name
+                yield Job(number, payload, path, stamp._asdict())
 
-    def record(self, outcome: Outcome) -> None:
-        (path, name), result = self._out.pop(outcome.number), outcome.result
-        if isinstance(result, Document):
+    def record(self, result: Result) -> None:
+        """Write a job's plan, or note its failure."""
+        (path, name), value = self._running.pop(result.number), result.value
+        target = os.path.join(self._real, name)
+        if isinstance(value, PlanFile):
             try:
                 # Waiting for the disk would set the pace, and a rerun redoes what a power cut has damaged.
-                write_atomically(os.path.join(self._real, name), result.text, synced=False)
-                self._note(outcome.number, Row(path, name, result.figures, doubts=outcome.doubts))
+                write_atomically(target, value.text, synced=False)
+                self._add_row(result.number, Row(path, name, value.totals, warnings=result.warnings))
                 return
             except InputError as error:
                 if getattr(error.__cause__, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EROFS):
                     raise OSError(str(error)) from error  # every later result would be lost too
-                result = error
-        # A plan for what the input used to be must not pass for this one's.
-        if stamps.stored(stamps.read_json(os.path.join(self._real, name))):
+                value = error
+        # A plan for an earlier version of the input must not pass for this version's.
+        if _stored_plan(_read_json(target)):
             with suppress(OSError):
-                (self.path / name).unlink()
-        self._note(outcome.number, Row(path, "", None, str(result), outcome.doubts))
+                os.unlink(target)
+        self._add_row(result.number, Row(path, error=str(value), warnings=result.warnings))
 
-    def _list(self, arguments: Sequence[str]) -> None:
-        found, resolve = False, functools.lru_cache(_FOLDERS)(os.path.realpath)
+    def _list_inputs(self, arguments: Sequence[str]) -> None:
+        found = False
         for position, argument in enumerate(arguments):
             for path in expand(argument, self._real):
-                real = _real_path(path, resolve)
+                real = os.path.realpath(path)
                 if os.path.dirname(real) == self._real and _is_result(real):
                     continue
-                self._protect(path, real)
-                self.total += self._roster.add(position, path, real)
+                self._protect_input(path, real)
+                self.total += self._manifest.add_input(position, path, real)
                 found = found or (os.path.exists(real) and not os.path.isdir(real))
         if not found:
-            read_input(arguments[0])
+            read_input(arguments[0])  # raises the reason, unless the file is a result
             raise InputError(f"{arguments[0]}: this is a batch's result, not a problem")
 
-    def _protect(self, path: str, real: str) -> None:
-        """No result may take the name of an input in the folder. Results are never written through links."""
+    def _protect_input(self, path: str, real: str) -> None:
+        """If an input is in the results folder, keep any result from taking its name."""
         folder, name = os.path.split(real)
         if folder == self._real:
             if name.casefold() == SUMMARY:
                 raise InputError(f"{path}: the batch's summary would overwrite this input")
-            self._roster.claim(name)
+            self._manifest.claim_name(name)
 
     def _open(self, stack: ExitStack) -> None:
+        """Make the folder, lock it until `stack` closes, and note the files in it."""
         try:
             self.path.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -152,96 +147,106 @@ class Folder:
         if summary.is_symlink() and not is_summary(os.fspath(summary)):
             raise InputError(f"{summary}: this is a link, and the summary would overwrite the file behind it")
         check_writable(summary)
-        if sys.platform != "win32":
-            import fcntl
-
-            handle = os.open(self.path, os.O_RDONLY)
-            stack.callback(os.close, handle)
-            try:
-                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise InputError(f"{self.path}: another batch is writing to this folder") from None
-            except OSError:
-                pass  # some network file systems have no locks
+        # Locking the folder itself adds no file to it. Windows and some network file systems cannot do that.
+        with suppress(OSError):
+            descriptor = os.open(self.path, os.O_RDONLY)
+            stack.callback(os.close, descriptor)
+            if not lock_descriptor(descriptor, blocking=False):
+                raise InputError(f"{self.path}: another batch is writing to this folder")
         with os.scandir(self.path) as entries:
             for entry in entries:
                 if entry.name.startswith(".gpuaco-") and entry.name.endswith(".tmp"):  # from a killed run
                     with suppress(OSError):
                         os.unlink(entry.path)
                 else:
-                    self._roster.see(entry.name)
+                    self._manifest.add_existing_name(entry.name)
 
-    def _place(self, path: str, stamp: Stamp) -> tuple[str, Stored | None]:
-        """The name of an input's result, and the result that is there now."""
+    def _choose_name(self, path: str, stamp: Stamp) -> tuple[str, StoredPlan | None]:
+        """The name for an input's result, and the plan that is stored under that name now."""
         stem = os.fsdecode(os.fsencode(os.path.splitext(os.path.basename(path))[0])[:_LONGEST_STEM])
-        mark = stamps.digest(os.fsencode(stamp.input))[:8]
-        names = [f"{stem}.json", f"{stem}-{mark}.json"]
+        suffix = _digest(os.fsencode(stamp.input))[:8]
+        names = [f"{stem}.json", f"{stem}-{suffix}.json"]
         if os.path.lexists(os.path.join(self._real, names[1])):
             names.reverse()
-        for name in itertools.chain(names, (f"{stem}-{mark}-{k}.json" for k in itertools.count(2))):
+        for name in itertools.chain(names, (f"{stem}-{suffix}-{k}.json" for k in itertools.count(2))):
             target = os.path.join(self._real, name)
-            exists = os.path.lexists(target)
-            if exists and (os.path.islink(target) or not os.path.isfile(target)):
+            if os.path.islink(target) or (os.path.exists(target) and not os.path.isfile(target)):
                 continue
-            document = stamps.read_json(target) if exists else None
-            found = stamps.stored(document)
-            free = self._is_own(found.stamp, stamp) if found else not _is_problem(document)
-            if free and self._roster.claim(name):
-                return name, found
+            document = _read_json(target)
+            stored = _stored_plan(document)
+            free = self._same_input(stored.stamp, stamp) if stored else not _is_problem(document)
+            if free and self._manifest.claim_name(name):
+                return name, stored
         raise AssertionError
 
-    def _is_own(self, found: Stamp, stamp: Stamp) -> bool:
-        """Whether a result is for this input, perhaps from before it moved."""
-        if found.input == stamp.input:
+    def _same_input(self, stored: Stamp, stamp: Stamp) -> bool:
+        """Whether a stored plan is for this input, perhaps from before the input moved."""
+        if stored.input == stamp.input:
             return True
-        return found.input_digest == stamp.input_digest and not os.path.exists(
-            os.path.join(self._real, found.input)
-        )
+        old_path = os.path.join(self._real, stored.input)
+        return stored.input_digest == stamp.input_digest and not os.path.exists(old_path)
 
-    def _note(self, number: int, row: Row) -> None:
-        self._roster.note(number, _csv_line(row.cells()))
+    def _add_row(self, number: int, row: Row) -> None:
+        self._manifest.add_row(number, row)
         self.counts[row.status] += 1
-        self.kept += row.kept
-        self.watch(row)
+        self.on_row(row)
         if time.perf_counter() > self._summary_due:
             self._write_summary()
 
     def _write_summary(self) -> None:
         started = time.perf_counter()
-        write_atomically(self.path / SUMMARY, itertools.chain([_csv_line(COLUMNS)], self._roster.rows()))
+        write_atomically(self.path / SUMMARY, self._manifest.summary())
         now = time.perf_counter()
         self._summary_due = now + max(_SUMMARY_SECONDS, 100 * (now - started))
 
 
-def _csv_line(cells: Sequence[Any]) -> bytes:
-    line: str = _CSV.writerow([as_text(cell) if isinstance(cell, str) else cell for cell in cells])
-    return line.encode("utf-8", "backslashreplace")
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:32]
 
 
-def _real_path(path: str, resolve: Callable[[str], str]) -> str:
-    folder, name = os.path.split(path)
-    return os.path.realpath(path) if os.path.islink(path) else os.path.join(resolve(folder), name)
+def _settings_digest(options: BatchOptions) -> str:
+    """A digest of the options that decide a plan. It omits defaults, so a new option changes no digest."""
+    settings = options.settings
+    defaults = dataclasses.asdict(type(settings.params)())
+    params = {k: v for k, v in dataclasses.asdict(settings.params).items() if v != defaults[k]}
+    reading = {k: _digest(v) if isinstance(v, bytes) else v for k, v in options.reading.items()}
+    asked = [settings.algorithm, params, settings.time_limit, settings.iterations, settings.seed, reading]
+    return _digest(json.dumps(asked, sort_keys=True).encode())
 
 
 def _relative(path: str, start: str) -> str:
-    """So that inputs and results can move together."""
     folder, name = os.path.split(path)
-    return _way(folder, start) + name
-
-
-@functools.lru_cache(_FOLDERS)
-def _way(folder: str, start: str) -> str:
     with suppress(ValueError):  # Windows: another drive
         folder = os.path.relpath(folder, start)
-    return os.path.join(folder, "")
+    return os.path.join(folder, name)
+
+
+def _read_json(path: str) -> Any:
+    """The file's JSON, or None if the file is missing or damaged."""
+    try:
+        with open(path, "rb") as file:
+            return json.load(file)
+    except (OSError, ValueError, RecursionError):
+        return None
+
+
+def _stored_plan(document: Any) -> StoredPlan | None:
+    """The plan in a JSON document, or None unless the document is a whole result of a batch."""
+    try:
+        stamp = Stamp(*(document["run"][name] for name in Stamp._fields))
+        if all(isinstance(part, str) for part in stamp) and len(document["routes"]) == document["vehicles"]:
+            return StoredPlan(stamp, Totals.of(document), document)
+    except (KeyError, TypeError):
+        pass
+    return None
 
 
 def _is_result(path: str) -> bool:
     if os.path.basename(path) == SUMMARY:
         return is_summary(path)
-    return path.endswith(".json") and stamps.stored(stamps.read_json(path)) is not None
+    return path.endswith(".json") and _stored_plan(_read_json(path)) is not None
 
 
 def _is_problem(document: Any) -> bool:
-    """Such a file is someone's input, if not this batch's."""
+    """Whether a JSON document is a problem. No result may overwrite one, even if it is not an input."""
     return isinstance(document, dict) and ("customers" in document or "jobs" in document)

@@ -1,4 +1,4 @@
-"""From the paths that a user names to the files that they mean."""
+"""The inputs of a batch: which files a path or glob means, and the options for reading them."""
 
 from __future__ import annotations
 
@@ -9,14 +9,16 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from gpuaco.formats import load
 from gpuaco.formats.files import blame, content, name_of
+from gpuaco.model.adjust import adjust
 from gpuaco.model.errors import InputError
 
 SUMMARY = "summary.csv"
 SUMMARY_START = "input,output,status,cost,"
 """How a batch's summary begins."""
 
-_NO_PROBLEM = re.compile(
+_NOT_A_PROBLEM = re.compile(
     r"^(\.|~\$|__pycache__$|(readme|licen[cs]e|notice)(\.|$))"
     r"|\.(sol|md|rst|pdf|html|png|svg|jpe?g|geojson|log|py|sh|ipynb|bak)$|~$",
     re.IGNORECASE,
@@ -49,6 +51,7 @@ def is_glob(path: str) -> bool:
 
 
 def read_input(path: str) -> bytes:
+    """The content of a path from `expand`, or an InputError that says why there is none."""
     try:
         return content(path)
     except InputError as error:
@@ -74,7 +77,7 @@ def _holds_results(folder: str, results: str | None) -> bool:
 
 def _matches(pattern: str, results: str | None) -> Iterator[str]:
     for match in glob.iglob(pattern, recursive=True):
-        if _NO_PROBLEM.search(os.path.basename(match)):
+        if _NOT_A_PROBLEM.search(os.path.basename(match)):
             continue
         if not os.path.isdir(match):
             yield match
@@ -83,14 +86,14 @@ def _matches(pattern: str, results: str | None) -> Iterator[str]:
 
 
 def _walk(folder: str, results: str | None) -> Iterator[str]:
-    """Links to folders are not followed, since they may form a loop."""
+    """The files below a folder. Links to folders are not followed, since they may form a loop."""
     try:
         entries = os.scandir(folder)
     except OSError as error:
         raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
     with entries:
         for entry in entries:
-            if _NO_PROBLEM.search(entry.name):
+            if _NOT_A_PROBLEM.search(entry.name):
                 continue
             if entry.is_dir(follow_symlinks=False):
                 if not _holds_results(entry.path, results):
@@ -100,9 +103,7 @@ def _walk(folder: str, results: str | None) -> Iterator[str]:
 
 
 def checked_reading(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options of `gpuaco.read` as workers take them. What no problem could accept is refused now."""
-    from gpuaco.formats import load
-
+    """Check the options of `gpuaco.read` on a trial problem, and replace matrix files by their bytes."""
     reading = {name: value for name, value in options.items() if value is not None}
     if "name" in reading:
         raise InputError("unknown option 'name'")
@@ -120,8 +121,6 @@ def checked_reading(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def adjustments(reading: Mapping[str, Any]) -> dict[str, Any]:
-    """Those of the options that also apply to a problem which is not read from a file."""
-    from gpuaco.model.adjust import adjust
-
+    """The reading options that also apply to a problem which is not read from a file."""
     known = inspect.signature(adjust).parameters
     return {name: value for name, value in reading.items() if name in known}

@@ -1,7 +1,7 @@
-"""Runs many solves on one device at once.
+"""Runs many solves on one device at once, by merging their kernel launches.
 
-One thread admits problems, a few do the host work between launches, and one launches. The problems in
-play hold twice the ants that fill the device, so a full launch is waiting while the others are on the host.
+One thread starts jobs, a few do the host work between launches, and one launches. The running solves have
+twice the ants that fill the device, so a full launch is waiting while the others are on the host.
 """
 
 from __future__ import annotations
@@ -10,85 +10,168 @@ import gc
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, cast
 
-from gpuaco.backends.device import Device, Task
-from gpuaco.batch.attempt import attempt, out_of_memory
-from gpuaco.batch.share import Share
-from gpuaco.batch.slices import Request, Slicer
-from gpuaco.batch.work import Item, Order, Outcome
+import numpy as np
 
-MOST_PROBLEMS = 512
+from gpuaco.algorithms.settings import Settings
+from gpuaco.backends.device import Device, Launch, Task
+from gpuaco.batch.jobs import Job, Result
+from gpuaco.model.problem import Problem
+
+OUT_OF_MEMORY = "out of memory, even with no other problem beside it"
+_MOST_PROBLEMS = 512
 _FEWEST_ANTS = 4
 _HOST_SECONDS = 0.04
-"""About what one solve asks of the interpreter. It bounds how many can share a time limit."""
+"""About how long one solve holds the GIL. It bounds how many solves can run within one time limit."""
 _USUAL_TIME_LIMIT = 2.0
 _SLICE_SHARE, _SHORTEST_SLICE, _LONGEST_SLICE = 0.005, 0.005, 0.04
+"""A slice lasts this share of the time limit, within these bounds in seconds."""
 _RECOVERY = 0.125
-"""Each finished problem gives back this much of a place that a lack of memory took away."""
+"""After a lack of memory has lowered the number of solves at once, each finished one raises it by this."""
+_SIZE_CLASSES = (250, 2500)
+"""Bounds in customers. Within a class, steps take about equally long."""
+_FIRST_SLICE_STEPS, _FEWEST_SLICE_STEPS, _SLICE_GROWTH = 32, 4, 4
+
+SolveJob = Callable[[Job, Device, Callable[[Problem], None]], Task[Result]]
+"""Makes the task for a job. The task passes the problem to the callback before its first launch."""
 
 
-@dataclass(eq=False)
-class _Seat:
-    """A problem in play."""
+class Request:
+    """A launch that one solve waits for. Requests of one `group` can share a launch."""
 
-    item: Item
-    share: Share
-    task: Task[Outcome]
-    alone: bool
-    ants: int = 0
+    def __init__(self, launch: Launch, customers: int) -> None:
+        self.launch, self.created = launch, time.perf_counter()
+        self.group = launch.kernel, launch.flags, sum(customers > size for size in _SIZE_CLASSES)
+        self.ants = sum(map(len, launch.jobs))
+        self.steps_done = 0
+        self._steps = [ants["steps"].copy() for ants in launch.jobs] if launch.kernel == "rebuild" else []
+        self._most_steps = max((int(steps.max(initial=0)) for steps in self._steps), default=0)
+
+    @property
+    def done(self) -> bool:
+        return self.steps_done >= self._most_steps
+
+    def next_slice(self, size: int, round_up: bool) -> int:
+        """Set the ants to take up to `size` of their remaining steps. Returns the most that any will take."""
+        if round_up and not self.steps_done and 0 < self._most_steps < size:
+            for ants in self.launch.jobs:
+                ants["cooling"] **= self._most_steps / size  # so the final temperature stays the same
+            self._steps, self._most_steps = [(steps > 0) * size for steps in self._steps], size
+        for ants, steps in zip(self.launch.jobs, self._steps, strict=False):
+            ants["steps"] = np.clip(steps - self.steps_done, 0, size)
+        return min(self._most_steps - self.steps_done, size)
+
+
+class Slicer:
+    """Launches requests together, and cuts rebuild requests into slices of about `seconds`.
+
+    A launch lasts as long as its slowest ant, and a solve sizes its next request by how long the last took.
+    Uncut, a small request would be timed as the largest beside it, and would never grow.
+
+    With `round_up`, a request smaller than a slice gets a whole one, which makes the launch no longer.
+    That changes the plans, so it is only for searches that end by the clock.
+    """
+
+    def __init__(self, device: Device, seconds: float, *, round_up: bool) -> None:
+        self._device, self.seconds, self._round_up = device, seconds, round_up
+        self._sizes: dict[object, int] = {}
+        """The steps in a slice, for each group."""
+
+    def launch(self, requests: Sequence[Request]) -> None:
+        """Launch one slice of requests from one group. After a MemoryError they may be launched again."""
+        kernel, flags, _ = group = requests[0].group
+        size = self._sizes.get(group, _FIRST_SLICE_STEPS)
+        steps = max(request.next_slice(size, self._round_up) for request in requests)
+        started = time.perf_counter()
+        self._device.launch(Launch(kernel, flags, [ants for r in requests for ants in r.launch.jobs]))
+        took = max(time.perf_counter() - started, 1e-9)
+        for request in requests:
+            request.steps_done += size
+        # A launch of few steps is mostly overhead, and says little about the time for a step.
+        if steps == size or (steps and took > self.seconds):
+            fitting = min(steps * self.seconds / took, _SLICE_GROWTH * size)
+            self._sizes[group] = max(int(fitting), size // 2, _FEWEST_SLICE_STEPS)
+
+
+class _DeviceShare:
+    """The device as one solve sees it: `workers` is that solve's share of the ants."""
+
+    def __init__(self, device: Device, workers: int) -> None:
+        self._device, self.workers = device, workers
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._device, name)
+
+
+class _Solve:
+    """A job that has started."""
+
+    request: Request
+    """The launch that it last asked for."""
+
+    def __init__(self, job: Job, solve_job: SolveJob, device: Device, share: int, alone: bool) -> None:
+        self.job, self.share = job, share
+        self.alone = alone
+        """Whether it has had the device to itself from its start."""
+        self.ants = 0
+        """The most in any of its requests."""
+        self.customers = 0
+        self.task = solve_job(job, cast(Device, _DeviceShare(device, share)), self._note_size)
+
+    def _note_size(self, problem: Problem) -> None:
+        self.customers = len(problem.customers)
 
 
 class Merger:
-    """`deliver` gets each outcome, and `invite` the number of problems worth holding, from any thread."""
+    """Solves the jobs given to `add`. It calls `send`, from any thread, with "result" and "capacity"."""
 
     def __init__(
         self,
         device: Device,
-        order: Order,
+        settings: Settings,
+        solve_job: SolveJob,
         stop: threading.Event,
-        deliver: Callable[[Outcome], None],
-        invite: Callable[[int], None] = lambda room: None,
-        reason: str = "",
+        send: Callable[[str, Any], None],
     ) -> None:
-        self._device, self._order, self._stop, self._reason = device, order, stop, reason
-        self._deliver, self._invite = deliver, invite
-        self._width, settings = device.workers, order.settings
+        self._device, self._solve_job, self._stop, self._send = device, solve_job, stop, send
+        self._width = device.workers
+        self._host_threads = min(max(settings.threads, 2), 4)
         self._timed = settings.iterations is None
-        self._most, seconds = MOST_PROBLEMS, _LONGEST_SLICE
+        self._most, seconds = _MOST_PROBLEMS, _LONGEST_SLICE
         if self._timed or settings.time_limit is not None:
             limit = _USUAL_TIME_LIMIT if settings.time_limit is None else settings.time_limit
             self._most = max(int(min(self._most, limit / _HOST_SECONDS, 2 * self._width / _FEWEST_ANTS)), 2)
             seconds = min(max(_SLICE_SHARE * limit, _SHORTEST_SLICE), _LONGEST_SLICE)
         self._slicer = Slicer(device, seconds, round_up=self._timed)
-        self._fitting = float(self._most)
-        self._changed = threading.Condition()
-        self._waiting: deque[Item] = deque()
-        self._seats: list[_Seat] = []
-        self._for_device: deque[tuple[_Seat, Request]] = deque()
-        self._for_host: deque[_Seat] = deque()
-        self._fewer_ants: dict[int, int] = {}
+        self._changed = threading.Condition()  # guards all that follows
+        self._most_in_memory = float(self._most)
+        self._waiting: deque[Job] = deque()
+        self._running: list[_Solve] = []
+        self._for_device: deque[_Solve] = deque()
+        self._for_host: deque[_Solve] = deque()
+        self._reduced_shares: dict[int, int] = {}
+        """Ants, by job number, for jobs that ran out of memory with the device to themselves."""
         self._ants = 0
         self._closed = False
         self._failure: BaseException | None = None
 
-    def add(self, items: Iterable[Item]) -> None:
+    def add(self, jobs: Iterable[Job]) -> None:
         with self._changed:
-            self._waiting.extend(items)
+            self._waiting.extend(jobs)
             self._changed.notify_all()
 
     def close(self) -> None:
-        """No more problems will come."""
+        """Let `serve` return once the jobs added so far are finished."""
         with self._changed:
             self._closed = True
             self._changed.notify_all()
 
     def serve(self) -> None:
-        """Until closed and finished. Raises what leaves the device unfit for use, such as a sticky error."""
-        hosts = min(max(self._order.settings.threads, 2), 4)
-        self._invite(self._room())
-        for step in (self._admit, *[self._resume] * hosts):
+        """Run until closed. Raises any error that leaves the device unusable, such as a sticky CUDA error."""
+        self._send_capacity()
+        for step in (self._start_job, *[self._resume] * self._host_threads):
             threading.Thread(target=self._repeat, args=(step,), name="gpuaco-host", daemon=True).start()
         self._repeat(self._launch)
         if self._failure is not None:
@@ -96,136 +179,136 @@ class Merger:
 
     def _repeat(self, step: Callable[[], None]) -> None:
         try:
-            while not self._over():
+            while not self._ended():
                 step()
         except BaseException as failure:
             with self._changed:
                 self._failure = self._failure or failure
                 self._changed.notify_all()
 
-    def _over(self) -> bool:
+    def _ended(self) -> bool:
         with self._changed:
-            idle = not self._seats and (self._stop.is_set() or not self._waiting)
+            idle = not self._running and (self._stop.is_set() or not self._waiting)
             return self._failure is not None or (self._closed and idle)
 
-    def _await(self, ready: Callable[[], object]) -> bool:
-        self._changed.wait_for(lambda: self._over() or ready())
-        return not self._over()
+    def _wait_for(self, ready: Callable[[], object]) -> bool:
+        """Returns False if the service ends first."""
+        self._changed.wait_for(lambda: self._ended() or ready())
+        return not self._ended()
 
-    def _room(self) -> int:
-        room = self._most if self._timed else min(self._most, 8 + 2 * len(self._seats))
-        return min(room, 2 * int(self._fitting))
+    def _send_capacity(self) -> None:
+        wanted = self._most if self._timed else min(self._most, 8 + 2 * len(self._running))
+        self._send("capacity", min(wanted, 2 * int(self._most_in_memory)))
 
-    def _has_place(self) -> bool:
-        vacant = len(self._seats) < int(self._fitting) and self._ants < 2 * self._width
-        return bool(self._waiting) and vacant and not self._stop.is_set()
+    def _can_start(self) -> bool:
+        has_room = len(self._running) < int(self._most_in_memory) and self._ants < 2 * self._width
+        return bool(self._waiting) and has_room and not self._stop.is_set()
 
-    def _admit(self) -> None:
-        """Reading, packing and compiling happen here, where they hold up no problem already in play."""
+    def _start_job(self) -> None:
+        """Read, pack and compile the next job. It has its own thread, so that no running solve waits."""
         with self._changed:
-            if not self._await(lambda: self._has_place() and not self._for_host):
+            if not self._wait_for(lambda: self._can_start() and not self._for_host):
                 return
-            crowd = min(len(self._seats) + len(self._waiting), self._most)
-            item = self._waiting.popleft()
-            # Under iterations a problem must see the device as it would alone.
-            ants = min(max(2 * self._width // crowd, 1), self._width) if self._timed else self._width
-            share = Share(self._device, min(ants, self._fewer_ants.pop(item.number, ants)), self._reason)
-            seat = _Seat(item, share, attempt(item, self._order, share, self._stop), alone=not self._seats)
-            for other in self._seats[:1]:
-                other.alone = False
-            self._seats.append(seat)
-        self._invite(self._room())
-        self._advance(seat, interrupt=False)
+            sharers = min(len(self._running) + len(self._waiting), self._most)
+            job = self._waiting.popleft()
+            # Under iterations a plan must not depend on the batch, so each solve sees the whole device.
+            share = min(max(2 * self._width // sharers, 1), self._width) if self._timed else self._width
+            share = min(share, self._reduced_shares.pop(job.number, share))
+            solve = _Solve(job, self._solve_job, self._device, share, alone=not self._running)
+            if self._running:
+                self._running[0].alone = False
+            self._running.append(solve)
+        self._send_capacity()
+        self._advance(solve)
 
     def _resume(self) -> None:
         with self._changed:
-            if not self._await(lambda: self._for_host):
+            if not self._wait_for(lambda: self._for_host):
                 return
-            seat = self._for_host.popleft()
-        self._advance(seat, interrupt=self._stop.is_set())
+            solve = self._for_host.popleft()
+        self._advance(solve)
 
-    def _advance(self, seat: _Seat, *, interrupt: bool) -> None:
+    def _advance(self, solve: _Solve) -> None:
+        """Do a solve's host work, up to its next launch or its end."""
         try:
-            launch = seat.task.throw(KeyboardInterrupt()) if interrupt else next(seat.task)
+            launch = next(solve.task)
         except StopIteration as end:
-            self._finish(seat, end.value)
+            self._finish(solve, end.value)
             return
         except MemoryError:
-            launch = None  # its traceback holds the problem's memory until this block ends
+            launch = None  # the traceback holds the solve's memory until this block ends
         if launch is None:
-            self._evict(seat)
+            self._evict(solve)
             return
-        request = Request(launch, seat.share.customers)
+        solve.request = Request(launch, solve.customers)
         with self._changed:
-            self._ants += max(request.jobs - seat.ants, 0)
-            seat.ants = max(seat.ants, request.jobs)
-            self._for_device.append((seat, request))
+            self._ants += max(solve.request.ants - solve.ants, 0)
+            solve.ants = max(solve.ants, solve.request.ants)
+            self._for_device.append(solve)
             self._changed.notify_all()
 
-    def _finish(self, seat: _Seat, outcome: Outcome) -> None:
-        self._deliver(outcome)
+    def _finish(self, solve: _Solve, result: Result) -> None:
+        self._send("result", result)
         with self._changed:
-            self._fitting = min(self._fitting + _RECOVERY, self._most)
-            self._leave(seat)
-        self._invite(self._room())
+            self._most_in_memory = min(self._most_in_memory + _RECOVERY, self._most)
+            self._remove(solve)
+        self._send_capacity()
 
-    def _evict(self, seat: _Seat) -> None:
-        """Memory ran out. The problem starts again among fewer others, or failing that with fewer ants."""
-        seat.task.close()
-        gc.collect()  # device memory that only a cycle of references holds
-        if seat.alone and not (self._timed and seat.share.workers > 1):
-            self._finish(seat, out_of_memory(seat.item))
+    def _evict(self, solve: _Solve) -> None:
+        """After a lack of memory, restart a job among fewer others or, if it was alone, with fewer ants."""
+        solve.task.close()
+        gc.collect()  # frees device memory that only a reference cycle holds
+        if solve.alone and not (self._timed and solve.share > 1):
+            self._finish(solve, Result(solve.job.number, MemoryError(OUT_OF_MEMORY)))
             return
         with self._changed:
-            if seat.alone:
-                self._fewer_ants[seat.item.number] = seat.share.workers // 2
-            self._fitting = max(min(self._fitting, len(self._seats) - 1), 1)
-            self._waiting.appendleft(seat.item)
-            self._leave(seat)
+            if solve.alone:
+                self._reduced_shares[solve.job.number] = solve.share // 2
+            self._most_in_memory = max(min(self._most_in_memory, len(self._running) - 1), 1)
+            self._waiting.appendleft(solve.job)
+            self._remove(solve)
 
-    def _leave(self, seat: _Seat) -> None:
-        self._seats.remove(seat)
-        self._ants -= seat.ants
+    def _remove(self, solve: _Solve) -> None:
+        self._running.remove(solve)
+        self._ants -= solve.ants
         self._changed.notify_all()
 
     def _launch(self) -> None:
+        """Launch once a launch is full, or its oldest request has waited for the length of a slice."""
         with self._changed:
-            if not self._await(lambda: self._for_device):
+            if not self._wait_for(lambda: self._for_device):
                 return
-            patience = self._for_device[0][1].made + self._slicer.seconds - time.perf_counter()
-            self._changed.wait_for(self._all_aboard, max(patience, 0))
+            patience = self._for_device[0].request.created + self._slicer.seconds - time.perf_counter()
+            self._changed.wait_for(self._launch_is_full, max(patience, 0))
             chosen = self._choose()
         try:
-            self._slicer.launch([request for _, request in chosen])
+            self._slicer.launch([solve.request for solve in chosen])
         except MemoryError:
-            newest, _ = chosen.pop()
-            self._evict(newest)
+            self._evict(chosen.pop())
             with self._changed:
                 self._for_device.extendleft(reversed(chosen))
             return
         with self._changed:
-            for seat, request in chosen:
-                if request.done or self._stop.is_set():
-                    self._for_host.append(seat)
-                else:
-                    self._for_device.append((seat, request))
+            for solve in chosen:
+                done = solve.request.done or self._stop.is_set()
+                (self._for_host if done else self._for_device).append(solve)
             self._changed.notify_all()
 
-    def _all_aboard(self) -> bool:
+    def _launch_is_full(self) -> bool:
         """Whether waiting for the host could not make the next launch any fuller."""
-        if len(self._for_device) == len(self._seats) and not self._has_place():
+        if len(self._for_device) == len(self._running) and not self._can_start():
             return True
-        return sum(request.jobs for _, request in self._for_device) >= self._width
+        return sum(solve.request.ants for solve in self._for_device) >= self._width
 
-    def _choose(self) -> list[tuple[_Seat, Request]]:
-        """The oldest request, and as many of its group as the device runs side by side."""
+    def _choose(self) -> list[_Solve]:
+        """Take the oldest request, and as many of its group as the device runs side by side."""
         chosen, rest = [self._for_device.popleft()], []
-        group, jobs = chosen[0][1].group, chosen[0][1].jobs
-        for seat, request in self._for_device:
-            if request.group == group and jobs + request.jobs <= self._width:
-                chosen.append((seat, request))
-                jobs += request.jobs
+        group, ants = chosen[0].request.group, chosen[0].request.ants
+        for solve in self._for_device:
+            if solve.request.group == group and ants + solve.request.ants <= self._width:
+                chosen.append(solve)
+                ants += solve.request.ants
             else:
-                rest.append((seat, request))
+                rest.append(solve)
         self._for_device = deque(rest)
         return chosen

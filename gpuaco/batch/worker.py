@@ -1,12 +1,16 @@
-"""A worker process: `python -m gpuaco.batch.worker`. Messages are pickles on its standard streams.
+"""A worker process, which solves the jobs that a `Pool` sends it: `python -m gpuaco.batch.worker`.
 
-In come (station, order), then lists of items, or None to interrupt. Out go lists of `Outcome`s,
-the number of problems that it would like to hold, log lines as (level, text), and a str as last words.
+Messages are pickles on its standard streams. It receives (GPU or None, reason for that back end, options),
+and then lists of jobs, or None to interrupt them. It sends (subject, content):
+
+    "capacity"  how many jobs it would like to hold
+    "result"    a `Result`
+    "log"       (level, text)
+    "error"     why it is about to exit
 """
 
 from __future__ import annotations
 
-import gc
 import importlib
 import logging
 import os
@@ -16,177 +20,191 @@ import signal
 import sys
 import threading
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import replace
-from typing import Any, BinaryIO, NoReturn
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from typing import Any, NoReturn
 
-from gpuaco.backends.device import Device, Task
+from gpuaco.algorithms.solving import solving
+from gpuaco.backends.device import Device, Task, run
 from gpuaco.backends.host import CpuDevice
-from gpuaco.batch.attempt import Attempt, out_of_memory
-from gpuaco.batch.share import Share
-from gpuaco.batch.stations import Station
-from gpuaco.batch.work import Item, Order, Outcome
-from gpuaco.model.errors import BackendError
-from gpuaco.packed.tables import tables
-
-_SECONDS_IN_HAND = 0.5
-"""A worker on the CPU holds about this much work, so that it never waits for its next problem."""
-_MOST_IN_HAND = 32
-_BRIEF_SECONDS, _BRIEF_ITERATIONS = 0.05, 2
-_SMALL_BYTES = 1 << 14
+from gpuaco.batch.jobs import BatchOptions, Job, PlanFile, Result, Totals
+from gpuaco.batch.merging import OUT_OF_MEMORY, Merger
+from gpuaco.formats import WARNING, load
+from gpuaco.model.errors import BackendError, InputError
+from gpuaco.model.problem import Problem
+from gpuaco.plan import Plan
+from gpuaco.report import json_text
 
 
-class _Line(logging.Handler):
-    """To and from the batch's process."""
+@dataclass
+class JobSolver:
+    """Turns jobs into results. `reason` is why this back end. Setting `stop` interrupts every search."""
+
+    options: BatchOptions
+    reason: str = ""
+    stop: threading.Event = field(default_factory=threading.Event)
+
+    def solve(
+        self, job: Job, device: Device, on_read: Callable[[Problem], None] = lambda problem: None
+    ) -> Task[Result]:
+        """An error becomes the job's result, except a lack of memory or a sticky CUDA error."""
+        warnings: tuple[str, ...] = ()
+        try:
+            problem, warnings = self._read(job)
+            on_read(problem)
+            plan = yield from self._search(problem, device)
+            return Result(job.number, _for_sender(plan, job), warnings)
+        except Exception as error:
+            if isinstance(error, MemoryError) or getattr(error, "sticky", False):
+                raise
+            return Result(job.number, _portable(error), warnings)
+
+    def _read(self, job: Job) -> tuple[Problem, tuple[str, ...]]:
+        if job.name is None:
+            given = pickle.loads(job.payload)
+            if isinstance(given, Exception):
+                raise given
+            return given, ()
+        problem, notes = load(job.payload, name=job.name, **self.options.reading)
+        return problem, tuple(note.removeprefix(WARNING) for note in notes if note.startswith(WARNING))
+
+    def _search(self, problem: Problem, device: Device) -> Task[Plan]:
+        """A solve that takes `stop` for Ctrl-C, after a launch or when it reports progress."""
+
+        def check_stop(_: object) -> None:
+            if self.stop.is_set():
+                raise KeyboardInterrupt
+
+        task = solving(problem, self.options.settings, device, reason=self.reason, on_progress=check_stop)
+        with closing(task):
+            try:
+                launch = next(task)
+                while True:
+                    yield launch
+                    launch = task.throw(KeyboardInterrupt()) if self.stop.is_set() else next(task)
+            except StopIteration as end:
+                return end.value
+
+
+def _for_sender(plan: Plan, job: Job) -> Plan | PlanFile:
+    if job.stamp is None:
+        return replace(plan, problem=None) if job.name is None else plan  # type: ignore[arg-type]
+    document = plan.to_dict()
+    document["run"] |= job.stamp
+    return PlanFile(b"".join(json_text.pieces(document)), Totals.of(document))
+
+
+def _portable(error: Exception) -> Exception:
+    """A copy of an error that any process can unpickle, and that keeps no device memory alive."""
+    for kind in (InputError, BackendError):
+        if isinstance(error, kind):
+            return kind(str(error))
+    return RuntimeError(f"unexpected {type(error).__name__}: {error}")
+
+
+class _Connection(logging.Handler):
+    """The pipes to the pool. As a log handler, it passes the worker's log on."""
 
     def __init__(self) -> None:
         super().__init__()
-        # A copy, so that nothing a library prints can get among the messages.
-        self._out: BinaryIO = os.fdopen(os.dup(1), "wb")
+        # Messages use a copy of standard output, so that nothing a library prints can get among them.
+        self._out = os.fdopen(os.dup(1), "wb")
         os.dup2(2, 1)
         self._sending = threading.Lock()
-        self.room = 0
-        self.stop = threading.Event()
 
-    def send(self, message: object) -> None:
-        data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+    def send(self, subject: str, content: object) -> None:
+        data = pickle.dumps((subject, content), pickle.HIGHEST_PROTOCOL)
         try:
             with self._sending:
                 self._out.write(data)
                 self._out.flush()
         except OSError:
-            _vanish()
-
-    def deliver(self, *outcomes: Outcome) -> None:
-        self.send(list(outcomes))
-
-    def invite(self, room: int) -> None:
-        if room != self.room:
-            self.room = room
-            self.send(room)
+            _exit_orphaned()
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.send((record.levelno, record.getMessage()))
+        self.send("log", (record.levelno, record.getMessage()))
 
     def receive(self) -> Any:
         try:
             return pickle.load(sys.stdin.buffer)
         except (EOFError, OSError, pickle.UnpicklingError):
-            _vanish()
+            _exit_orphaned()
 
-    def listen(self, accept: Callable[[list[Item]], None]) -> None:
-        def pass_on() -> None:
+    def listen(self, on_jobs: Callable[[list[Job]], None], stop: threading.Event) -> None:
+        """Receive in a thread, which notices an interrupt or the pool's death even during a search."""
+
+        def forward() -> None:
             while True:
-                items = self.receive()
-                if items is None:
-                    self.stop.set()
+                jobs = self.receive()
+                if jobs is None:
+                    stop.set()
                 else:
-                    accept(items)
+                    on_jobs(jobs)
 
-        threading.Thread(target=pass_on, daemon=True).start()
+        threading.Thread(target=forward, daemon=True).start()
 
 
-def _vanish() -> NoReturn:
-    """The batch is gone. A compiler that this worker started goes too."""
+def _exit_orphaned() -> NoReturn:
+    """End this process, and any compiler that it started, because the pool has gone."""
     if sys.platform != "win32" and os.getpgrp() == os.getpid():
         os.killpg(0, signal.SIGKILL)
     os._exit(0)
 
 
-def _serve_cpu(line: _Line, station: Station, order: Order) -> None:
-    device = Share(CpuDevice(station.threads), station.threads, station.reason)
-    waiting: queue.SimpleQueue[list[Item]] = queue.SimpleQueue()
-    line.listen(waiting.put)
-    line.invite(1)
+def _serve_cpu(pool: _Connection, options: BatchOptions, reason: str) -> None:
+    """Solve one job at a time."""
+    solver, device = JobSolver(options, reason), CpuDevice(options.settings.threads)
+    waiting: queue.SimpleQueue[list[Job]] = queue.SimpleQueue()
+    pool.listen(waiting.put, solver.stop)
+    pool.send("capacity", 1)
     while True:
-        for items in _groups(waiting.get(), order, line.room):
-            try:
-                _solve_together(line, device, order, items)
-            except MemoryError:
-                if len(items) > 1:
-                    raise  # the batch hands them out again in smaller company
-                line.deliver(out_of_memory(items[0]))
+        [job] = waiting.get()
+        try:
+            result = run(solver.solve(job, device), device)
+        except MemoryError:
+            result = Result(job.number, MemoryError(OUT_OF_MEMORY))
+        pool.send("result", result)
 
 
-def _groups(items: list[Item], order: Order, room: int) -> list[list[Item]]:
-    """Only problems that are sure to be quick may keep each other's results waiting."""
-    limit, iterations = order.settings.time_limit, order.settings.iterations
-    brief = (limit is not None and limit <= _BRIEF_SECONDS) or iterations in range(_BRIEF_ITERATIONS + 1)
-    small = all(len(item.payload) < _SMALL_BYTES for item in items)
-    # More problems come when half of those in hand are done, and must not wait for the other half.
-    size = -(-room // 2) if brief and small else 1
-    return [items[start : start + size] for start in range(0, len(items), size)]
-
-
-def _solve_together(line: _Line, device: Share, order: Order, items: list[Item]) -> None:
-    """Stage by stage, since the short stages go a quarter quicker while their code is in the cache."""
-    attempts, solved = [Attempt(item, order) for item in items if not line.stop.is_set()], []
-    for attempt in attempts:
-        attempt.read()
-    for attempt in attempts:
-        attempt.prepare(device, line.stop)
-    for attempt in attempts:
-        if not line.stop.is_set():
-            _run(attempt.search(), device, line.stop)
-            solved.append(attempt)
-    for attempt in solved:
-        attempt.finish()
-    if outcomes := [attempt.outcome() for attempt in solved]:
-        seconds = max(sum(outcome.seconds for outcome in outcomes) / len(outcomes), 1e-3)
-        line.invite(min(1 + int(_SECONDS_IN_HAND / seconds), _MOST_IN_HAND))
-        line.deliver(*outcomes)
-
-
-def _run(task: Task[None], device: Device, stop: threading.Event) -> None:
-    with suppress(StopIteration):
-        launch = next(task)
-        while True:
-            device.launch(launch)
-            launch = task.throw(KeyboardInterrupt()) if stop.is_set() else next(task)
-
-
-def _serve_gpu(line: _Line, index: int, order: Order) -> None:
+def _serve_gpu(pool: _Connection, options: BatchOptions, gpu: int) -> None:
+    """Solve many jobs at once, in merged launches."""
     from gpuaco.backends.cuda import CudaDevice
     from gpuaco.backends.probe import probe
-    from gpuaco.batch.merging import Merger
 
-    found = probe(index)
+    found = probe(gpu)
     if not found.works:
         raise BackendError(found.message)
-    # The launching thread must not wait long for the interpreter while others do host work.
+    # The launching thread must not wait long for the GIL while other threads do host work.
     sys.setswitchinterval(2e-4)
-    reason = f"GPU {index}: {found.message}"
-    merger = Merger(CudaDevice(index), order, line.stop, line.deliver, line.invite, reason)
-    line.listen(merger.add)
+    solver = JobSolver(options, f"GPU {gpu}: {found.message}")
+    merger = Merger(CudaDevice(gpu), options.settings, solver.solve, solver.stop, pool.send)
+    pool.listen(merger.add, solver.stop)
     merger.serve()
 
 
-def _load_ahead() -> None:
-    """What a first problem would otherwise load within its time limit."""
-    for module in ("highspy", "numpy.ma"):  # np.unique and np.median import the last
+def _preload() -> None:
+    """Import what the first problem would otherwise import within its time limit."""
+    for module in ("highspy", "numpy.ma"):  # np.unique and np.median import numpy.ma
         importlib.import_module(module)
-    tables(False)
-    tables(True)
-    gc.freeze()  # spares each collection all that is loaded
-    gc.set_threshold(20_000)  # more objects than a small problem makes and frees
 
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    line = _Line()
-    logging.getLogger("gpuaco").addHandler(line)
+    pool = _Connection()
+    logging.getLogger("gpuaco").addHandler(pool)
     logging.getLogger("gpuaco").setLevel(logging.INFO)
     try:
-        _load_ahead()
-        station, order = line.receive()
-        order = replace(order, settings=replace(order.settings, threads=station.threads))
-        if station.gpu is None:
-            _serve_cpu(line, station, order)
+        _preload()
+        gpu, reason, options = pool.receive()
+        if gpu is None:
+            _serve_cpu(pool, options, reason)
         else:
-            _serve_gpu(line, station.gpu, order)
+            _serve_gpu(pool, options, gpu)
     except Exception as error:
-        line.send(str(error) if isinstance(error, BackendError) else f"{type(error).__name__}: {error}")
-    # Only a new process recovers from a sticky error, and tidying up after one may hang.
+        pool.send(
+            "error", str(error) if isinstance(error, BackendError) else f"{type(error).__name__}: {error}"
+        )
+    # Only a new process recovers from a sticky CUDA error, and a normal exit after one may hang.
     os._exit(1)
 
 

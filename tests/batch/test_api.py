@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import gpuaco
-from gpuaco.batch.stations import stations
+from gpuaco.batch.pool import worker_slots
 from tests.batch.samples import ROOT, alone, essence, mixed, workers_of, write
 
 BRIEF = {"iterations": 1, "backend": "cpu"}
@@ -53,7 +53,7 @@ def test_an_endless_batch_is_drawn_on_only_as_needed_and_closing_it_ends_the_wor
     [problem], drawn = mixed(1), itertools.count()
     results = gpuaco.iter_batch((problem for _ in drawn), threads=1, iterations=0, backend="cpu")
     assert [number for number, _ in itertools.islice(results, 40)] == list(range(40))
-    assert next(drawn) <= 40 + 65
+    assert next(drawn) <= 40 + 2
     assert len(workers_of()) == 1
     results.close()
     assert workers_of() == []
@@ -71,7 +71,7 @@ def test_an_error_in_the_iterable_comes_after_the_results_before_it():
 
 
 def test_a_killed_worker_loses_nothing(caplog):
-    problems, results = mixed(3) * 14, {}  # more than a worker holds
+    problems, results = mixed(3) * 14, {}
     with caplog.at_level(logging.WARNING, "gpuaco"):
         for number, plan in gpuaco.iter_batch(problems, threads=1, **BRIEF):
             if len(results) == 1:
@@ -137,9 +137,9 @@ def test_an_empty_batch_has_no_results():
 
 
 def test_each_gpu_gets_a_worker_and_spare_cores_become_threads():
-    assert [(s.gpu, s.threads) for s in stations([0, 1], "", threads=8, problems=8)] == [(0, 4), (1, 4)]
-    assert [s.threads for s in stations([], "", threads=8, problems=3)] == [3, 3, 2]
-    assert [s.threads for s in stations([], "", threads=2, problems=9)] == [1, 1]
+    assert [(s.gpu, s.threads) for s in worker_slots([0, 1], "", threads=8, problems=8)] == [(0, 4), (1, 4)]
+    assert [s.threads for s in worker_slots([], "", threads=8, problems=3)] == [3, 3, 2]
+    assert [s.threads for s in worker_slots([], "", threads=2, problems=9)] == [1, 1]
 
 
 def test_a_worker_imports_nothing_within_its_first_problems_time():
@@ -147,7 +147,7 @@ def test_a_worker_imports_nothing_within_its_first_problems_time():
 import sys, gpuaco
 from gpuaco.batch import worker
 from gpuaco.model.adjust import adjust
-worker._load_ahead()
+worker._preload()
 gpuaco.solve(gpuaco.generate(3), iterations=0, backend="cpu", threads=1)
 tight, before = adjust(gpuaco.generate(40), vehicles=2), set(sys.modules)
 gpuaco.solve(tight, iterations=30, backend="cpu", threads=1, params={"ants": 1})

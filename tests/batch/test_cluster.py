@@ -4,6 +4,7 @@ import os
 import socket
 import subprocess
 import sys
+from importlib import import_module
 
 import psutil
 import pytest
@@ -77,7 +78,10 @@ def test_workers_that_cannot_take_part_leave_the_batch_to_the_others_or_end_it(c
     first, second = client.nthreads()
 
     def claim_version(version, workers):
-        client.run(lambda: setattr(__import__("gpuaco"), "__version__", version), workers=workers)
+        client.run(
+            lambda: setattr(import_module("gpuaco.batch.dask_worker"), "__version__", version),
+            workers=workers,
+        )
 
     try:
         claim_version("0.0.1", [first])

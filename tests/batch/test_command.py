@@ -3,8 +3,7 @@ import json
 import os
 import shutil
 import signal
-import threading
-from contextlib import closing, nullcontext
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -13,11 +12,9 @@ import gpuaco
 from gpuaco.algorithms.settings import Settings
 from gpuaco.backends.device import run
 from gpuaco.backends.host import CpuDevice
-from gpuaco.batch import dispatch, spawn
-from gpuaco.batch.attempt import attempt
-from gpuaco.batch.folder import Folder
-from gpuaco.batch.share import Share
-from gpuaco.batch.work import Order
+from gpuaco.batch.folder import ResultFolder
+from gpuaco.batch.jobs import BatchOptions
+from gpuaco.batch.worker import JobSolver
 from gpuaco.cli import main, terminal
 from tests.batch.samples import alone, essence, has_ended, mixed, start, until, workers_of, write
 
@@ -28,14 +25,13 @@ def batch(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     solved = []
 
-    def here(items, order, stop, scheduler):
-        share = Share(CpuDevice(), 1)
-        for item in items:
-            solved.append(item.name)
-            yield run(attempt(item, order, share, threading.Event()), share)
+    def here(jobs, options, stop, scheduler):
+        device = CpuDevice()
+        for job in jobs:
+            solved.append(job.name)
+            yield run(JobSolver(options).solve(job, device), device)
 
-    monkeypatch.setattr(dispatch, "dispatch", here)
-    monkeypatch.setattr(spawn, "head_start", nullcontext)
+    monkeypatch.setattr("gpuaco.batch.run_jobs", here)
 
     def command(line):
         solved.clear()
@@ -186,7 +182,7 @@ def test_bad_usage_is_refused_before_any_work(batch, line, message):
 
 def test_two_batches_cannot_share_a_folder(batch):
     write(Path("in"), mixed(1))
-    with closing(Folder(Path("out"), ["in"], Order(Settings.checked()))):
+    with closing(ResultFolder(Path("out"), ["in"], BatchOptions(Settings.checked()))):
         assert "another batch" in batch("in --out out")[2]
 
 
@@ -246,11 +242,5 @@ def test_ctrl_c_writes_the_best_plans_so_far_and_a_rerun_does_them_again(tmp_pat
     assert command.returncode == 130
     assert "1 complete, 1 interrupted, 1 not done" in said
     assert essence(out / "p001.json")["status"] == "complete"
-    with closing(Folder(out, ["in"], Order(Settings.checked(iterations=10**6)))) as folder:
-        assert [item.name for item in folder.items()] == ["in/p001.json", "in/p002.json"]
-
-
-def test_a_refused_batch_leaves_no_worker_behind(tmp_path):
-    before = workers_of()
-    assert main(["batch", str(tmp_path / "absent"), "--out", str(tmp_path / "out")]) == 2
-    assert workers_of() == before
+    with closing(ResultFolder(out, ["in"], BatchOptions(Settings.checked(iterations=10**6)))) as folder:
+        assert [job.name for job in folder.jobs()] == ["in/p001.json", "in/p002.json"]

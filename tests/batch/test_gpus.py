@@ -58,7 +58,7 @@ def test_a_mixed_batch_gives_the_plans_of_solving_alone_in_far_fewer_launches(em
 
 def test_on_a_small_card_the_group_shrinks_and_goes_on(emulate, few_steps, monkeypatch):
     evictions, evict = [], merging.Merger._evict
-    monkeypatch.setattr(merging.Merger, "_evict", lambda self, seat: evictions.append(evict(self, seat)))
+    monkeypatch.setattr(merging.Merger, "_evict", lambda self, solve: evictions.append(evict(self, solve)))
     emulate(memory=400_000)
     problems, settings = mixed(8), {"iterations": 1, "params": {"ants": 2}}
     *plans, large = merged([*problems, gpuaco.generate(300)], CudaDevice(0), **settings)

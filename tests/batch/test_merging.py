@@ -13,8 +13,9 @@ from gpuaco.algorithms.settings import Settings
 from gpuaco.algorithms.solving import solving
 from gpuaco.backends.device import Launch, run
 from gpuaco.backends.host import CpuDevice
-from gpuaco.batch import merging, slices
-from gpuaco.batch.work import Item, Order
+from gpuaco.batch import merging
+from gpuaco.batch.jobs import BatchOptions, Job
+from gpuaco.batch.worker import JobSolver
 from gpuaco.native.structs import dtype
 from gpuaco.packed.layout import Ant
 from tests.batch.samples import alone, essence, mixed
@@ -42,14 +43,17 @@ class Wide(CpuDevice):
 
 
 def merged(problems, device, stop=None, **settings):
-    outcomes, order = [], Order(Settings.checked(threads=2, **settings))
-    merger = merging.Merger(device, order, stop or threading.Event(), outcomes.append)
-    merger.add(Item(number, pickle.dumps(problem)) for number, problem in enumerate(problems))
+    messages, stop = [], stop or threading.Event()
+    options = BatchOptions(Settings.checked(threads=2, **settings))
+    solve = JobSolver(options, stop=stop).solve
+    merger = merging.Merger(device, options.settings, solve, stop, lambda *message: messages.append(message))
+    merger.add(Job(number, pickle.dumps(problem)) for number, problem in enumerate(problems))
     merger.close()
     merger.serve()
+    results = sorted(content[:2] for subject, content in messages if subject == "result")
     return [
-        replace(result, problem=problems[number]) if isinstance(result, gpuaco.Plan) else result
-        for number, result, _, _ in sorted(outcomes, key=lambda outcome: outcome.number)
+        replace(value, problem=problems[number]) if isinstance(value, gpuaco.Plan) else value
+        for number, value in results
     ]
 
 
@@ -151,11 +155,11 @@ def test_launches_stay_short_and_a_small_request_does_not_wait_for_a_large_one(
     def request(steps):
         jobs = np.zeros(2, dtype(Ant))
         jobs["steps"] = steps
-        return slices.Request(Launch("rebuild", (), [jobs]), 50)
+        return merging.Request(Launch("rebuild", (), [jobs]), 50)
 
     device = Clocked()
-    monkeypatch.setattr(slices, "time", device)
-    slicer, small, large = slices.Slicer(device, 0.04, round_up=round_up), request(10), request([5000, 0])
+    monkeypatch.setattr(merging, "time", device)
+    slicer, small, large = merging.Slicer(device, 0.04, round_up=round_up), request(10), request([5000, 0])
     slicer.launch([small, large])
     assert (small.done, large.done) == (True, False)
     while not large.done:

@@ -12,14 +12,15 @@ from gpuaco.cli import terminal
 from gpuaco.cli.progress import LONGEST_SILENCE
 
 if TYPE_CHECKING:
-    from gpuaco.batch.folder import Folder, Row
+    from gpuaco.batch.folder import ResultFolder
+    from gpuaco.batch.manifest import Row
 
 _MOST_MESSAGES = 20
 
 
 @contextmanager
-def tally(folder: Folder, quiet: bool) -> Iterator[Callable[[Row], None]]:
-    """Gives the folder's `watch`."""
+def watch(folder: ResultFolder, quiet: bool) -> Iterator[Callable[[Row], None]]:
+    """Show the batch's progress inside the block. Gives the callback for `folder.on_row`."""
     watcher = _Watcher(folder)
     if quiet:
         yield watcher
@@ -47,7 +48,7 @@ def duration(seconds: float) -> str:
 
 
 class _Watcher:
-    def __init__(self, folder: Folder) -> None:
+    def __init__(self, folder: ResultFolder) -> None:
         self._folder = folder
         self.show: Callable[[], None] = lambda: None
         self._started = time.perf_counter()
@@ -55,18 +56,18 @@ class _Watcher:
         self._messages = 0
 
     def __call__(self, row: Row) -> None:
-        for doubt in row.doubts:
-            self._tell(terminal.warn, f"{row.input}: {doubt}")
+        for warning in row.warnings:
+            self._tell(terminal.warn, f"{row.input}: {warning}")
         if row.error:
             self._tell(terminal.error, row.error if row.input in row.error else f"{row.input}: {row.error}")
         self.show()
 
     def describe(self) -> str:
-        """The rate counts only what this run has solved."""
+        """The line of progress. Its rate counts only what this run has solved."""
         folder = self._folder
         done, failed = folder.counts.total(), folder.counts["failed"]
         text = f"{done:,} of {folder.total:,} done" + (f", {failed:,} failed" if failed else "")
-        rate = (done - failed - folder.kept) / max(time.perf_counter() - self._started, 1e-9)
+        rate = (done - failed - folder.skipped) / max(time.perf_counter() - self._started, 1e-9)
         if rate:
             pace = f"{rate:,.1f} a second" if rate >= 1 else f"{3600 * rate:,.0f} an hour"
             text += f", {pace}, {duration((folder.total - done) / rate)} left"
