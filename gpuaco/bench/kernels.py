@@ -26,14 +26,14 @@ from gpuaco.search.state import Search
 Row = dict[str, Any]
 
 MOST_FOR_ANT_SYSTEM = 2000
-"""Customers. The ant system has a trail on every arc."""
+"""The most customers for the ant system, whose memory grows with a trail on every arc."""
 _BETA = 2.0
 _TEMPERATURE = 0.3  # of a typical leg's cost: about the middle of an anneal
 _ROUND_SECONDS = 0.05
 
 
 def tours(problem: Problem, device: Device, count: int, seconds: float) -> Row:
-    """By the ant system's rule, as `NumpyAnts` has it: every waiting customer is weighed at every choice."""
+    """Tours a second by the ant system's rule, which weighs every waiting customer, as `NumpyAnts` does."""
 
     def set_up(search: Search, ants: Ants) -> Task[Callable[[], Task[int]]]:
         trails = _ant_system_trails(search) if len(problem.customers) <= MOST_FOR_ANT_SYSTEM else None
@@ -50,7 +50,7 @@ def tours(problem: Problem, device: Device, count: int, seconds: float) -> Row:
 
 
 def steps(problem: Problem, device: Device, count: int, seconds: float) -> Row:
-    """Paced as in a solve, with the best plan fetched after each round."""
+    """Rebuild steps a second, in launches sized as in a solve, fetching the best plan after each round."""
 
     def set_up(search: Search, ants: Ants) -> Task[Callable[[], Task[int]]]:
         yield from neighbour_trails(search.resident).construct(ants)
@@ -86,7 +86,7 @@ def _measure(
     seconds: float,
     set_up: Callable[[Search, Ants], Task[Callable[[], Task[int]]]],
 ) -> Row:
-    """Warm-up is compiling, packing, uploading and a first round. The rate is of the rounds after it."""
+    """Time rounds of work. The rate leaves out the warm-up: compiling, packing, uploading and one round."""
     started, meter, packed = time.perf_counter(), Meter(device), pack(problem)
     library.prepare(device.libraries(packed.flags))
     device.prepare(packed.flags)
@@ -120,5 +120,5 @@ def _ant_system_trails(search: Search) -> Trails:
     packed = search.packed
     places, depot = packed.arrays["sites"]["place"], packed.arrays["kinds"]["start"][:1]
     lengths = packed.roads.legs(places[:, None], np.concatenate([places, depot, depot]))[0]
-    appeals = -_BETA * np.log(np.maximum(lengths, 1) / max(lengths.mean(), 1))
-    return Trails(search.resident, None, appeals.astype(np.float32), exponent=1.0, scan=packed.customers)
+    heuristic = -_BETA * np.log(np.maximum(lengths, 1) / max(lengths.mean(), 1))
+    return Trails(search.resident, None, heuristic.astype(np.float32), exponent=1.0, scan=packed.customers)

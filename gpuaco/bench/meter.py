@@ -1,4 +1,4 @@
-"""A device that times what is asked of it. Its calls return only when the device has finished."""
+"""Wraps a device to time its launches and transfers, and to count its memory."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from gpuaco.native.library import Key
 @dataclass
 class Reading:
     kernel_seconds: float = 0.0
-    """In launches, with the copying of their job records to and fro."""
+    """Time in launches, including the copying of their job records to the device and back."""
     transfer_seconds: float = 0.0
     transfer_bytes: int = 0
     launches: int = 0
@@ -31,7 +31,7 @@ class Meter:
         self.name, self.workers = device.name, device.workers
         self.reading = Reading()
         self.bytes = 0
-        """Of device memory ever asked for."""
+        """All the device memory allocated so far, whether or not it was freed."""
 
     def take_reading(self) -> Reading:
         reading, self.reading = self.reading, Reading()

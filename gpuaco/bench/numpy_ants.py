@@ -27,13 +27,13 @@ class NumpyAnts:
         self.latest = np.minimum(closes, closes[0] - self.durations[:, 0] - self.service)
         self.capacity = (problem.vehicle_types[0].capacity or (math.inf,))[0]
         self.departure = problem.earliest_departure
-        self.alpha, self.appeal = alpha, np.maximum(self.distances, 1e-6) ** -beta
-        self.levels = np.ones_like(self.distances)
+        self.alpha, self.heuristic = alpha, np.maximum(self.distances, 1e-6) ** -beta
+        self.trails = np.ones_like(self.distances)
         self.random = np.random.default_rng(seed)
 
     def construct(self, ants: int) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
         """A row of places for each ant, with 0 between routes, and each ant's distance."""
-        weights = self.levels**self.alpha * self.appeal
+        weights = self.trails**self.alpha * self.heuristic
         waiting = np.ones((ants, len(weights)), bool)
         waiting[:, 0] = False
         here, time, room = (

@@ -20,7 +20,7 @@ from gpuaco.plan import Plan
 
 
 def batch(problems: Sequence[Problem], backend: str, threads: int, iterations: int, seconds: float) -> Row:
-    """Streams the problems round and round for about `seconds`, and lets those in play finish.
+    """Problems an hour, from repeating these for about `seconds` and letting the running ones finish.
 
     Iterations fix the work for a problem, so rates compare between back ends. Warm-up is the time until the
     first result, less that problem's own solve, so it covers starting the workers and compiling.

@@ -25,7 +25,7 @@ _DISTINCT_PROBLEMS = 8
 _LONGER = 4
 """Whole solves are measured for this many times as long as a kernel."""
 _NUMPY_ANTS = (16, 128, 1024)
-_MOST_NUMPY_CELLS = 1 << 16  # ants times customers: more gains it nothing
+_MOST_NUMPY_CELLS = 1 << 16  # ants times customers, beyond which NumPy gets no faster
 
 _log = logging.getLogger("gpuaco")
 
@@ -34,7 +34,7 @@ _log = logging.getLogger("gpuaco")
 class Scope:
     sizes: Sequence[int]
     ants: Sequence[int] | None
-    """By default, fractions and multiples of what fills the device."""
+    """The numbers of ants to try. None means fractions and multiples of what fills the device."""
     soft: bool | None
     """Whether to measure soft windows too; by default, if there is a GPU."""
     seconds: float
@@ -44,7 +44,7 @@ class Scope:
 
 
 class Suite:
-    """`report` holds what has been measured so far, as JSON's objects."""
+    """The measurements of one `gpuaco bench`. `report` holds those taken so far, as JSON's objects."""
 
     def __init__(self, scope: Scope) -> None:
         self._scope = scope
@@ -100,7 +100,7 @@ class Suite:
             )
 
     def _measure_against_numpy(self) -> None:
-        """On one thread, which is all that NumPy uses."""
+        """Compare tour construction with the NumPy ant system, on one thread since NumPy uses only one."""
         scope = self._scope
         for size in (size for size in scope.sizes if size <= kernels.MOST_FOR_ANT_SYSTEM):
             _log.info("Measuring the NumPy ant system: %s customers", size)

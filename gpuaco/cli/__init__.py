@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from gpuaco.cli.status import Status
 
-atexit.register(gc.freeze)  # spares the exit a walk through every record of a large plan
+atexit.register(gc.freeze)  # so that exiting does not collect every record of a large plan
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -10,7 +10,7 @@ from gpuaco.cli.groups import spread
 from gpuaco.version import __version__
 
 COMMANDS = ("solve", "check", "simulate", "batch", "generate", "convert", "bench", "doctor")
-"""Each is the function of that name in the module of that name."""
+"""Each command is the function of that name in the module of that name."""
 
 
 def build(arguments: list[str]) -> typer.Typer:

@@ -117,7 +117,7 @@ def _cells(row: dict[str, Any], key: str) -> list[str]:
 
 
 def _against_numpy(results: list[dict[str, Any]]) -> str:
-    """Each side at its best number of ants."""
+    """How many times faster the CPU builds tours than NumPy does, each at its best number of ants."""
     best: dict[tuple[str, int], float] = {}
     for row in results:
         if (row["measure"], row["threads"], row["windows"]) == ("tours", 1, "hard") and "error" not in row:

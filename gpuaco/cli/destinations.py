@@ -1,4 +1,4 @@
-"""Keeps outputs from harming inputs, and Ctrl-C from harming outputs."""
+"""Keeps outputs from overwriting inputs, and Ctrl-C from cutting the writing of outputs short."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ def protect(inputs: Iterable[Path], output: Path) -> None:
 
 @contextmanager
 def held_interrupts() -> Iterator[threading.Event]:
-    """Inside, Ctrl-C only sets the event. A second press interrupts as usual."""
+    """Within the block, the first Ctrl-C only sets the event. A second one interrupts as usual."""
     pressed = threading.Event()
     if threading.current_thread() is not threading.main_thread():
         yield pressed

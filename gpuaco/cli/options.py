@@ -88,7 +88,7 @@ class ProblemOptions:
         return [path for path in (self.distances, self.durations) if path is not None]
 
     def load(self, path: Path) -> tuple["Problem", list[tuple[str, str]]]:
-        """The problem, and lines for a summary on how it was read. Doubts are shown at once."""
+        """The problem, and summary lines on how it was read. Warnings are printed at once."""
         from gpuaco.formats import WARNING, load
 
         problem, notes = load(path, **self.keywords())

@@ -19,7 +19,7 @@ LONGEST_SILENCE = 30.0
 
 @contextmanager
 def watch(time_limit: float | None, iterations: int | None) -> Iterator[Callable[[Progress], None]]:
-    """Gives a callback for `solve`."""
+    """Show a search's progress inside the block. Gives the `on_progress` callback for `solve`."""
     if not terminal.is_terminal(sys.stderr):
         yield _PlainLines()
         return

@@ -60,7 +60,7 @@ def solve(
 
 
 def _write(plan: "Plan", path: Path) -> bool:
-    """One failure, such as a full disk, must not cost the other outputs or the summary."""
+    """Write one output, and say whether that worked. A failure must not stop the other outputs."""
     try:
         report.write(plan, path)
     except InputError as error:

@@ -8,5 +8,5 @@ class Status(IntEnum):
     FAILED = 1
     BAD_INPUT = 2
     INCOMPLETE = 3
-    """A partial plan, violations, or a batch with either or with a failure."""
+    """A plan is partial or breaks a rule, or a batch has a partial plan or a failure."""
     INTERRUPTED = 130

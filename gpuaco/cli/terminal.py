@@ -32,7 +32,7 @@ def out(line: str = "", **style: Any) -> None:
 
 
 def tell(line: str = "", **style: Any) -> None:
-    """Print a message. Losing one must not stop a search."""
+    """Print a message to standard error. A failure to print is ignored, so that it cannot stop a search."""
     try:
         _write(sys.stderr, line, style)
     except OSError:

@@ -1,4 +1,4 @@
-"""What a reader is told besides the file's content, and what it tells back."""
+"""The options given to a format's reader, and the notes and warnings that it gives back."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ class Context:
         self.note(WARNING + message)
 
     def take_depot(self) -> tuple[float, float] | None:
-        """The `depot` option, for a reader whose file has no depot to adjust."""
+        """Remove and return the `depot` option, for a reader that must make the depot itself."""
         given = self.adjustments.pop("depot", None)
         if given is None:
             return None

@@ -1,4 +1,4 @@
-"""Coordinates that are valid, but unlikely to be what was meant."""
+"""Warnings about coordinates that are valid, but unlikely to be what was meant."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ def check(problem: Problem, context: Context) -> None:
     spread = max([high - low for low, high in ranges])
     if smaller > 90 or larger > 180 or spread > larger / 2:
         return
-    # The wider the region, the more decimals it takes to tell degrees from a benchmark's plane.
+    # In a wider region, it takes more decimals to tell degrees from a benchmark's x and y.
     decimals = 1 if spread < 10 else 2
     if 0 < spread < 1 or (points.round(decimals) != points).mean() >= 0.5:
         context.warn(

@@ -77,7 +77,7 @@ def _vehicles(line: Line, home: Depot, numbers: range) -> VehicleType:
 
 
 def _node(line: Line, windows: bool, depots: int | None) -> Customer:
-    """A customer that any of `depots` may serve, or with None a depot."""
+    """The node on a line. `depots` is the problem's number of depots, or None if this node is one."""
     found = len(line.words)
     codes = line.whole(6, "the number of visit codes") if found > 6 else 0
     if found != 7 + codes + 2 * windows and (windows or found != 5):

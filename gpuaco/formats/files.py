@@ -1,4 +1,4 @@
-"""Bytes from and to the disk."""
+"""Reading files within the size limit, and writing them atomically."""
 
 from __future__ import annotations
 
@@ -70,7 +70,7 @@ def write_atomically(
 ) -> None:
     """Leave either the old file or the whole new one at `path`, whenever the process dies. Text is UTF-8.
 
-    That holds through a power cut too, but for a file that replaces none and is not `synced`.
+    That also holds through a power cut, unless `synced` is False and there was no old file.
     """
     payload = data.encode("utf-8", "backslashreplace") if isinstance(data, str) else data
     try:

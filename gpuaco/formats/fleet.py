@@ -1,4 +1,4 @@
-"""Vehicles listed one by one, merged into types and numbered again."""
+"""Merges vehicles that a file lists one by one into types, and recovers their numbers for .sol files."""
 
 from __future__ import annotations
 
@@ -15,10 +15,10 @@ _LABEL = re.compile(r"vehicles? (\d{1,18}(?:-\d{1,18})?(?:,\d{1,18}(?:-\d{1,18})
 
 
 def merge(vehicles: Iterable[Kind]) -> dict[Kind, list[int]]:
-    """The numbers, from 1, of the vehicles of each kind."""
+    """For each distinct vehicle, the numbers (from 1) of the vehicles equal to it."""
     numbers: dict[Kind, list[int]] = {}
-    for number, kind in enumerate(vehicles, 1):
-        numbers.setdefault(kind, []).append(number)
+    for number, vehicle in enumerate(vehicles, 1):
+        numbers.setdefault(vehicle, []).append(number)
     return numbers
 
 
@@ -30,12 +30,13 @@ def label(numbers: Sequence[int]) -> str:
 
 
 def numbering(problem: Problem) -> list[list[range]]:
-    """For each vehicle type, the numbers its vehicles have in a .sol file.
+    """For each vehicle type, the numbers that its vehicles have in a .sol file.
 
-    Types count on from each other unless their ids say otherwise. An unlimited one has a vehicle a customer.
+    Ids made by `label` give the numbers. Otherwise each type's numbers follow those of the type before, and
+    an unlimited type gets one number for each customer.
     """
-    spans = [_spans(kind.id) for kind in problem.vehicle_types]
-    counts = [len(problem.customers) if kind.count is None else kind.count for kind in problem.vehicle_types]
+    spans = [_spans(vehicle.id) for vehicle in problem.vehicle_types]
+    counts = [len(problem.customers) if v.count is None else v.count for v in problem.vehicle_types]
     ordered = sorted((span for some in spans for span in some), key=lambda span: span.start)
     tiled = [span.start for span in ordered] == [1, *(span.stop for span in ordered[:-1])]
     if tiled and [sum(map(len, some)) for some in spans] == counts:

@@ -28,7 +28,7 @@ _DEGREES = re.compile(
 
 
 def tidy(text: str) -> str:
-    """Without the ways of writing that change nothing: full-width digits, typographic signs and spaces."""
+    """The text with full-width digits and typographic signs and spaces replaced by plain ones."""
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace("\u2013", "-")
     return text.removeprefix("'").strip()
@@ -40,7 +40,7 @@ def split_unit(text: str) -> tuple[str, str]:
 
 
 def marks(cells: Iterable[Any]) -> set[str]:
-    """The decimal marks that these cells prove."""
+    """The decimal marks of those cells that can be read in only one way."""
     proven = set()
     for cell in cells:
         if type(cell) is str and ("," in cell or "." in cell):
@@ -56,7 +56,7 @@ def could_be_either(digits: str) -> bool:
 
 
 def parse(digits: str, mark: str | None) -> float:
-    """The number in tidy text. `mark` settles the likes of 1,234; with None they are refused."""
+    """The number in text from `tidy`. An ambiguous one such as 1,234 needs the decimal `mark`."""
     if either := _EITHER.fullmatch(digits):
         if mark is None:
             raise InputError(

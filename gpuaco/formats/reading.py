@@ -31,7 +31,7 @@ _ADJUSTMENTS = list(inspect.signature(adjust).parameters)[1:]
 
 
 def read(path: Source, **options: Any) -> Problem:
-    """Read a problem from a file in any format, with the options of `load`. Doubts become warnings."""
+    """Read a problem from a file in any format, with the options of `load`. Its warnings are issued."""
     problem, notes = load(path, **options)
     for note in notes:
         if note.startswith(WARNING):
@@ -52,7 +52,7 @@ def load(
     durations: Source | None = None,
     **adjustments: Any,
 ) -> tuple[Problem, list[str]]:
-    """A problem, and notes on how it was read. Those that begin with `WARNING` are doubts.
+    """A problem, and notes on how it was read. Those that begin with `WARNING` are warnings.
 
     path: a file's path, or its bytes; `name` is then the file's name, for messages.
     encoding: of a text file with no byte-order mark, such as "cp1251".
@@ -125,7 +125,7 @@ def _from_json(document: Any, context: Context) -> Problem:
 
 
 def _from_numbers(text: str, context: Context) -> Problem:
-    """The formats that have no words to be known by."""
+    """Read a format that has no keywords, recognising it by how many numbers its first lines hold."""
     from gpuaco.formats.table.sheets import NEEDS
 
     top = list(islice(lines(plain(text[:_SAMPLE], context)), 50))

@@ -16,7 +16,7 @@ from gpuaco.model.problem import Problem
 # Some published files lack the line end after their cost.
 _ROUTE = re.compile(r"\s*(?:cost[\s:]*[\d.]+)?route\s*#?\s*(\d{1,9})\s*:(.*)", re.I)
 _LISTED_IN_FULL = 100_000
-"""Unused vehicles after the last used one get their empty lines only in fleets up to this size."""
+"""In a larger fleet, the unused vehicles after the last used one get no empty lines."""
 
 
 def dumps(plan: Solution) -> str:
@@ -27,12 +27,14 @@ def dumps(plan: Solution) -> str:
         by_vehicle, last = dict(enumerate(visits, 1)), len(visits)
     else:
         numbering = fleet.numbering(problem)
-        free = {kind.id: chain(*spans) for kind, spans in zip(problem.vehicle_types, numbering, strict=True)}
+        free = {
+            vehicle.id: chain(*spans) for vehicle, spans in zip(problem.vehicle_types, numbering, strict=True)
+        }
         by_vehicle = {
             next(free[route.vehicle_type]): text for route, text in zip(plan.routes, visits, strict=True)
         }
         size = max(span.stop - 1 for spans in numbering for span in spans)
-        counted = all(kind.count is not None for kind in problem.vehicle_types)
+        counted = all(vehicle.count is not None for vehicle in problem.vehicle_types)
         last = size if counted and size <= _LISTED_IN_FULL else max(by_vehicle, default=0)
         limits.at_most(last, 10 * limits.VEHICLES, "lines of a .sol file, one for each vehicle,")
     routes = [f"Route #{number}: {by_vehicle.get(number, '')}".rstrip() for number in range(1, last + 1)]
@@ -85,8 +87,8 @@ def _customer(line: Line, at: int, nodes: list[str | None]) -> str:
 def _type_of(vehicle: int, line: Line, problem: Problem, numbering: list[list[range]]) -> str:
     if len(numbering) == 1:
         return problem.vehicle_types[0].id
-    for kind, spans in zip(problem.vehicle_types, numbering, strict=True):
+    for vehicle_type, spans in zip(problem.vehicle_types, numbering, strict=True):
         if any(vehicle in span for span in spans):
-            return kind.id
+            return vehicle_type.id
     size = sum(len(span) for spans in numbering for span in spans)
     raise line.error(f"Route #{vehicle} is for vehicle {vehicle}, but the vehicles are 1 to {size}")

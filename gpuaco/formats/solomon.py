@@ -20,7 +20,7 @@ _HEADER = re.compile(
     r"cust\s?no\.?\s+xcoord\.?\s+ycoord\.?\s+demand\s+ready\stime\s+due\sdate[ \xa0]+service", re.I
 )
 _END = re.compile(r"EOF|999( 0(\.0*)?){6}|999")
-"""Solomon's first files close with a node 999 of zeros."""
+"""The last line of a file: EOF or, in Solomon's original files, a node 999 of zeros."""
 _SAMPLE = 1 << 16
 _STATED = re.compile(r"\b(number|vehicles|capacity)\b[\s:=,;\"]*(-?\d[\d.]*)", re.I)
 

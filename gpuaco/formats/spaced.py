@@ -17,7 +17,7 @@ from gpuaco.model.errors import InputError
 _PUNCTUATED = re.compile(r'^(?=[ \t"]*+[-+.\d,;])[^\n#,;"]*+[,;"][^\n#]*+', re.M)
 _DECIMAL_COMMA = re.compile(r"[-+]?[\d.]+,\d+([eE][-+]?\d+)?")
 _CELL_ERROR = re.compile(r"#(?=DIV/0!|N/A|VALUE!|REF!|NAME\?|NUM!)")
-"""The sign in front of a spreadsheet's error, which must not pass for a comment."""
+"""The # that begins a spreadsheet's error value, which must not be taken for a comment."""
 _JUDGED_ROWS = 2000
 _LINE = re.compile(r"[^\n]*\n?")
 _TYPOGRAPHY = {0xA0: " ", 0x202F: " ", 0x3000: " ", 0x2212: "-", 0x200B: None, 0xFF1A: ":"}
@@ -76,7 +76,7 @@ def lines(text: str, first: int = 1) -> Iterator[Line]:
 
 
 def plain(text: str, context: Context) -> str:
-    """Undo a trip through a spreadsheet: commas or semicolons between numbers, and decimal commas."""
+    """The text with a spreadsheet's commas or semicolons between numbers, and its decimal commas, undone."""
     if not text.isascii():
         text = text.translate(_TYPOGRAPHY)
     if "#" in text:

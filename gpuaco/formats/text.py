@@ -76,7 +76,7 @@ def _decoded(data: bytes, context: Context) -> str:
 
 
 def _mostly_utf8(data: bytes) -> str | None:
-    """UTF-8 with a few letters pasted in from Windows. Legacy text is seldom valid UTF-8 by chance."""
+    """Decode UTF-8 that has a few Windows-1252 letters pasted in, or return None for any other text."""
     sample = data[:_SAMPLE].decode("utf-8", "surrogateescape")
     stray = len(re.findall("[\udc80-\udcff]", sample))
     if not 0 < 4 * stray <= len(re.findall("[^\x00-\x7f]", sample)) or re.search(
@@ -90,7 +90,7 @@ def _mostly_utf8(data: bytes) -> str | None:
 
 
 def _unmarked_wide(data: bytes) -> str | None:
-    """UTF-16 with no mark shows as NULs on one side of each ASCII character."""
+    """The encoding of UTF-16 with no byte-order mark, known by a NUL beside each ASCII letter; else None."""
     if data.find(0, 0, 4096) < 0:
         return None
     even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)

@@ -70,12 +70,12 @@ def parse(document: dict[str, Any], context: Context) -> Problem:
     factor = positive(_common(vehicles, "speed_factor", 1, "vehicles with different speeds"), "speed_factor")
     _common(jobs, "priority", 0, "job priorities (which jobs to drop first)")
     roads = Roads(document, text(profile, "profile"), factor, context)
-    kinds = fleet.merge(_each(vehicles, "vehicles", lambda vehicle: _vehicle(vehicle, roads)))
-    distances, pricing = roads.priced([kind.rates for kind in kinds])
+    merged = fleet.merge(_each(vehicles, "vehicles", lambda vehicle: _vehicle(vehicle, roads)))
+    distances, pricing = roads.priced([vehicle_type.rates for vehicle_type in merged])
     homes = {
-        (at, kind.hours): None
-        for kind in kinds
-        for at in (kind.start, kind.end)[: 1 if kind.end is None else 2]
+        (at, vehicle_type.hours): None
+        for vehicle_type in merged
+        for at in (vehicle_type.start, vehicle_type.end)[: 1 if vehicle_type.end is None else 2]
     }
     stops = _each(jobs, "jobs", lambda job: roads.index(job, "location_index"))
     points = _points(document, jobs, vehicles)
@@ -85,17 +85,17 @@ def parse(document: dict[str, Any], context: Context) -> Problem:
         {
             "id": _type_id([vehicles[number - 1]["id"] for number in numbers]),
             "count": len(numbers),
-            "depot": depot_ids[kind.start, kind.hours],
-            "end": None if kind.end is None else depot_ids[kind.end, kind.hours],
-            "capacity": kind.capacity,
-            "skills": kind.skills,
-            "fixed_cost": kind.fixed_cost,
+            "depot": depot_ids[vehicle_type.start, vehicle_type.hours],
+            "end": None if vehicle_type.end is None else depot_ids[vehicle_type.end, vehicle_type.hours],
+            "capacity": vehicle_type.capacity,
+            "skills": vehicle_type.skills,
+            "fixed_cost": vehicle_type.fixed_cost,
             **prices,
         }
-        for (kind, numbers), prices in zip(kinds.items(), pricing, strict=True)
+        for (vehicle_type, numbers), prices in zip(merged.items(), pricing, strict=True)
     ]
     load = _load_key(jobs, context)
-    shared = Counter([*stops, *{kind.start for kind in kinds}])
+    shared = Counter([*stops, *{vehicle_type.start for vehicle_type in merged}])
     customers = _each(jobs, "jobs", lambda job: _customer(job, load, shared))
     customers = [customer | points.get(at, {}) for customer, at in zip(customers, stops, strict=True)]
     order = [at for at, _ in homes] + stops
@@ -206,7 +206,7 @@ def _vehicle(vehicle: dict[str, Any], roads: Roads) -> _Vehicle:
 
 
 def _load_key(jobs: list[dict[str, Any]], context: Context) -> str:
-    """Pickups alone fill a vehicle just as deliveries alone empty it."""
+    """The jobs' key to read as demand. If all jobs are pickups, they limit a route just as deliveries do."""
     if not any(_each(jobs, "jobs", lambda job: any(_amounts(job, "pickup")))):
         return "delivery"
     if any(_each(jobs, "jobs", lambda job: any(_amounts(job, "delivery") + _amounts(job, "amount")))):
@@ -256,7 +256,7 @@ def _points(
 
 
 def _depot_ids(homes: list[tuple[int | None, tuple[float, float]]]) -> dict[Any, str]:
-    """A vehicle's hours are its depots' windows, so each location is a depot once for each set of hours."""
+    """A depot id for each (location, hours). A vehicle's hours become the windows of its depots."""
     uses = Counter(at for at, _ in homes)
     return {
         (at, hours): ("anywhere" if at is None else f"location {at}")
@@ -272,7 +272,10 @@ def _type_id(ids: list[str]) -> str:
 
 
 def _arranged(matrix: Any, order: list[int | None]) -> Any:
-    """A vehicle with no start begins at its first job, which is a depot at no distance from any."""
+    """The matrix with its places in `order`.
+
+    None stands for the start of a vehicle that has none: a depot at no distance from any job.
+    """
     nowhere = [place for place, at in enumerate(order) if at is None]
     picked = [at or 0 for at in order]
     result = matrix[np.ix_(picked, picked)]
@@ -289,14 +292,14 @@ def routes(document: dict[str, Any], problem: Problem) -> list[dict[str, Any]]:
         ):
             raise InputError("must be an object with a vehicle and its steps")
         vehicle = _id(route.get("vehicle"), "vehicle")
-        kind = next((kind.id for kind in problem.vehicle_types if fleet.includes(kind.id, vehicle)), None)
-        if kind is None:
+        vehicle_type = next((v.id for v in problem.vehicle_types if fleet.includes(v.id, vehicle)), None)
+        if vehicle_type is None:
             raise InputError(f"the problem has no vehicle {show(vehicle)}")
         steps = [step for step in route["steps"] if step.get("type") not in ("start", "end")]
         if odd := [step.get("type") for step in steps if step.get("type") != "job"]:
             raise InputError(f"steps of type {show(odd[0])} are not supported")
         return {
-            "vehicle_type": kind,
+            "vehicle_type": vehicle_type,
             "stops": [{"id": _id(step.get("id", step.get("job")), "id")} for step in steps],
         }
 

@@ -34,16 +34,16 @@ def vehicle_types(
             count = len(each[field])
         elif key in document.keys:
             shared[field] = convert(document.keys[key], key)
-    kinds = fleet.merge(zip(*each.values(), strict=True)) if each else {(): []}
+    merged = fleet.merge(zip(*each.values(), strict=True)) if each else {(): []}
     allowed = list(dict.fromkeys(each.get("allowed", ())))
     skill_of, needs = _skills(allowed, customers)
     types = []
-    for values, numbers in kinds.items():
+    for values, numbers in merged.items():
         fields = shared | dict(zip(each, values, strict=True))
         depot, clients = fields.pop("depot"), fields.pop("allowed", frozenset())
         types.append(
             VehicleType(
-                fleet.label(numbers) if len(kinds) > 1 else "vehicle",
+                fleet.label(numbers) if len(merged) > 1 else "vehicle",
                 depot=str(depot),
                 end=None if document.word("TYPE").startswith(("OVRP", "COVRP")) else Home.DEPOT,
                 via=str(depot) if loading[depot] else None,
@@ -65,7 +65,7 @@ def _count(document: Document) -> int | None:
 
 
 def _route_limit(document: Document, has_service: bool) -> dict[str, Any]:
-    """DISTANCE bounds a route's length plus its service times; 0 is no bound."""
+    """The limit that DISTANCE sets: on a route's length plus its service times, with 0 for none."""
     if not (limit := document.amount("DISTANCE")):
         return {}
     line = document.keys["DISTANCE"]
@@ -131,7 +131,10 @@ def _per_vehicle(section: Section, count: int | None) -> list[Line]:
 def _skills(
     allowed: list[frozenset[int]], customers: Collection[int]
 ) -> tuple[dict[str, int], dict[int, tuple[str, ...]]]:
-    """A skill for each set of vehicles that a customer is limited to: a customer with each, and all needs."""
+    """Turn allowed clients into skills, one for each set of vehicles that some customer is limited to.
+
+    Returns an example customer for each skill, and the skills that each customer needs.
+    """
     names: dict[tuple[bool, ...], str] = {}
     example: dict[str, int] = {}
     needs: dict[int, tuple[str, ...]] = {}

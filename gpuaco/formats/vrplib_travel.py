@@ -20,7 +20,7 @@ Array = NDArray[np.float64]
 _LOWER = ("LOWER_ROW", "LOWER_DIAG_ROW", "UPPER_COL", "UPPER_DIAG_COL")
 _UPPER = ("UPPER_ROW", "UPPER_DIAG_ROW", "LOWER_COL", "LOWER_DIAG_COL")
 _RULE_SIDE = 5_000
-"""The rarer rules become a matrix, which a small file must not be able to make huge."""
+"""The most nodes for a distance rule that is computed into a matrix, which could otherwise be huge."""
 
 
 def _nearest(values: Array) -> Array:
@@ -96,7 +96,7 @@ def _check_weights(values: Array, section: Section) -> None:
 
 
 def from_points(document: Document, kind: str, points: Array, context: Context) -> Travel:
-    """LKH's SCALE is the precision at which a rule rounds: the units stay those of the coordinates."""
+    """Travel by the distance rule `kind`. LKH's SCALE sets the precision of rounding, and not the units."""
     scale = document.amount("SCALE") or 1.0
     if kind == "EXACT_2D":
         return Travel()

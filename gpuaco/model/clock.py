@@ -93,7 +93,7 @@ class TimeReader:
         self.overnight = 0
         """How many windows have run over midnight."""
         self.night: Window | None = None
-        """The depots' hours, if they all run over midnight: small hours then belong to the next day."""
+        """The depots' hours, if all run over midnight. Times after midnight then belong to the next day."""
 
     def time(self, value: Any, key: str) -> float:
         if not isinstance(value, str | date | time):

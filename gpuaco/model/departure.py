@@ -31,42 +31,51 @@ def best_departure(trip: Trip) -> float:
 
 
 def _at_constant_speed(trip: Trip) -> float:
-    """Leaving at t, a service starts at max(t, settled) + busy: from `settled` on, nobody waits."""
+    """The best departure with no speed profile.
+
+    For a departure t, a service starts at max(t, wait_free) + busy. `busy` is the driving and service before
+    it, and `wait_free` the first departure with no wait so far.
+    """
     earliest, latest = trip.departure
     waits = trip.timing.early == "wait"
-    busy, settled = 0.0, earliest
-    bends: list[tuple[float, float]] = []
+    busy, wait_free = 0.0, earliest
+    breakpoints: list[tuple[float, float]] = []
     for base, ready, close, service, fees in trip.visits:
         busy += base
-        before = settled
-        if ready - busy > settled:
-            settled = ready - busy
-        if close - busy < latest and settled < latest:
-            latest = close - busy if close - busy > settled else settled
+        before = wait_free
+        if ready - busy > wait_free:
+            wait_free = ready - busy
+        if close - busy < latest and wait_free < latest:
+            latest = close - busy if close - busy > wait_free else wait_free
         if fees is not None:
             opens, due, early_cost, late_cost = fees
-            since = before if waits else settled
+            since = before if waits else wait_free
             if early_cost and opens - busy > since:
-                bends += (since, -early_cost), (opens - busy, early_cost)
+                breakpoints += (since, -early_cost), (opens - busy, early_cost)
             if late_cost and due < math.inf:
-                bends.append((due - busy if due - busy > settled else settled, late_cost))
+                breakpoints.append((due - busy if due - busy > wait_free else wait_free, late_cost))
         busy += service
-    shortest = settled if settled < latest else latest
-    if not bends:
+    shortest = wait_free if wait_free < latest else latest
+    if not breakpoints:
         return shortest
-    first = min(shortest, max(earliest, settled - (trip.max_duration - busy)))
-    bends += (earliest, -trip.duration_cost), (settled, trip.duration_cost), (first, 0.0)
+    first = min(shortest, max(earliest, wait_free - (trip.max_duration - busy)))
+    breakpoints += (earliest, -trip.duration_cost), (wait_free, trip.duration_cost), (first, 0.0)
     if latest < math.inf:
-        bends.append((latest, 0.0))
-    return _lowest(bends, first, latest, settled)
+        breakpoints.append((latest, 0.0))
+    return _cheapest_breakpoint(breakpoints, first, latest, wait_free)
 
 
-def _lowest(bends: list[tuple[float, float]], first: float, last: float, settled: float) -> float:
-    """Sweep the (time, change of slope) pairs for the minimum. Up to `settled`, later means shorter."""
-    bends.sort()
+def _cheapest_breakpoint(
+    breakpoints: list[tuple[float, float]], first: float, last: float, wait_free: float
+) -> float:
+    """The cheapest departure from `first` to `last`, given the cost's (time, change of slope) pairs.
+
+    Ties go to the later departure until `wait_free`, since that shortens the route, and then to the earlier.
+    """
+    breakpoints.sort()
     best = previous = first
     slope = steepest = above_best = noise = 0.0
-    for time, change in bends:
+    for time, change in breakpoints:
         if time > last:
             break
         if time > previous:
@@ -74,7 +83,7 @@ def _lowest(bends: list[tuple[float, float]], first: float, last: float, settled
                 above_best += slope * (time - previous)
                 noise += abs(slope) * (TIE * (time - previous) + ULPS * abs(time))
             previous = time
-            if above_best < -noise or (above_best <= noise and best < settled):
+            if above_best < -noise or (above_best <= noise and best < wait_free):
                 best, above_best, noise = time, 0.0, 0.0
         slope += change
         if abs(slope) > steepest:
@@ -83,7 +92,10 @@ def _lowest(bends: list[tuple[float, float]], first: float, last: float, settled
 
 
 def last_useful_departure(trip: Trip) -> float:
-    """Any later departure breaks a window further, or meets the same traffic and waits no less."""
+    """The last departure worth trying.
+
+    Any later one breaks a window further, or meets the same traffic and waits no less.
+    """
     earliest, latest = trip.departure
     profile = trip.profile
     horizon = earliest if profile is None else max(earliest, profile.starts[-1])

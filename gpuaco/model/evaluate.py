@@ -90,8 +90,8 @@ def absent(problem: Problem, tours: Sequence[Tour]) -> Sequence[int]:
 def shared_violations(problem: Problem, tours: Sequence[Tour]) -> list[Violation]:
     """The rules that routes break together: too many vehicles, and customers served twice."""
     violations = []
-    for kind, used in Counter([tour.vehicle_type for tour in tours if tour.customers]).items():
-        vehicle = problem.vehicle_types[kind]
+    for vehicle_type, used in Counter([tour.vehicle_type for tour in tours if tour.customers]).items():
+        vehicle = problem.vehicle_types[vehicle_type]
         if vehicle.count is not None and used > vehicle.count:
             message = f"{used} vehicles of type {vehicle.id!r} are used, but the fleet has {vehicle.count}"
             violations.append(Violation("fleet", message, value=used, limit=vehicle.count))

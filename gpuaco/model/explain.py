@@ -21,7 +21,7 @@ TRIAL_STOPS = 3000
 """Stops that may be priced in all to put figures beside prizes, so that explaining takes bounded time."""
 TRIALS = 4
 MOST_PROVEN_LATE = 500
-"""With more than this left out and no time left, no proofs are looked for."""
+"""When time has run out and more customers than this are left out, no proofs are looked for."""
 
 
 def explain(
@@ -53,7 +53,7 @@ def explain(
 
 
 class FleetUse:
-    """What a plan leaves free."""
+    """The vehicles and capacity that a plan leaves free, from which unproven reasons are worded."""
 
     def __init__(self, problem: Problem, tours: Sequence[Tour], routes: Sequence[Route]) -> None:
         self.problem, self.tours, self.routes = problem, tours, routes
@@ -138,16 +138,19 @@ class FleetUse:
         return np.array(rows, dtype=np.intp).reshape(-1, 4), np.array(distances)
 
     def _insertions(self, index: int) -> list[tuple[bool, float]]:
-        """(takes a new vehicle, added cost) for those of a few short detours that break no rule."""
+        """(needs a new vehicle, added cost) for a few of the shortest ways to add a customer legally."""
         rows, distances = self.gaps
         place = len(self.problem.depots) + index
         onward = np.where(rows[:, 3] < 0, 0.0, legs(self.problem, place, rows[:, 3])[0])
         detours = legs(self.problem, rows[:, 2], place)[0] + onward - distances
-        trials = [(Tour(kind, [index]), 0.0) for kind in self.idle[:TRIALS]]
+        trials = [(Tour(vehicle_type, [index]), 0.0) for vehicle_type in self.idle[:TRIALS]]
         for number, position, _, _ in rows[np.argsort(detours, kind="stable")[:TRIALS]].tolist():
-            kind, customers, _ = self.tours[number]
+            vehicle_type, customers, _ = self.tours[number]
             trials.append(
-                (Tour(kind, [*customers[:position], index, *customers[position:]]), self.routes[number].cost)
+                (
+                    Tour(vehicle_type, [*customers[:position], index, *customers[position:]]),
+                    self.routes[number].cost,
+                )
             )
         self.budget -= len(rows) // 50 + self.effort * sum(len(tour.customers) + 5 for tour, _ in trials)
         if self.budget < 0:

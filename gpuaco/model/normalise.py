@@ -39,7 +39,7 @@ NOTHING = (0.0,)
 
 
 class Departure(tuple[float, float]):
-    """A departure window cut to its depot's. It keeps what was `given`, so a new depot is cut afresh."""
+    """A departure window cut to its depot's hours. `given` is the uncut one, for a change of depot."""
 
     given: Window | None
 
@@ -310,7 +310,7 @@ def _match_dimensions(types: list[VehicleType], customers: list[Customer]) -> li
 def _cut_departures(
     types: list[VehicleType], homes: dict[str, Depot], customers: list[Customer], clock: Clock
 ) -> None:
-    dawn = None
+    default_opening = None
     given_windows = [vehicle.departure for vehicle in types]
     for index, vehicle in enumerate(types):
         hours = homes[str(vehicle.depot)].window
@@ -322,7 +322,11 @@ def _cut_departures(
                 f"lies outside the window of depot {show(vehicle.depot)}, {_span(hours, clock)}"
             )
         if opens == -math.inf:
-            opens = dawn = _dawn(given_windows, homes, customers) if dawn is None else dawn
+            opens = default_opening = (
+                _default_opening(given_windows, homes, customers)
+                if default_opening is None
+                else default_opening
+            )
         departure = Departure((opens, closes))
         departure.given = vehicle.departure
         types[index] = replace(vehicle, departure=departure)
@@ -332,8 +336,10 @@ def _span(window: Window, clock: Clock) -> str:
     return f"[{clock.format(window[0])}, {clock.format(window[1])}]"
 
 
-def _dawn(departures: list[Window | None], homes: dict[str, Depot], customers: list[Customer]) -> float:
-    """When a vehicle with no earliest departure may leave: at 0, or at the earliest time any window names."""
+def _default_opening(
+    departures: list[Window | None], homes: dict[str, Depot], customers: list[Customer]
+) -> float:
+    """The earliest departure of a vehicle that has none: 0, or any earlier time that a window names."""
     windows = [*departures, *(d.window for d in homes.values())]
     windows += [window for c in customers for window in (c.window, c.preferred)]
     return min((t for window in windows if window for t in window if -math.inf < t < 0), default=0.0)

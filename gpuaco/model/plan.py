@@ -11,7 +11,7 @@ from gpuaco.model.problem import Problem
 
 
 def json_number(value: float) -> float | None:
-    """JSON has no infinity, which is the length of a route over a missing road."""
+    """The value, or None for infinity, which JSON lacks. A route over a missing road is infinitely long."""
     return value if math.isfinite(value) else None
 
 
@@ -21,7 +21,10 @@ def _plain(record: Any) -> dict[str, Any]:
 
 @dataclass(frozen=True, slots=True)
 class Stop:
-    """With variances, times are means, and `on_time` is the chance of meeting both of the stop's windows."""
+    """A visit to a customer.
+
+    With variances, times are means, and `on_time` is the chance of meeting both of the stop's windows.
+    """
 
     id: str
     arrival: float

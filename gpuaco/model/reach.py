@@ -27,12 +27,15 @@ ROUNDING_LOSS = {"dimacs": 0.1, "nearest": 0.5}
 BUDGET = 12_000_000
 """Array entries that all proofs together may touch, so that explaining takes bounded time."""
 CALL = 1500
-"""What the fixed cost of a handful of NumPy calls is worth in entries."""
+"""The overhead of a few NumPy calls, counted as array entries against `BUDGET`."""
 TYPES_NAMED = 3
 
 
 class Obstacle(NamedTuple):
-    """Which of the customers asked about it stops, and the words for the one at a given position."""
+    """A rule that some customers cannot meet.
+
+    `stops` marks those customers, and `describe` words the reason for the one at a position.
+    """
 
     stops: NDArray[np.bool_]
     describe: Callable[[int], str]
@@ -105,7 +108,7 @@ Bound = Callable[[int, Indices, int, bool], Floats]
 
 
 class Prover:
-    """Works on arrays over the customers left out; `asked` holds positions in them."""
+    """Proves customers impossible to serve. Its arrays are over those left out, and `asked` indexes them."""
 
     def __init__(self, problem: Problem, left_out: list[int]) -> None:
         self.problem, self.roads, self.profile = problem, Roads(problem), speed_profile(problem)
@@ -130,9 +133,9 @@ class Prover:
         for obstacle in self._fleet_obstacles():
             proven |= {k: obstacle.describe(k) for k in np.flatnonzero(obstacle.stops).tolist()}
         asked = np.delete(np.arange(len(self.customers)), list(proven))
-        kinds = list({replace(v, id="", count=None, fixed_cost=0.0): v for v in self.fleet}.values())
+        distinct_types = list({replace(v, id="", count=None, fixed_cost=0.0): v for v in self.fleet}.values())
         named: list[tuple[str, Indices, list[Obstacle]]] = []
-        for vehicle in kinds:
+        for vehicle in distinct_types:
             self.roads.budget -= 10 * (len(asked) + CALL + len(self.skill_sets))
             if not len(asked) or (named and self.roads.budget < -BUDGET):
                 return proven
@@ -218,7 +221,10 @@ class Prover:
     def _time_obstacles(
         self, vehicle: VehicleType, asked: Indices, lead: Floats, out: Floats, back: Floats
     ) -> list[Obstacle]:
-        """Waiting and variances only ever delay a mean, so the earliest departure bounds every time."""
+        """Windows and duration limits that cannot be met even from the earliest departure.
+
+        Waiting and variances can only delay a mean time, so they need not be counted.
+        """
         assert vehicle.departure is not None
         obstacles, time = [], np.full(len(asked), vehicle.departure[0])
         if vehicle.via is not None:

@@ -1,4 +1,4 @@
-"""Routes from anywhere, as tours of one problem."""
+"""Reads routes in any accepted form into tours: lists of indices into one problem."""
 
 from __future__ import annotations
 
@@ -48,12 +48,12 @@ def read_tours(problem: Problem, routes: Any, *, lenient: bool = False) -> list[
 
 def _tour(problem: Problem, route: Any, lenient: bool) -> Tour:
     vehicle, stops, departure = _parts(route)
-    kind = 0 if len(problem.vehicle_types) == 1 else UNTYPED
+    vehicle_type = 0 if len(problem.vehicle_types) == 1 else UNTYPED
     if vehicle is not None:
         name = text(vehicle, "vehicle_type")
         if name not in problem.type_index and not lenient:
             raise InputError(f"there is no vehicle type {show(name)}{suggestion(name, problem.type_index)}")
-        kind = problem.type_index.get(name, kind)
+        vehicle_type = problem.type_index.get(name, vehicle_type)
     customers = []
     for stop in items(stops, "stops"):
         if isinstance(stop, Stop | Customer | Mapping):
@@ -66,7 +66,7 @@ def _tour(problem: Problem, route: Any, lenient: bool) -> Tour:
             raise InputError(f"there is no customer {show(name)}{hint}")
     if departure is not None:
         departure = finite(problem.clock.parse(departure, "departure"), "departure")
-    return Tour(kind, customers, departure)
+    return Tour(vehicle_type, customers, departure)
 
 
 def _parts(route: Any) -> tuple[Any, Any, Any]:
@@ -116,15 +116,15 @@ def _free_vehicles(problem: Problem, tours: list[Tour], wanted: int) -> tuple[li
     for tour in tours:
         if tour.vehicle_type != UNTYPED and tour.customers:
             free[tour.vehicle_type] -= 1
-    slots = [kind for kind, count in enumerate(free) for _ in range(min(count, wanted))]
+    slots = [vehicle_type for vehicle_type, count in enumerate(free) for _ in range(min(count, wanted))]
     extra = list(range(len(free))) * (wanted - len(slots))
     return slots + extra, [False] * len(slots) + [True] * len(extra)
 
 
 def _scores(problem: Problem, tours: list[Tour]) -> Any:
-    """Tours by types: the violations, plus costs scaled so that all of them together weigh less than one."""
-    kinds = range(len(problem.vehicle_types))
-    priced = price(problem, [tour._replace(vehicle_type=kind) for tour in tours for kind in kinds])
+    """A score for each tour and vehicle type: its violations, plus a cost too small to outweigh one."""
+    vehicle_types = range(len(problem.vehicle_types))
+    priced = price(problem, [tour._replace(vehicle_type=k) for tour in tours for k in vehicle_types])
     costs = np.nan_to_num([route.cost for route, _ in priced], posinf=0.0)
     scores = costs / (2 * len(tours) * (costs.max() or 1.0)) + [len(broken) for _, broken in priced]
-    return scores.reshape(len(tours), len(kinds))
+    return scores.reshape(len(tours), len(vehicle_types))

@@ -38,10 +38,12 @@ def best_uncertain_departure(trip: Trip) -> float:
     return first if first == last else Search(trip).run()
 
 
-def _lenient(close: float, soonest: float, origin: float) -> float:
-    """A window that even the earliest departure misses may be missed by that much, or by half the tolerance.
+def _closing_time(close: float, soonest: float, origin: float) -> float:
+    """The closing time to hold a stop to, given its `soonest` possible start.
 
-    After a long wait a mean start is later than the opening by a trifle that grows with the departure.
+    If even that start misses the window, the limit is that start or half the tolerance, whichever is later.
+    This allows for a mean start after a long wait, which is slightly past the opening and grows with the
+    departure.
     """
     return close if soonest < close else max(soonest, (close + float(latest(close, origin))) / 2)
 
@@ -52,7 +54,7 @@ class Search:
         self.first = trip.departure[0]
         soonest = expected_schedule(trip, self.first, chances=False).times
         self.closes = [
-            _lenient(visit[2], times[1], trip.origin)
+            _closing_time(visit[2], times[1], trip.origin)
             for visit, times in zip(trip.visits, soonest, strict=True)
         ]
         self.samples: dict[float, Sample] = {}
@@ -77,9 +79,9 @@ class Search:
                 lambda time: self.at(time).duration, lambda a, b: self._least_duration(a, b) <= limit
             )
         if self._shortest() <= limit:
-            self._split(self._promise, SPLITS if self.trip.profile is None else 2 * SPLITS)
+            self._split(self._cost_bound, SPLITS if self.trip.profile is None else 2 * SPLITS)
             self._meet_duration_limit()
-            self._polish(self._allowed_cost, lambda a, b: self._promise(a, b) < 0)
+            self._polish(self._allowed_cost, lambda a, b: self._cost_bound(a, b) < 0)
         return self._choose()
 
     def _last_departure(self) -> float:
@@ -106,8 +108,8 @@ class Search:
             return self.samples[right].duration
         return max(0.0, self.samples[left].duration - (right - left))
 
-    def _promise(self, left: float, right: float) -> float:
-        """A bound on the cost between two departures, less the best cost so far: negative if worth a look."""
+    def _cost_bound(self, left: float, right: float) -> float:
+        """A lower bound on the cost between two departures, minus the best so far. Negative may gain."""
         duration = self._least_duration(left, right)
         if duration > self.trip.max_duration:
             return math.inf
@@ -132,7 +134,7 @@ class Search:
             return self.at(time).duration - self.trip.max_duration
 
         for left, right in pairwise(sorted(self.samples)):
-            if (over(left) > 0) != (over(right) > 0) and self._promise(left, right) < 0:
+            if (over(left) > 0) != (over(right) > 0) and self._cost_bound(left, right) < 0:
                 boundary(over, *sorted((left, right), key=over))
 
     def _polish(self, value: Callable[[float], float], worthwhile: Callable[[float, float], bool]) -> None:

@@ -130,7 +130,7 @@ def items(value: Any, key: str) -> list[Any]:
 
 
 def suggestion(word: object, known: Collection[str]) -> str:
-    """The end of a message about an unknown word: the nearest known one, or else a short list of them."""
+    """The end of a message about an unknown word: the nearest known word, or a short list of them all."""
     from difflib import get_close_matches
 
     if len(known) > 1000:

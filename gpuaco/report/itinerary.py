@@ -1,4 +1,4 @@
-"""A route as a driver lives it: every call, depots included."""
+"""A route as a list of visits in driving order, depots included."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from gpuaco.model.schedule import schedule
 
 @dataclass(frozen=True, slots=True)
 class Visit:
-    """One call. `distance` is that of the leg to it, and `load` what is on board on leaving."""
+    """One visit. `distance` is that of the leg to it, and `load` is what is on board on leaving."""
 
     kind: Literal["start", "load", "customer", "end"]
     place: int
@@ -35,11 +35,11 @@ class Visit:
 
 
 def itinerary(problem: Problem, route: Route) -> list[Visit]:
-    kind = problem.type_index[route.vehicle_type]
-    vehicle = problem.vehicle_types[kind]
+    vehicle_type = problem.type_index[route.vehicle_type]
+    vehicle = problem.vehicle_types[vehicle_type]
     indices = [problem.customer_index[stop.id] for stop in route.stops]
     customers = [problem.customers[index] for index in indices]
-    [path] = paths(problem, [Tour(kind, indices)])
+    [path] = paths(problem, [Tour(vehicle_type, indices)])
     legs = zip(path.places, path.distances, strict=True)
     full, *remaining = _on_board(customers)
     empty = remaining[-1]
@@ -68,12 +68,12 @@ def itinerary(problem: Problem, route: Route) -> list[Visit]:
 
 
 def time_writer(problem: Problem) -> Callable[[float], str]:
-    """Writes times as the user did."""
+    """A function that writes times as the user did."""
     return partial(problem.clock.format, seconds=problem.clock.kind == "number" or shows_seconds(problem))
 
 
 def shows_seconds(problem: Problem) -> bool:
-    """Times are shown to the minute, unless some window is finer than that."""
+    """Whether some window is not on whole minutes, so that times must be shown with seconds."""
     windows = [depot.window for depot in problem.depots]
     windows += [window for c in problem.customers for window in (c.window, c.preferred) if window]
     return any(side % 1 > 0 for window in windows for side in window)

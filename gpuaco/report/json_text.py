@@ -35,7 +35,7 @@ _key = functools.lru_cache(one_line)
 
 
 def _mapping(entries: dict[str, Any], margin: bytes) -> Iterator[bytes]:
-    """A `margin` is a line break and the indent."""
+    """An object with a line for each key. `margin` is a line break and the current indent."""
     inner, lead = margin + b"  ", b"{"
     for key, value in entries.items():
         yield b"%b%b%b: " % (lead, inner, _key(key))
@@ -59,9 +59,10 @@ def _table(rows: Any, margin: bytes) -> Iterator[bytes]:
 
 
 def _objects(rows: Any, margin: bytes) -> bytes:
-    """One call to the encoder, and then a line break before each object that begins as the first does.
+    """Objects on a line each. All are encoded in one call, and the line breaks are put in afterwards.
 
-    The first key is a word of ours, and no string can hold such a beginning: its quotes would be escaped.
+    An object is found by its opening brace and first key. No string can hold that text, since the key's
+    quotes would be escaped there.
     """
     text = one_line(rows)[1:-1].replace(b", " + _opening(rows[0]), b"," + margin + _opening(rows[0]))
     for value in rows[0].values():

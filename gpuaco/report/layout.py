@@ -34,7 +34,7 @@ def ids(problem: Problem) -> list[str]:
 
 
 def positions(problem: Problem) -> tuple[NDArray[np.float64], float]:
-    """A row (across, up) for each place, and how long a unit across is beside a unit up."""
+    """Each place's (x, y) on a picture, and the length of a unit of x relative to a unit of y."""
     if problem.points is None:
         return _from_travel(problem), 1.0
     if not problem.geographic:

@@ -21,7 +21,7 @@ from gpuaco.report.text import amount, brief, loads, printable
 
 SCRIPTS = ("dom.js", "map.js", "timeline.js", "charts.js", "main.js")
 MAP_SIZE = 1000.0
-"""Places are scaled to this: browsers draw in single precision, too coarse for raw degrees or metres."""
+"""The map's extent. Browsers draw in single precision, which is too coarse for raw degrees or metres."""
 
 Cells = dict[str, str]
 

@@ -1,4 +1,4 @@
-"""The stop list: a row for each call of each vehicle, then one for each customer left out."""
+"""The stop list: a row for each visit of each vehicle, then one for each customer left out."""
 
 from __future__ import annotations
 
@@ -56,7 +56,7 @@ def headings(plan: Solution) -> list[str]:
 
 
 def rows(plan: Solution) -> list[Row]:
-    """Times are the model's numbers. A cell that does not apply is missing or None."""
+    """All rows of the stop list, with times as numbers. A cell that does not apply is missing or None."""
     problem = plan.problem
     table = [
         {"route": number, "vehicle_type": route.vehicle_type, **visit_row(visit, problem)}
@@ -118,10 +118,10 @@ def spread(name: str, values: Iterable[float], problem: Problem) -> Row:
 
 
 def tidy(value: float) -> float:
-    """Three decimals, or three digits of something smaller."""
+    """A number rounded to three decimals, or to three significant digits if it is smaller than that."""
     return round(value, 3) if abs(value) >= 0.1 else float(f"{value:.3g}")
 
 
 def as_text(value: str) -> str:
-    """CSV has no types, so an apostrophe is the only way to keep a spreadsheet from running a formula."""
+    """Text for a CSV cell, with an apostrophe in front if a spreadsheet would run it as a formula."""
     return "'" + value if _FORMULA.match(value) and not _NEGATIVE_NUMBER.fullmatch(value) else value

@@ -46,7 +46,7 @@ def figures(plan: Solution) -> Facts:
 
 
 def facts(plan: Solution) -> Facts:
-    """The problem, and how the plan was found."""
+    """Labelled lines on the problem, and on how the plan was found."""
     return [*problem_facts(plan.problem), *_travel_facts(plan.problem), *run_facts(plan)]
 
 
@@ -122,7 +122,7 @@ def load(problem: Problem, route: Route) -> str:
 
 
 def convergence(plan: Solution) -> list[tuple[float, float]]:
-    """(seconds, cost) to the end of the run, without plans that served fewer: their costs do not compare."""
+    """(seconds, best cost) through the run. It omits plans that served fewer customers than the last."""
     if plan.run is None or not plan.run.history:
         return []
     history = plan.run.history

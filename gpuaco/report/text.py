@@ -1,4 +1,4 @@
-"""Figures and users' text, as people should see them."""
+"""Formats numbers and users' text for display."""
 
 from __future__ import annotations
 

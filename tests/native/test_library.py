@@ -1,7 +1,9 @@
 """Compiled code is built once, and again only if its source or its file changes."""
 
 import logging
+import sys
 
+import filelock
 import numpy as np
 import pytest
 
@@ -44,6 +46,26 @@ def test_the_first_use_compiles_and_says_so_and_a_damaged_file_is_not_trusted(ho
     path = library._path(("adding", ()))
     path.write_bytes(path.read_bytes()[:-1])
     assert library._cached(("adding", ())) is None
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems have their own cache folders")
+def test_the_cache_is_in_the_users_cache_folder_unless_another_is_named(home, monkeypatch):
+    assert library.cache_folder() == home / "cache"
+    monkeypatch.delenv("GPUACO_CACHE")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(home / "xdg"))
+    assert library.cache_folder() == home / "xdg" / "gpuaco"
+    monkeypatch.delenv("XDG_CACHE_HOME")
+    monkeypatch.setenv("HOME", str(home))
+    assert library.cache_folder() == home / ".cache" / "gpuaco"
+
+
+def test_a_build_holds_its_lock_and_goes_on_where_none_can_be_made(home):
+    path = home / "cache" / "adding"
+    with library._locked(path), pytest.raises(filelock.Timeout):
+        filelock.FileLock(f"{path}.lock").acquire(timeout=0)
+    (home / "file").touch()
+    with library._locked(home / "file" / "adding"):
+        assert (home / "file").is_file()
 
 
 def test_a_failed_build_says_why(home):

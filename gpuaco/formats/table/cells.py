@@ -60,7 +60,7 @@ class Table:
             context.note(f"Skipped {sheet.place(self.rows.pop().number)}: a total")
 
     def _is_total(self, last: Row) -> bool:
-        """A customer may be called Total, so a row with a place must also add up."""
+        """Whether the last row is a total. A customer may be called Total, so a column must also add up."""
         if not any(_TOTAL.fullmatch(key(cell)) for cell in last.cells):
             return False
         for meaning in ("x", "lat", *LOADS):
@@ -203,7 +203,7 @@ class Table:
         return units
 
     def _mark(self, meaning: str, digits: str) -> str | None:
-        """The decimal mark, for when a number does not show it: the column's, or else the table's."""
+        """The decimal mark for an ambiguous number: that of its column, or else of the whole table."""
         if self.context.decimal or not numbers.could_be_either(digits):
             return self.context.decimal
         if meaning not in self._marks:
@@ -221,7 +221,7 @@ class Table:
         return numbers.marks({row.cell(index) for index in indexes for row in self.rows})
 
     def minutes(self, row: Row, meaning: str, convert_units: bool) -> float | None:
-        """A duration. One written like 0:15 is in minutes; a number's unit counts if `convert_units`."""
+        """A duration. One like 0:15 becomes minutes, as does a number with a unit if `convert_units`."""
 
         def convert(cell: Any) -> float:
             clock = (

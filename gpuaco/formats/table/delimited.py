@@ -1,4 +1,4 @@
-"""CSV, TSV and their kin."""
+"""Delimited text, such as CSV and TSV."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from gpuaco.formats.table.grid import Row, Sheet
 from gpuaco.model.errors import InputError
 
 ALIGNED = "  "
-"""Columns lined up with spaces, where a single space may lie within a heading or a name."""
+"""The delimiter of columns lined up with spaces, where a single space may lie within a cell."""
 DELIMITERS = (",", ";", "\t", "|", "\uff0c", ALIGNED, " ")
 _DECLARED = re.compile(r'\s*"?sep=(.)"?\s*\n', re.I)
 _LINE = re.compile(r"[^\n]*\n?")
@@ -27,7 +27,7 @@ def candidates(text: str) -> list[str]:
 
 
 def sheet(text: str, delimiter: str) -> Sheet:
-    """Rows are parsed as they are asked for, and only once."""
+    """The text as a sheet. Its rows are parsed as they are asked for, and can be read only once."""
     if delimiter == ALIGNED:
         return Sheet(_aligned_rows(text), delimiter=" ")
     return Sheet(_rows(text, delimiter), delimiter=delimiter)
@@ -72,6 +72,6 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
 
 
 def _unwrapped(cell: str) -> str:
-    """Exports write ="007" to keep a spreadsheet from dropping the zeros."""
+    """The text inside ="007", which exports write to keep a spreadsheet from dropping the zeros."""
     match = _AS_TEXT.fullmatch(cell)
     return match[1] if match else cell

@@ -19,14 +19,14 @@ class Row(NamedTuple):
 
 
 class Unusable(str):
-    """In place of a workbook's cell that has no value: why not."""
+    """Stands in for a workbook's cell that has no value. Its text says why."""
 
 
 @dataclass(frozen=True)
 class Sheet:
     rows: Iterable[Row]
     name: str | None = None
-    """None for delimited text."""
+    """The sheet's name in its workbook, or None for delimited text."""
     delimiter: str = ""
 
     def place(self, row: int, column: int | None = None) -> str:

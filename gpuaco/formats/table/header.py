@@ -34,7 +34,7 @@ class Column:
 
 
 def find(rows: Iterable[Row], kind: Kind, context: Context) -> tuple[int, Row | None]:
-    """The first of the top rows that has the most meanings, and how many. Most headers need two."""
+    """(Number of known headings, row) for the top row with the most. Most headers need at least two."""
     best, header = 0, None
     for row in islice(rows, SEARCHED_ROWS):
         found = (_match(cell, None, kind, context) for cell in row.cells[: limits.COLUMNS])
@@ -45,7 +45,7 @@ def find(rows: Iterable[Row], kind: Kind, context: Context) -> tuple[int, Row | 
 
 
 def columns(sheet: Sheet, header: Row, width: int, kind: Kind, context: Context) -> list[Column]:
-    """Every column. Where several have one meaning the surest keeps it, and the others are ignored."""
+    """The meaning of every column. Of several with one meaning, only the best ranked keeps it."""
     limits.at_most(width, limits.COLUMNS, "columns")
     found = []
     for index in range(width):
@@ -68,7 +68,10 @@ def columns(sheet: Sheet, header: Row, width: int, kind: Kind, context: Context)
 
 
 def _as_fleet_size(column: Column, found: list[Column]) -> Column:
-    """Solomon's NUMBER, beside CAPACITY and a better id, counts vehicles."""
+    """Read a column NUMBER as the fleet's size, as in Solomon's files.
+
+    That applies only if it stands beside CAPACITY and another column is a better id.
+    """
     if column.meaning != "id" or column.rank == _CHOSEN or key(column.heading) != "number":
         return column
     better_id = any(other.meaning == "id" and other.rank < column.rank for other in found)

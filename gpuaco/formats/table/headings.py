@@ -183,7 +183,7 @@ _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 class Match(NamedTuple):
     meaning: str
     rank: int
-    """Smaller is surer. Ids are ranked name by name, since tables often have several."""
+    """A lower rank is a surer match. Each heading for an id has its own, since tables often have several."""
     unit: str = ""
 
 
@@ -231,6 +231,6 @@ def match(heading: object, kind: Kind) -> Match | None:
 
 
 def unit_of(heading: str) -> str:
-    """The unit at the end of a heading that is not known."""
+    """The unit at the end of a heading whose meaning is not known."""
     words = re.findall(r"[^\W_]+", heading)
     return key(words[-1]) if words and key(words[-1]) in UNITS else ""

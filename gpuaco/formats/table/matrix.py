@@ -87,7 +87,7 @@ def _json_sheet(document: Any, what: str) -> Sheet:
 
 
 def _delimiter(text: str) -> str:
-    """Judged by the last line, which is neither a title nor a header. Commas may be decimal ones."""
+    """The delimiter in the last line, which is neither a title nor a header. Decimal commas do not count."""
     possible = delimited.candidates(text)
     last = text[-(1 << 16) :].strip().rpartition("\n")[2]
     if (
@@ -218,7 +218,10 @@ def _used(body: Array) -> int:
 
 
 def _is_bare(heads: list[str], side: list[str]) -> bool:
-    """A symmetric matrix's first row repeats its first column too, but it starts with a number."""
+    """Whether a matrix has no labels, although its first row repeats its first column.
+
+    A symmetric matrix does that too, but has a number in its corner.
+    """
     return len(heads) > len(side) and _is_figure(heads[0])
 
 

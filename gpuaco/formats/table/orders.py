@@ -73,7 +73,7 @@ def build(book: Book, context: Context) -> Problem:
 
 
 def _place_of(match: re.Match[str], sources: dict[str, tuple[Table, Any]]) -> str:
-    """The row behind a record that the model has found fault with."""
+    """The file's row for a record that an error message names, such as customers[3]."""
     if match[1] not in sources:
         return "the vehicles"
     table, rows = sources[match[1]]
@@ -206,12 +206,12 @@ def _travel(
     )
     if durations is not None and windows.in_minutes:
         typical = np.median(durations[np.isfinite(durations)])
-        doubt = (
+        warning = (
             f", which makes a typical leg {typical / 60:.0f} hours; are they seconds?"
             if typical > 240
             else ""
         )
-        (context.warn if doubt else context.note)(f"Durations were read as minutes{doubt}")
+        (context.warn if warning else context.note)(f"Durations were read as minutes{warning}")
     if durations is None and distances is not None and windows.in_minutes:
         if context.adjustments.get("speed") is None:
             context.warn("with no durations or --speed given, distances were read as km, driven at 40 km/h")

@@ -1,4 +1,4 @@
-"""Where a table's rows are, and which of them are depots."""
+"""The coordinates of a table's rows, and which rows are depots."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _PICKUPS = {"pickup", "collection", "backhaul", "取货"}
 
 
 def axes(table: Table, has_matrix: bool) -> tuple[str, ...]:
-    """("lat", "lon"), ("x", "y"), or nothing. The other columns that tell of place are set aside."""
+    """The coordinate columns: ("lat", "lon"), ("x", "y") or none. Other columns of place are set aside."""
     for source in (GEOGRAPHIC, ("latlon",), ("lonlat",), ("x", "y"), ("xy",)):
         if all(meaning in table for meaning in source):
             table.ignore(*{"lat", "lon", "x", "y", *_AXES}.difference(source))
@@ -98,7 +98,7 @@ def unloaded(table: Table, row: Row) -> bool:
 
 
 def unmarked_depot(table: Table, given: dict[str, float] | None, in_matrix: bool) -> Row | None:
-    """The row that is the depot by custom: number 0, or the first if it alone can be."""
+    """The depot of a table that marks none: the row with id 0, or else the first, if it has no load."""
     first = table.rows[0]
     zero = next((row for row in table.rows if table.text(row, "id") == "0"), None)
     has_loads = any(load in table for load in LOADS)

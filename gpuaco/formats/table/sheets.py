@@ -31,7 +31,7 @@ NEEDS = "a table needs a header with columns such as id, lat, lon (or x, y) and 
 
 
 def from_text(text: str, context: Context) -> Problem | None:
-    """None if the text has no header, and no columns were named."""
+    """The problem in delimited text, or None if the text has no header and the user named no columns."""
     header.check_meanings(context)
     best, top, delimiter = 0, None, ""
     for candidate in delimited.candidates(text):
@@ -39,7 +39,7 @@ def from_text(text: str, context: Context) -> Problem | None:
         with suppress(InputError):
             rows.extend(_first_rows(text, candidate))
         score, found = header.find(rows, "customers", context)
-        # Spaces also cut the headings of other formats into words that may be known.
+        # Splitting at spaces finds known words in almost any header, so it must score twice as well.
         if score > (max(1, 2 * best) if candidate == " " else best):
             best, top, delimiter = score, found, candidate
     if top is None:
@@ -58,7 +58,7 @@ def _first_rows(text: str, delimiter: str) -> Iterator[Row]:
 
 
 def matrices(context: Context) -> dict[str, matrix.Matrix]:
-    """The matrices given as files, which are then no longer waiting in the context."""
+    """Read the matrix files named in the context, and remove them from it so that they are used once."""
     sources = {"distances": context.distances, "durations": context.durations}
     context.distances = context.durations = None
     return {

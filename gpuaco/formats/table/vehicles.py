@@ -96,7 +96,7 @@ class Fleet:
         return shared
 
     def _above(self) -> dict[str, float]:
-        """Lines above the header like "Capacity: 200", or Solomon's NUMBER and CAPACITY over their values."""
+        """Vehicle figures above the header: "Capacity: 200", or Solomon's NUMBER and CAPACITY."""
         stated: dict[str, float] = {}
         labels: list[str] = []
         for row in self.orders.above:
@@ -136,7 +136,10 @@ class Fleet:
         return fields
 
     def _limited_by(self, table: Table) -> str:
-        """The load that a plain capacity is for: the one its unit measures, or the first without its own."""
+        """Which load a column called only "capacity" limits.
+
+        It is the load that the column's unit measures, or else the first with no capacity column of its own.
+        """
         measure = UNITS.get(table.unit("capacity"), ("", 1.0))[0]
         free = [load for load in self.loads if f"{load}_capacity" not in table] or self.loads
         return measure if measure in free else free[0]

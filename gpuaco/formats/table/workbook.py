@@ -52,7 +52,7 @@ def _check_archive(archive: zipfile.ZipFile, packed: int) -> None:
 
 
 def _unpacked(archive: zipfile.ZipFile) -> io.BytesIO:
-    """The same archive, stored flat. Only a sized read stops at the size that a part declares."""
+    """An uncompressed copy of the archive. No part is read beyond the size that it declares."""
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as flat:
         for part in archive.infolist():
@@ -123,7 +123,7 @@ def _mark_uncomputed(grid: dict[int, list[Any]], xml: bytes) -> None:
 
 
 def _fill_merged(grid: dict[int, list[Any]], xml: bytes) -> None:
-    """A cell merged down a column holds for each of its rows."""
+    """Copy the value of a cell that is merged down a column into each of its rows."""
     from openpyxl.utils import column_index_from_string
 
     filled = 0
