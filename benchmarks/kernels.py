@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import gpuaco
-from gpuaco.backends.ants import Ants, Resident
+from gpuaco.backends.ants import Ants, DeviceProblem
 from gpuaco.backends.cuda import CudaDevice
 from gpuaco.backends.cuda_shape import TRAIL_THREADS
 from gpuaco.backends.device import run
@@ -17,7 +17,7 @@ from gpuaco.backends.trails import Trails
 from gpuaco.model.adjust import adjust
 from gpuaco.packed.layout import RELAXED
 from gpuaco.packed.pack import pack
-from gpuaco.search.guides import neighbour_trails
+from gpuaco.search.candidates import candidate_trails
 from tests.emulator import cupy_double, nvidia, tools
 from tests.emulator.program import Activity
 
@@ -97,19 +97,22 @@ def _counts(problem: gpuaco.Problem) -> Iterator[tuple[str, Activity]]:
             return max(taken, key=lambda activity: activity.issued.total())
 
         device, packed = CudaDevice(0), pack(problem)
-        resident = Resident(device, packed)
-        ants, trails = Ants(resident, 1, [0]), neighbour_trails(resident)
-        appeals = np.zeros((packed.customers, packed.customers + 2), np.float32)
-        run(Trails(resident, None, appeals, exponent=1, scan=packed.customers).construct(ants), device)
+        on_device = DeviceProblem(device, packed)
+        ants, trails = Ants(on_device, 1, [0]), candidate_trails(on_device)
+        heuristics = np.zeros((packed.customer_count, packed.customer_count + 2), np.float32)
+        run(
+            Trails(on_device, None, heuristics, exponent=1, scan=packed.customer_count).construct(ants),
+            device,
+        )
         yield "construct, dense trails", take()
         run(trails.construct(ants), device)
         yield "construct, candidate lists", take()
-        run(trails.update(keep=0.7, deposits=[(int(ants.jobs["plan"][0]), 1.0, 0.3)]), device)
+        run(trails.update(keep=0.7, deposits=[(int(ants.orders["plan"][0]), 1.0, 0.3)]), device)
         yield "trails", take()
-        ants.jobs["mode"], ants.jobs["temperature"] = RELAXED, 0.5 * packed.typical_cost
+        ants.state["mode"], ants.state["temperature"] = RELAXED, 0.5 * packed.typical_cost
         for steps in (_WARM_STEPS, _STEPS):
             take()
-            ants.jobs["steps"] = steps
+            ants.orders["steps"] = steps
             device.launch(ants.launch("rebuild"))
         yield "rebuild", take()
 

@@ -5,5 +5,5 @@ set -eu
 prefix=$1 extras=$2
 "${PYTHON:-python3}" -m venv "$prefix"
 "$prefix/bin/pip" install --no-cache-dir ".[$extras]"
-# The image may run on another processor than the one that builds it.
-GPUACO_PORTABLE=1 GPUACO_CACHE="$prefix/cache" "$prefix/bin/python" -P docker/warm.py
+# The image may run on another processor than the one that builds it, and must have the code for any problem.
+GPUACO_PORTABLE=1 GPUACO_BROAD_VARIANTS=1 GPUACO_CACHE="$prefix/cache" "$prefix/bin/python" -P docker/warm.py

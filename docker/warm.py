@@ -1,4 +1,4 @@
-"""Fills the cache of compiled code, by starting each algorithm on each kind of problem."""
+"""Fills the cache of compiled code, by starting each algorithm on each broad variant."""
 
 import contextlib
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The public `Plan`: the model's `Solution`, with methods to load a stored one and to write reports."""
+"""The public `Plan`: the model's `PricedPlan`, with methods to load a stored one and to write reports."""
 
 from __future__ import annotations
 
@@ -9,12 +9,12 @@ from typing import Any
 
 from gpuaco.model.errors import InputError
 from gpuaco.model.evaluate import evaluate
-from gpuaco.model.plan import Run, Solution, Unserved
+from gpuaco.model.plan import PricedPlan, Run, Unserved
 from gpuaco.model.problem import Problem
 
 
 @dataclass(frozen=True)
-class Plan(Solution):
+class Plan(PricedPlan):
     """Routes that break no hard rule, priced in double precision from the problem's own numbers."""
 
     @classmethod

@@ -1,9 +1,7 @@
 // The rebuild kernel: a block of one warp for each job. `room` is its dynamic shared memory, in bytes.
-// variant: -DVARIANT_LIMITS
-// variant: -DVARIANT_SPARSE -DVARIANT_WALK
-#include "rebuild.cuh"
-#include "residence.cuh"
+#include "generated/rebuild.cuh"
+#include "shared_memory.cuh"
 
 extern "C" __global__ void __launch_bounds__(LANES, MOST_WARPS) rebuild_kernel(Ant* ants, int room) {
-    in_residence(ants[blockIdx.x], room, [](const Instance& p, Ant& ant) { rebuild(p, ant); });
+    in_shared_memory(ants[blockIdx.x], room, [](Instance* p, Ant* ant) { rebuild(p, ant); });
 }

@@ -1,6 +1,6 @@
 // The trail kernel: a block of whole warps for each job.
-#include "trails.cuh"
+#include "generated/trails.cuh"
 
-extern "C" __global__ void __launch_bounds__(512, 1) trails_kernel(const Update* updates) {
-    update_trails(updates[blockIdx.x]);
+extern "C" __global__ void __launch_bounds__(512, 1) trails_kernel(Update* updates) {
+    update_trails(&updates[blockIdx.x]);
 }

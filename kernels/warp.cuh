@@ -8,7 +8,7 @@
 constexpr int LANES = 32;
 constexpr unsigned ALL_LANES = 0xffffffffu;
 constexpr int NONE = -1;
-constexpr int LOWEST = -0x7fffffff - 1, HIGHEST = 0x7fffffff;
+constexpr int HIGHEST = 0x7fffffff;
 
 LANE int lane() { return threadIdx.x % LANES; }
 
@@ -60,23 +60,20 @@ WARP int warp_min(int value) {
 #endif
 }
 
-// Each lane gets its own value combined with those of the lanes before it.
-template <class Combine> WARP int running(int value, Combine combine) {
+// Each lane gets its own value added to those of the lanes before it.
+WARP int running_sum(int value) {
     for (int reach = 1; reach < LANES; reach *= 2) {
         const int earlier = __shfl_up_sync(ALL_LANES, value, reach);
-        if (lane() >= reach) value = combine(earlier, value);
+        if (lane() >= reach) value += earlier;
     }
     return value;
 }
 
-// An integer that orders as the key does, with -0 below +0.
-LANE int rank(f32 key) {
-    const int bits = float_bits(key);
+// An integer that orders as the price does. Adding 0 turns -0 into +0, so that equal prices tie.
+LANE int price_rank(f32 price) {
+    const int bits = float_bits(price + f32(0));
     return bits ^ (bits >> 31 & 0x7FFFFFFF);
 }
-
-// Adding 0 turns -0 into +0, so that equal prices tie.
-LANE int price_rank(f32 price) { return rank(price + f32(0)); }
 
 // The first lane with the least price among those that bid, or NONE.
 WARP int cheapest_lane(bool bids, f32 price) {

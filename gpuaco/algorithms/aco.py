@@ -8,7 +8,7 @@ from gpuaco.algorithms.params import Params, bounded
 from gpuaco.algorithms.registry import Algorithm
 from gpuaco.backends.device import Task
 from gpuaco.search.papers.features import refusals
-from gpuaco.search.papers.schedule import iterations
+from gpuaco.search.papers.stopping import iterations
 from gpuaco.search.papers.swarm import Swarm
 from gpuaco.search.state import Search
 
@@ -25,7 +25,7 @@ class AcoParams(Params):
 
 
 def aco(search: Search, params: AcoParams) -> Task[None]:
-    ants = Swarm(search, params.ants, alpha=params.alpha, beta=params.beta, punctual=params.punctual)
+    ants = Swarm(search, params.ants, alpha=params.alpha, beta=params.beta, avoids_waiting=params.punctual)
     yield from ants.reset(params.initial_trail)
     for _ in iterations(search, 60):
         yield from ants.construct()

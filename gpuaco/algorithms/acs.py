@@ -8,7 +8,7 @@ from gpuaco.algorithms.params import Params, bounded
 from gpuaco.algorithms.registry import Algorithm
 from gpuaco.backends.device import Task
 from gpuaco.search.papers.features import refusals
-from gpuaco.search.papers.schedule import iterations
+from gpuaco.search.papers.stopping import iterations
 from gpuaco.search.papers.swarm import Swarm
 from gpuaco.search.state import Search
 
@@ -26,9 +26,9 @@ class AcsParams(Params):
 
 
 def lay_first_trails(ants: Swarm) -> Task[float]:
-    """Returns their level: 1 / (customers * the cost of a nearest-neighbour plan)."""
+    """Lays the first trails and returns their level: 1 / (customers * a nearest-neighbour plan's cost)."""
     nearest = yield from ants.construct(greed=1.0)
-    level = 1 / (ants.search.packed.customers * ants.cost(nearest))
+    level = 1 / (ants.search.packed.customer_count * ants.cost(nearest))
     yield from ants.reset(level)
     return level
 

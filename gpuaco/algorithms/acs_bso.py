@@ -10,10 +10,10 @@ from gpuaco.algorithms.acs import AcsParams, lay_first_trails, update_globally, 
 from gpuaco.algorithms.params import bounded
 from gpuaco.algorithms.registry import Algorithm
 from gpuaco.backends.device import Task
-from gpuaco.search.papers.desk import LIBRARY, Desk
 from gpuaco.search.papers.features import refusals
-from gpuaco.search.papers.schedule import iterations
+from gpuaco.search.papers.stopping import iterations
 from gpuaco.search.papers.swarm import Swarm
+from gpuaco.search.papers.workspace import LIBRARY, Workspace
 from gpuaco.search.state import Search
 
 
@@ -29,7 +29,7 @@ class AcsBsoParams(AcsParams):
 
 def acs_bso(search: Search, params: AcsBsoParams) -> Task[None]:
     ants = Swarm(search, params.ants, alpha=params.alpha, beta=params.beta, scatter=params.random_starts)
-    desk = Desk(search)
+    workspace = Workspace(search)
     first_level = yield from lay_first_trails(ants)
     for _ in iterations(search, 500, params.patience):
         current = None
@@ -37,9 +37,9 @@ def acs_bso(search: Search, params: AcsBsoParams) -> Task[None]:
             search.budget.check()
             leader = yield from ants.construct(params.q0)
             yield from update_locally(ants, params.evaporation, first_level)
-            desk.take((leader if current is None or leader.score < current.score else current).tours)
-            desk.brainstorm(params.rounds, params.p1, params.p2, params.p3)
-            search.offer(current := desk.solution())
+            workspace.take((leader if current is None or leader.score < current.score else current).routes)
+            workspace.brainstorm(params.rounds, params.p1, params.p2, params.p3)
+            search.offer(current := workspace.solution())
         yield from update_globally(ants, params.global_evaporation)
 
 

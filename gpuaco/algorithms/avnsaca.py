@@ -15,11 +15,11 @@ from gpuaco.algorithms.params import bounded
 from gpuaco.algorithms.registry import Algorithm
 from gpuaco.backends.device import Task
 from gpuaco.packed.packed import Solution
-from gpuaco.search.papers.desk import LIBRARY, Desk
 from gpuaco.search.papers.features import refusals
 from gpuaco.search.papers.layout import INSERT_PAIR, SWAP_TWO
-from gpuaco.search.papers.schedule import iterations
+from gpuaco.search.papers.stopping import iterations
 from gpuaco.search.papers.swarm import Swarm
+from gpuaco.search.papers.workspace import LIBRARY, Workspace
 from gpuaco.search.state import Search
 
 _STAGNATION = 0.001
@@ -42,17 +42,17 @@ def deposits(costs: NDArray[np.float64], deposit: float) -> NDArray[np.float64]:
     return deposit * (costs.max() - costs) / costs
 
 
-def descend(desk: Desk, solution: Solution) -> Solution:
-    desk.take(solution.tours)
-    desk.split(desk.giant_tour())
-    desk.reorder(SWAP_TWO)
-    desk.reorder(INSERT_PAIR)
-    return desk.solution()
+def descend(workspace: Workspace, solution: Solution) -> Solution:
+    workspace.take(solution.routes)
+    workspace.split(workspace.giant_tour())
+    workspace.reorder(SWAP_TWO)
+    workspace.reorder(INSERT_PAIR)
+    return workspace.solution()
 
 
 def avnsaca(search: Search, params: AvnsacaParams) -> Task[None]:
-    ants = Swarm(search, params.ants, alpha=params.alpha, beta=params.beta, punctual=params.punctual)
-    desk, evaporation, previous = Desk(search), params.evaporation, math.inf
+    ants = Swarm(search, params.ants, alpha=params.alpha, beta=params.beta, avoids_waiting=params.punctual)
+    workspace, evaporation, previous = Workspace(search), params.evaporation, math.inf
     yield from ants.reset(params.initial_trail)
     for _ in iterations(search, 60):
         leader = yield from ants.construct()
@@ -60,7 +60,7 @@ def avnsaca(search: Search, params: AvnsacaParams) -> Task[None]:
         if previous - ants.cost(record or leader) < _STAGNATION:
             evaporation = decayed(evaporation, params.least_evaporation)
         if params.a <= evaporation <= params.b:
-            search.offer(descend(desk, leader))
+            search.offer(descend(workspace, leader))
         if search.best is record:
             laid = ants.by_every_ant(deposits(ants.costs(), params.deposit))
             yield from ants.update(keep=1 - evaporation, deposits=laid)

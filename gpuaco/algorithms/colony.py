@@ -1,7 +1,11 @@
-"""The default algorithm: ants that rebuild their plans a little at a time, guided by shared trails."""
+"""The default algorithm: ants that ruin and recreate their plans under annealing, guided by shared trails.
+
+docs/algorithms.md explains each step. The settings are all in search/tuning.py.
+"""
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -9,30 +13,17 @@ from gpuaco.algorithms.params import Params, bounded
 from gpuaco.algorithms.registry import Algorithm
 from gpuaco.backends.device import Task
 from gpuaco.model.problem import Problem
-from gpuaco.packed.packed import Packed, Tours
-from gpuaco.search import descent, route_order, stretches
-from gpuaco.search.colony import Colony, Cooling
-from gpuaco.search.fleet import minimise_fleet, serve_everyone
-from gpuaco.search.generations import evolve
-from gpuaco.search.outline import outline
+from gpuaco.packed.packed import Routes, Solution
+from gpuaco.search import descent, route_order, schedule, segments, tuning
+from gpuaco.search.colony import Colony
+from gpuaco.search.fleet import catch_up, give_up_routes, minimise_fleet, serve_everyone
+from gpuaco.search.pool import RoutePool
+from gpuaco.search.population import children, fittest
 from gpuaco.search.regroup import regroup
 from gpuaco.search.rounds import anneal_in_parts
 from gpuaco.search.savings import savings_plan
+from gpuaco.search.schedule import Cooling
 from gpuaco.search.state import Search
-
-HOT, COLD = 2.8, 0.15
-"""Temperatures of a single anneal, in typical legs."""
-
-_STEPS_FOR_FULL_HEAT = 200  # for each customer
-_WARM_HEAT = 0.2
-_MOST_HEAT = 2.3
-_SHORT_ROUTE = 20  # stops
-_LONG_ROUTE = 200  # stops: 3-opt chains get a quarter of the time on such routes, and more on longer ones
-_GENERATION = 2.5  # steps, over the square of the customers, of an anneal that is worth repeating
-_PART = 600  # customers
-_ANTS_WHEN_COUNTING = 4
-_PROBE = 0.004  # share of the time that measures the pace
-_TINY = 10  # customers: such a problem ends early
 
 
 @dataclass(frozen=True)
@@ -44,87 +35,88 @@ class ColonyParams(Params):
     cutting: bool = True
 
 
-def colony(search: Search, params: ColonyParams) -> Task[None]:
+def run(search: Search, params: ColonyParams) -> Task[None]:
     packed, budget = search.packed, search.budget
-    workers = params.ants or (search.device.workers if budget.iterations is None else _ANTS_WHEN_COUNTING)
-    nest = Colony(search, workers, params.trails, params.descent)
-    warm = search.best is not None and len(search.best.tours.stops) > packed.customers / 2
-    if not warm and not (yield from _start(nest)):
-        return
+    workers = params.ants or (
+        search.device.workers if budget.iterations is None else tuning.ANTS_WHEN_COUNTING
+    )
+    colony = Colony(search, workers, params.trails, params.descent)
+
+    # 1. Start from the user's plan, or else from the best of the ants' plans and one by savings.
+    warm = search.best is not None and len(search.best.routes.stops) > packed.customer_count / 2
+    if not warm:
+        if not (yield from colony.construct()):
+            return
+        if budget.remains():
+            colony.offer_repaired(savings_plan(packed, budget.has_time))
     search.report()
-    yield from serve_everyone(search, nest.pace, nest.ants, nest.descent, until=0.5)
+
+    # 2. Serve everyone, and if the objective says so, with the fewest vehicles.
+    yield from serve_everyone(colony, tuning.SERVING_UNTIL)
     if packed.scalars["fewest_vehicles"]:
-        yield from minimise_fleet(search, nest.pace, nest.ants, nest.best, until=0.7)
-    yield from _improve(nest, params, warm)
-    nest.descend(nest.best)
+        yield from minimise_fleet(colony, colony.pace, colony.best, tuning.FEWEST_VEHICLES_UNTIL)
 
-
-def _start(nest: Colony) -> Task[bool]:
-    """The ants' plans, and then one by savings. False if time ran out before there was any."""
-    search, budget = nest.search, nest.search.budget
-    if not (yield from nest.trails.construct(nest.ants, go_on=budget.has_time)):
-        return False
-    search.offer(nest.ants.best())
-    search.report()
-    if budget.remains():
-        routes = savings_plan(search.packed, budget.has_time)
-        if budget.has_time() and (mended := nest.descent.repair(routes, budget.has_time)):
-            search.offer(mended)
-    return True
-
-
-def _improve(nest: Colony, params: ColonyParams, warm: bool) -> Task[None]:
-    """Several short anneals if each can be long enough for the problem's size; otherwise one."""
-    budget, pace, customers = nest.search.budget, nest.pace, nest.search.packed.customers
-    start = nest.best
-    nest.ants.deal([start.tours])
-    if budget.iterations is None:
-        yield from nest.anneal(Cooling(COLD, COLD, 0.0, min(budget.spent() + _PROBE, 1.0)))
-    reordering = _reordering_share(nest.search.packed, start.tours) if params.descent else 0.0
-    until = 0.99 - reordering * (0.99 - min(budget.spent(), 0.99))
-    steps, enough = pace.steps_until(until, len(nest.ants)), 1000 * customers**2
-    if customers <= _TINY and budget.iterations is None and steps > enough:
-        until = budget.spent() + (1 - budget.spent()) * enough / steps
-        steps = enough
-    generations = min(int(steps / (_GENERATION * customers**2 + 1000)), 200)
-    if generations >= 2 and generations * len(nest.ants) >= 4:
-        yield from evolve(nest, generations, until, params.recombination)
+    # 3. Improve: by generations of short anneals if there is time for several, and otherwise by one long one.
+    start = colony.best
+    yield from colony.measure_pace()
+    reordering = schedule.reordering_share(packed, start.routes) if params.descent else 0.0
+    until, generations = schedule.generations(colony.pace, len(colony.ants), reordering)
+    if generations > 1:
+        yield from evolve(colony, generations, until, params.recombination)
     else:
-        start = yield from (regroup if warm else outline)(nest, nest.best, until)
-        yield from _anneal(nest, start.tours, until, _WARM_HEAT if warm else 1.0, params.cutting)
+        start = colony.best if warm else (yield from give_up_routes(colony, colony.best, until))
+        start = yield from regroup(colony, start, until)
+        yield from anneal(colony, start.routes, until, warm, params.cutting)
+
+    # 4. Polish: 3-opt chains on long routes, and a variable neighbourhood descent.
     if reordering:
-        yield from nest.reorder_until(0.99)
+        yield from colony.reorder_until(tuning.IMPROVING_UNTIL)
+    colony.descend(colony.best)
 
 
-def _anneal(nest: Colony, tours: Tours, until: float, heat: float, cutting: bool) -> Task[None]:
-    packed, ants = nest.search.packed, nest.ants
-    heat *= _heat(packed, tours, nest.pace.steps_until(until, len(ants)) * len(ants))
-    cooling = Cooling(max(HOT * heat, COLD), COLD, nest.search.budget.spent(), until)
-    parts = min(_parts(packed.customers, nest.workers), len(tours) // 4) if cutting else 1
+def anneal(colony: Colony, routes: Routes, until: float, warm: bool, cutting: bool) -> Task[None]:
+    """A large plan is cut into parts, which are annealed side by side."""
+    packed, ants = colony.search.packed, len(colony.ants)
+    hot = schedule.first_temperature(packed, routes, colony.pace.steps_until(until, ants) * ants, warm)
+    cooling = Cooling(hot, tuning.COLD, colony.search.budget.spent(), until)
+    parts = schedule.part_count(packed, routes, colony.workers) if cutting else 1
     if parts > 1:
-        yield from anneal_in_parts(nest, tours, cooling, parts)
+        yield from anneal_in_parts(colony, routes, cooling, parts)
     else:
-        ants.deal([tours])
-        yield from nest.anneal(cooling)
+        colony.ants.give_all([routes])
+        yield from colony.anneal(cooling)
 
 
-def _reordering_share(packed: Packed, tours: Tours) -> float:
-    """Of the budget. The longer a route whose order is free, the more 3-opt chains do for it than ants."""
-    sizes = tours.sizes[route_order.free_routes(packed, tours)]
-    return float((sizes * (sizes / (sizes + _LONG_ROUTE)) ** 2).sum()) / packed.customers
+def evolve(colony: Colony, generations: int, until: float, recombines: bool) -> Task[None]:
+    """The first generations explore from a hot start. Later ones start warm, from the elite's children."""
+    budget, packed = colony.search.budget, colony.search.packed
+    pooled = recombines and packed.customer_count <= tuning.LONGEST_POOLED * len(colony.best.routes)
+    pool = RoutePool(packed) if pooled else None
+    elite: list[Solution] = []
+    for generation in range(generations):
+        exploring = generation < tuning.EXPLORING * generations
+        end = budget.spent() + (until - budget.spent()) / (generations - generation)
 
+        if exploring and generation and colony.trail_use == "restart":
+            yield from colony.trails.construct(colony.ants, closes_early=True)
+        elif exploring and generation % 2 == 0:
+            start = yield from give_up_routes(colony, colony.best, end)
+            start = yield from regroup(colony, start, end)
+            colony.ants.give_all([start.routes])
+        else:
+            colony.ants.give_all(children(colony, elite, generation, recombines and not exploring))
 
-def _heat(packed: Packed, tours: Tours, steps: float) -> float:
-    """A short anneal starts cooler. Windows fix the shape of a long route early, so it starts hotter."""
-    heat = min(max(steps / (_STEPS_FOR_FULL_HEAT * packed.customers), 0.05), 1.0)
-    length = len(tours.stops) / max(len(tours), 1) if packed.scalars["timed"] else 0.0
-    return heat * min(max(length / _SHORT_ROUTE, 1.0), _MOST_HEAT)
+        hot = tuning.GENERATION_HOT if exploring else tuning.GENERATION_WARM
+        cooling = Cooling(hot, tuning.GENERATION_COLD, budget.spent(), end)
+        yield from catch_up(colony)
+        found = yield from colony.anneal(cooling, pool)
+        elite = fittest([*elite, *map(colony.descend, found[:1]), *found[1:]])
 
-
-def _parts(customers: int, workers: int) -> int:
-    """If there are more parts than workers, each worker gets as many."""
-    parts = max(customers // _PART, min(workers, customers // 100))
-    return workers * round(parts / workers) if parts > workers else parts
+        due = generation + 1 in (math.ceil(tuning.FIRST_RECOMBINATION * generations), generations)
+        if due and pool is not None and (better := pool.recombine(colony.best, colony.descent, budget)):
+            elite = fittest([*elite, colony.descend(better)])
+        if not budget.remains():
+            return
 
 
 def default_seconds(problem: Problem) -> float:
@@ -133,9 +125,9 @@ def default_seconds(problem: Problem) -> float:
 
 
 ALGORITHM = Algorithm(
-    colony,
+    run,
     ColonyParams,
     (descent.LIBRARY,),
     default_seconds,
-    common_libraries=(stretches.LIBRARY, route_order.LIBRARY),
+    common_libraries=(segments.LIBRARY, route_order.LIBRARY),
 )

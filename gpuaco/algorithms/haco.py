@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from gpuaco.algorithms.params import Params, bounded
 from gpuaco.algorithms.registry import Algorithm
 from gpuaco.backends.device import Task
-from gpuaco.search.papers.desk import LIBRARY, Desk
 from gpuaco.search.papers.features import refusals
-from gpuaco.search.papers.schedule import iterations
+from gpuaco.search.papers.stopping import iterations
 from gpuaco.search.papers.swarm import Swarm
+from gpuaco.search.papers.workspace import LIBRARY, Workspace
 from gpuaco.search.state import Search
 
 
@@ -36,12 +36,12 @@ def decayed(evaporation: float, least: float) -> float:
     return max(0.9 * evaporation, least)
 
 
-def mutate(ants: Swarm, desk: Desk) -> None:
+def mutate(ants: Swarm, workspace: Workspace) -> None:
     """Step 7. An ant keeps its mutant if that is better."""
     for ant, (plan, value) in enumerate(zip(ants.plans(), ants.values().tolist(), strict=True)):
         ants.search.budget.check()
-        if desk.mutate(plan, value):
-            mutant = desk.solution()
+        if workspace.mutate(plan, value):
+            mutant = workspace.solution()
             ants.replace(ant, mutant)
             ants.search.offer(mutant)
 
@@ -53,14 +53,14 @@ def haco(search: Search, params: HacoParams) -> Task[None]:
         alpha=params.alpha,
         beta=params.beta,
         gamma=params.gamma,
-        punctual=params.punctual,
+        avoids_waiting=params.punctual,
     )
-    desk, evaporation, idle = Desk(search), params.evaporation, 0
+    workspace, evaporation, idle = Workspace(search), params.evaporation, 0
     yield from ants.reset(params.initial_trail)
     for _ in iterations(search, 200):
         record = search.best
         yield from ants.construct(params.q0)  # equation 11
-        mutate(ants, desk)
+        mutate(ants, workspace)
         deposits = ants.by_every_ant(evaporation * params.deposit / ants.costs())
         yield from ants.update(keep=1 - evaporation, deposits=deposits)  # equations 12 to 14
         idle = idle + 1 if search.best is record else 0

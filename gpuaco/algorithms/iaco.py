@@ -11,11 +11,11 @@ import numpy as np
 from gpuaco.algorithms.params import Params, bounded
 from gpuaco.algorithms.registry import Algorithm
 from gpuaco.backends.device import Task
-from gpuaco.search.papers.desk import LIBRARY, Desk
 from gpuaco.search.papers.features import refusals
 from gpuaco.search.papers.genetic import Rates, adapted, assess, next_generation, sweeps
-from gpuaco.search.papers.schedule import iterations
+from gpuaco.search.papers.stopping import iterations
 from gpuaco.search.papers.swarm import Swarm
+from gpuaco.search.papers.workspace import LIBRARY, Workspace
 from gpuaco.search.state import Search
 
 _GENETIC_SHARE = 0.5  # of a time limit, at most
@@ -40,14 +40,16 @@ class IacoParams(Params):
     patience: int = bounded(100, least=1)
 
 
-def evolve(desk: Desk, params: IacoParams) -> None:
+def evolve(workspace: Workspace, params: IacoParams) -> None:
     """Steps 1 to 3."""
-    search, budget = desk.search, desk.search.budget
+    search, budget = workspace.search, workspace.search.budget
     population = []
     if search.best is not None:
-        desk.take(search.best.tours)
-        population.append(assess(desk, desk.giant_tour()))
-    population += [assess(desk, genes) for genes in sweeps(desk, params.population - len(population))]
+        workspace.take(search.best.routes)
+        population.append(assess(workspace, workspace.giant_tour()))
+    population += [
+        assess(workspace, genes) for genes in sweeps(workspace, params.population - len(population))
+    ]
     for _ in range(params.generations):
         search.report()
         if budget.seconds is not None and budget.elapsed() > _GENETIC_SHARE * budget.seconds:
@@ -56,7 +58,7 @@ def evolve(desk: Desk, params: IacoParams) -> None:
         crossover, mutation = (
             adapted(r, fitness, params.a, params.b) for r in (params.crossover, params.mutation)
         )
-        population = next_generation(desk, population, Rates(crossover, mutation, params.inversion))
+        population = next_generation(workspace, population, Rates(crossover, mutation, params.inversion))
 
 
 def decayed(persistence: float, least: float) -> float:
@@ -70,8 +72,8 @@ def smooth(ants: Swarm, smoothing: float, ceiling: float) -> Task[None]:
 
 
 def iaco(search: Search, params: IacoParams) -> Task[None]:
-    desk = Desk(search)
-    evolve(desk, params)
+    workspace = Workspace(search)
+    evolve(workspace, params)
     assert search.best is not None
     ants = Swarm(search, params.ants, alpha=params.alpha, beta=params.beta, scatter=1.0)
     share, persistence = params.deposit / ants.cost(search.best), 1.0
@@ -86,9 +88,9 @@ def iaco(search: Search, params: IacoParams) -> Task[None]:
         yield from ants.update(keep=persistence, deposits=deposits)  # equations 13 to 15, and step 6
         ceiling = persistence * ceiling + amounts.sum() + bonus
         yield from smooth(ants, params.smoothing, ceiling)
-        desk.take(leader.tours, spare_vehicles=True)
-        desk.three_opt()
-        search.offer(desk.solution())
+        workspace.take(leader.routes, spare_vehicles=True)
+        workspace.three_opt()
+        search.offer(workspace.solution())
 
 
 ALGORITHM = Algorithm(iaco, IacoParams, (LIBRARY,), check=refusals("iaco", needs_coordinates=True))

@@ -10,10 +10,10 @@ from gpuaco.algorithms.params import Params, bounded
 from gpuaco.algorithms.registry import Algorithm
 from gpuaco.backends.device import Task
 from gpuaco.model.errors import InputError
-from gpuaco.search.papers.desk import LIBRARY, Desk
 from gpuaco.search.papers.features import refusals, window_widths
 from gpuaco.search.papers.layout import ON_TIME, REALLOCATION, REVERSAL, SWAP
-from gpuaco.search.papers.schedule import iterations
+from gpuaco.search.papers.stopping import iterations
+from gpuaco.search.papers.workspace import LIBRARY, Workspace
 from gpuaco.search.state import Search
 
 _NEIGHBOURHOODS = (ON_TIME, REVERSAL, SWAP, REALLOCATION)
@@ -35,30 +35,30 @@ class ItsParams(Params):
 
 def its(search: Search, params: ItsParams) -> Task[None]:
     yield from ()  # no kernel takes part
-    desk, budget = Desk(search), search.budget
-    samples = [1 + int(params.sampling * share * search.packed.customers) for share in _SAMPLES]
+    workspace, budget = Workspace(search), search.budget
+    samples = [1 + int(params.sampling * share * search.packed.customer_count) for share in _SAMPLES]
     if search.best is None:
-        desk.fill_routes(1 + window_widths(search))
+        workspace.fill_routes(1 + window_widths(search))
     else:
-        desk.take(search.best.tours, spare_vehicles=True)
-    search.offer(desk.solution())
+        workspace.take(search.best.routes, spare_vehicles=True)
+    search.offer(workspace.solution())
     search.report()
-    record = desk.value
+    record = workspace.value
     for iteration in iterations(search, 2000):
-        tenure = int(desk.random.integers(params.least_tenure, params.most_tenure + 1))
-        first, before = int(desk.random.integers(4)), record
+        tenure = int(workspace.random.integers(params.least_tenure, params.most_tenure + 1))
+        first, before = int(workspace.random.integers(4)), record
         for neighbourhood in _NEIGHBOURHOODS[first:] + _NEIGHBOURHOODS[:first]:
             while (
                 budget.has_time()
-                and desk.explore(neighbourhood, samples[neighbourhood], iteration, record) < record
+                and workspace.explore(neighbourhood, samples[neighbourhood], iteration, record) < record
             ):
                 tenure = min(tenure + 1, params.most_tenure)
-                desk.take_move(tenure)
-                search.offer(desk.solution())
-                record = desk.value
+                workspace.take_move(tenure)
+                search.offer(workspace.solution())
+                record = workspace.value
             tenure = max(tenure - 1, params.least_tenure)
         if record == before:
-            desk.take_move(tenure)  # the best move that is not tabu, even if it is uphill
+            workspace.take_move(tenure)  # the best move that is not tabu, even if it is uphill
 
 
 ALGORITHM = Algorithm(its, ItsParams, (LIBRARY,), check=refusals("its"))

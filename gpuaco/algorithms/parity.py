@@ -5,30 +5,31 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator
 from contextlib import closing
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
-from gpuaco.backends.ants import Ants, Resident
+from gpuaco.backends.ants import Ants, DeviceProblem
+from gpuaco.backends.cpu import CpuDevice
 from gpuaco.backends.device import Device, run
-from gpuaco.backends.host import CpuDevice
 from gpuaco.backends.trails import Trails
 from gpuaco.model.adjust import adjust
 from gpuaco.model.errors import BackendError
 from gpuaco.model.generate import generate
-from gpuaco.native.structs import fields, scalar_code
-from gpuaco.packed.layout import RELAXED, SQUEEZE, STRICT, Ant
+from gpuaco.native.structs import leaves, scalar_code
+from gpuaco.packed.layout import RELAXED, SERVE_ALL, STRICT, Ant
 from gpuaco.packed.pack import pack
 from gpuaco.packed.packed import Packed
-from gpuaco.search.guides import neighbour_trails
+from gpuaco.search.candidates import candidate_trails
 
 State = dict[str, Any]
 _MOST_LAUNCHES = 100  # a faulty kernel may never finish a plan
-_SCALARS = [name for name, hint in fields(Ant).items() if scalar_code(hint)]
+_SCALARS = [path for path, (_, hint) in leaves(Ant).items() if scalar_code(hint)]
 
 
 def check(device: Device) -> None:
-    """On 40 customers, with hard windows and with soft ones. Raises BackendError at the first difference."""
+    """Compares on 40 customers, with hard and with soft windows. Raises BackendError at a difference."""
     problem = generate(40)
     for variant in (problem, adjust(problem, soft_windows=True)):
         compare(device, pack(variant))
@@ -48,57 +49,59 @@ def compare(device: Device, packed: Packed, steps: int = 40, seed: int = 0) -> N
 
 def _trial(device: Device, packed: Packed, steps: int, seed: int) -> Iterator[tuple[str, State]]:
     device.prepare(packed.flags)
-    resident = Resident(device, packed)
-    ants, trails = Ants(resident, 3, [seed]), neighbour_trails(resident)
-    yield from _constructions(ants, _dense_trails(resident, seed), "dense", closes_early=False)
+    on_device = DeviceProblem(device, packed)
+    ants, trails = Ants(on_device, 3, [seed]), candidate_trails(on_device)
+    yield from _constructions(ants, _dense_trails(on_device, seed), "dense", closes_early=False)
     yield from _constructions(ants, trails, "sparse", closes_early=True)
-    jobs = ants.jobs
-    jobs["mode"], jobs["focused"] = (RELAXED, STRICT, SQUEEZE), (1, 0, 0)
-    jobs["temperature"], jobs["cooling"] = 2 * packed.typical_cost, 0.98
-    jobs["toll"][1] = 0.1 * packed.typical_cost
-    # The third ant has a vehicle too few, and goes on squeezing even if it serves everyone.
-    tours = ants.tours(2)
-    ants.give(2, tours.select(np.arange(len(tours)) > 0))
-    jobs["fleet"][2], jobs["goal"] = max(len(tours) - 1, 1), -1
+    orders, state = ants.orders, ants.state
+    state["mode"], orders["focused"] = (RELAXED, STRICT, SERVE_ALL), (1, 0, 0)
+    state["temperature"], orders["cooling"] = 2 * packed.typical_cost, 0.98
+    orders["trail_penalty"][1] = 0.1 * packed.typical_cost
+    # The third ant has a vehicle too few, and never reaches its goal.
+    routes = ants.routes(2)
+    ants.give(2, routes.select(np.arange(len(routes)) > 0))
+    orders["fleet"][2], orders["goal"] = max(len(routes) - 1, 1), -1
     for count in (steps // 2, steps - steps // 2):
-        jobs["steps"] = count
+        orders["steps"] = count
         device.launch(ants.launch("rebuild"))
         yield "rebuilding", _state(ants)
 
 
-def _dense_trails(resident: Resident, seed: int) -> Trails:
-    customers = resident.packed.customers
-    appeals = np.random.default_rng(seed).normal(size=(customers, customers + 2)).astype(np.float32)
+def _dense_trails(on_device: DeviceProblem, seed: int) -> Trails:
+    customers = on_device.packed.customer_count
+    heuristics = np.random.default_rng(seed).normal(size=(customers, customers + 2)).astype(np.float32)
     return Trails(
-        resident, None, appeals, exponent=1.5, scan=customers, scatter=seed % 2 / 2, draws_kind=True
+        on_device, None, heuristics, exponent=1.5, scan=customers, scatter=seed % 2 / 2, draws_type=True
     )
 
 
 def _constructions(ants: Ants, trails: Trails, name: str, closes_early: bool) -> Iterator[tuple[str, State]]:
-    """In one launch, and then on the trails that those plans lay, in several."""
-    device, patience = ants.resident.device, itertools.count(-_MOST_LAUNCHES)
+    """Constructs plans in one launch, lays their trails, and constructs again in several launches."""
+    device, patience = ants.on_device.device, itertools.count(-_MOST_LAUNCHES)
 
     def go_on() -> bool:
         return next(patience) < 0
 
     run(trails.construct(ants, greed=0.3, go_on=go_on), device)
     yield f"constructing on {name} trails", _state(ants)
-    deposits = [(plan, 0.9, 0.4) for plan in ants.jobs["plan"].tolist()]
+    deposits = [(plan, 0.9, 0.4) for plan in ants.orders["plan"].tolist()]
     run(trails.update(keep=0.1, add=0.01, deposits=deposits, least=0.05, most=1.0), device)
     yield f"laying {name} trails", {"levels": trails.levels().tobytes()}
-    choices = ants.resident.packed.customers // 2 + 1
+    choices = ants.packed.customer_count // 2 + 1
     run(trails.construct(ants, closes_early=closes_early, go_on=go_on, choices=choices), device)
     yield f"constructing on {name} trails in several launches", _state(ants)
 
 
 def _state(ants: Ants) -> State:
     plans = [_plan(ants, ant) for ant in range(len(ants))]
-    return {"plans": plans} | {name: ants.jobs[name].tolist() for name in _SCALARS}
+    return {"plans": plans} | {
+        path: reduce(lambda part, name: part[name], path.split("."), ants.jobs).tolist() for path in _SCALARS
+    }
 
 
 def _plan(ants: Ants, ant: int) -> list[tuple[int, list[int]]] | None:
-    """None if a faulty kernel has left something that is no plan."""
+    """An ant's routes as lists; None if a faulty kernel has left something that is no plan."""
     try:
-        return [(kind, stops.tolist()) for kind, stops in ants.tours(ant)]
+        return [(vehicle_type, stops.tolist()) for vehicle_type, stops in ants.routes(ant)]
     except IndexError:
         return None

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from gpuaco.algorithms.params import Params
     from gpuaco.backends.device import Task
     from gpuaco.model.problem import Problem
+    from gpuaco.native.library import Key
     from gpuaco.search.state import Search
 
 NAMES = ("colony", "aco", "acs", "avnsaca", "haco", "acs-bso", "iaco", "its")
@@ -28,7 +29,7 @@ class Algorithm(NamedTuple):
     """The time limit when none is given, and no iterations. None leaves it to the algorithm's own rule."""
     check: Callable[[Problem], None] = lambda problem: None
     """Raises InputError for a problem with a feature that it cannot handle."""
-    common_libraries: tuple[str, ...] = ()
+    common_libraries: tuple[Key, ...] = ()
     """Like `libraries`, but the same in every variant."""
 
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import logging
 
+from gpuaco.backends.cpu import CpuDevice
 from gpuaco.backends.cuda import CudaDevice, GpuError, GpuMemoryError
 from gpuaco.backends.device import Device
-from gpuaco.backends.host import CpuDevice
 from gpuaco.backends.probe import probe
 from gpuaco.model.errors import BackendError
 

@@ -26,11 +26,11 @@ from gpuaco.native.library import Key
 KERNELS = ("construct", "rebuild", "trails")
 _STICKY = frozenset((214, 700, 702, 710, 714, 715, 716, 717, 718, 719))
 _SLOWER_THAN_THE_CACHE = 0.5
-"""Seconds. CuPy does not say whether it has a kernel in its cache."""
+"""A load that takes more seconds than this is compiling. CuPy does not say what its cache holds."""
 
 
 class GpuError(BackendError):
-    """After a `sticky` one, this process can no longer use the GPU."""
+    """A CUDA error. After a `sticky` one, this process can no longer use the GPU."""
 
     def __init__(self, message: str, sticky: bool = False) -> None:
         super().__init__(message)
@@ -58,7 +58,7 @@ class CudaBuffer:
 
 
 class CudaDevice:
-    """Any thread may call it. Launches take turns."""
+    """One GPU. Any thread may call it, and launches take turns."""
 
     name = "cuda"
 
@@ -162,7 +162,7 @@ def _bytes(values: NDArray[Any]) -> NDArray[np.uint8]:
 
 
 def _hand_back(records: Jobs, groups: list[Jobs]) -> None:
-    """As whole records, which is many times quicker than NumPy's copy field by field."""
+    """Copies the results back as whole records, many times quicker than NumPy's copy field by field."""
     start, whole = 0, np.dtype((np.void, records.itemsize))
     for jobs in groups:
         jobs.view(whole)[:] = records[start : start + len(jobs)].view(whole)

@@ -11,7 +11,7 @@ TRAIL_THREADS = 512
 STATIC_SHARED = 1664
 """No ant's kernel declares more bytes than this."""
 
-_DRIVERS_SHARED = 1024  # bytes of each block's
+_DRIVERS_SHARED = 1024  # bytes of each block's shared memory that the driver takes
 _USUAL_SHARED = 12 << 10  # about what an ant on 100 customers takes in all
 MOST_WARPS = 12  # on a multiprocessor: 168 registers a thread, which no variant spills from
 _UNIT = 256
@@ -32,7 +32,7 @@ class Card:
 
     @property
     def ants(self) -> int:
-        """As many as run side by side with a small problem's routes in shared memory."""
+        """How many ants run side by side, with a small problem's routes in shared memory."""
         return self.multiprocessors * min(self.shared // _USUAL_SHARED, MOST_WARPS)
 
     def room(self, ants: Jobs) -> int:
@@ -46,5 +46,5 @@ class Card:
 
 
 def _wanted(ants: Jobs) -> int:
-    """The size of the arrays that kernels/residence.cuh moves, from where `workspace` has put them."""
-    return int((ants["kept_arcs"] - ants["arcs"] + ants["best_next"] - ants["used"]).max())
+    """The size of the arrays that kernels/shared_memory.cuh moves, which `array_lengths` puts first."""
+    return int((ants["state"]["accepted"]["arcs"] - ants["state"]["arcs"]).max())

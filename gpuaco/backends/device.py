@@ -53,7 +53,7 @@ class Device(Protocol):
         """Does any other one-time work for this variant."""
 
     def allocate(self, size: int) -> Buffer:
-        """Memory with any content."""
+        """Uninitialised memory."""
 
     def upload(self, values: NDArray[Any]) -> Buffer:
         """Memory that holds these values. The caller leaves the array alone from then on."""

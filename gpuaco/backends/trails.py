@@ -1,4 +1,4 @@
-"""Trails resident on a device, and the ants that build plans from them."""
+"""Trails in a device's memory, and the ants that build plans from them."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuaco.backends.ants import Ants, Resident
+from gpuaco.backends.ants import Ants, DeviceProblem
 from gpuaco.backends.device import Launch, Task
 from gpuaco.native.structs import VECTOR, dtype
 from gpuaco.packed import layout
@@ -21,34 +21,34 @@ FAINTEST = 1e-30
 class Trails:
     """Row c holds the arcs to c's `successors`, then the one from a depot to c, then the one back.
 
-    `appeals` is the logarithm of each arc's weight apart from its trail. A row of successors is
+    `heuristics` is the logarithm of each arc's weight apart from its trail. A row of successors is
     padded with its own customer; with None, column k of every row is customer k. Levels start at 1,
     and take effect after the first `update`. With `scatter`, a plan starts at any customer alike with
-    that chance, and otherwise at the most appealing. `draws_kind` is as in `layout.Trails`.
+    that chance, and otherwise at the one of best heuristic. `draws_type` is as in `layout.Trails`.
     """
 
     def __init__(
         self,
-        resident: Resident,
+        on_device: DeviceProblem,
         successors: NDArray[np.int32] | None,
-        appeals: NDArray[np.float32],
+        heuristics: NDArray[np.float32],
         *,
         exponent: float,
         scan: int,
         scatter: float = 0.0,
-        draws_kind: bool = False,
+        draws_type: bool = False,
         seed: int = 0,
     ) -> None:
-        self.resident, device, packed = resident, resident.device, resident.packed
-        self._shape = appeals.shape
-        customers, dense = packed.customers, successors is None
+        self.on_device, device, packed = on_device, on_device.device, on_device.packed
+        self._shape = heuristics.shape
+        customers, dense = packed.customer_count, successors is None
         if successors is None:
             successors, scan = np.tile(np.arange(customers, dtype=np.int32), (customers, 1)), customers
         self._buffers = {
             "successors": device.upload(successors.astype(np.int32, copy=False)),
-            "appeals": device.upload(appeals.astype(np.float32, copy=False)),
-            "weights": device.upload(_padded(appeals.ravel(), appeals[:, -2])),
-            "levels": device.upload(np.ones(appeals.shape, np.float32)),
+            "heuristics": device.upload(heuristics.astype(np.float32, copy=False)),
+            "weights": device.upload(_padded(heuristics.ravel(), heuristics[:, -2])),
+            "levels": device.upload(np.ones(heuristics.shape, np.float32)),
         }
         if dense:
             self._buffers["deadlines"] = device.upload(_padded(_deadlines(packed).ravel()))
@@ -56,9 +56,13 @@ class Trails:
         header = np.zeros(1, dtype(layout.Trails))
         for name, buffer in self._buffers.items():
             header[name] = buffer.address
-        header["exponent"], header["customers"], header["slots"] = exponent, packed.customers, packed.slots
+        header["exponent"], header["customer_count"], header["max_routes"] = (
+            exponent,
+            packed.customer_count,
+            packed.max_routes,
+        )
         header["width"], header["scan"], header["dense"] = successors.shape[1], scan, dense
-        header["scatter"], header["draws_kind"] = round(scatter * 2**layout.TABLE_BITS), draws_kind
+        header["scatter"], header["draws_type"] = round(scatter * 2**layout.TABLE_BITS), draws_type
         self._header = device.upload(header)
         self.address = self._header.address
 
@@ -74,11 +78,11 @@ class Trails:
         """As `layout.Update` describes. A deposit is (address of an ant's plan, keep, add)."""
         job = np.zeros(1, dtype(layout.Update))
         if deposits:
-            on_device = self.resident.device.upload(np.array(list(deposits), dtype(layout.Deposit)))
+            on_device = self.on_device.device.upload(np.array(list(deposits), dtype(layout.Deposit)))
             job["deposits"], job["deposit_count"] = on_device.address, len(deposits)
         job["trails"], job["keep"], job["add"] = self.address, keep, add
         job["least"], job["most"] = max(least, FAINTEST), most
-        yield Launch("trails", self.resident.packed.flags, [job])
+        yield Launch("trails", self.on_device.packed.flags, [job])
 
     def construct(
         self,
@@ -93,17 +97,16 @@ class Trails:
 
         An ant makes no more than `choices` in one launch.
         """
-        jobs = ants.jobs
-        jobs["closes_early"] = closes_early
-        jobs["trails"], jobs["greed"], jobs["fresh"] = self.address, greed, 1
-        jobs["steps"] = min(choices, _CHOICES_PER_LAUNCH)
+        orders, finished = ants.orders, ants.state["restart"]
+        orders["trails"], orders["greed"], orders["closes_early"] = self.address, greed, closes_early
+        orders["steps"], finished[:] = min(choices, _CHOICES_PER_LAUNCH), True
         while True:
             yield ants.launch("construct")
-            if jobs["fresh"].all():
+            if finished.all():
                 return True
             if not go_on():
                 return False
-            jobs["steps"][jobs["fresh"] == 1] = 0
+            orders["steps"][finished == 1] = 0
 
     def levels(self) -> NDArray[np.float32]:
         size = 4 * self._shape[0] * self._shape[1]
@@ -115,17 +118,17 @@ def _padded(*pieces: NDArray[np.float32]) -> NDArray[np.float32]:
 
 
 def _deadlines(packed: Packed) -> NDArray[np.float32]:
-    """They rule out only what pricing would, and spare it most of the candidates."""
-    sites, kinds = packed.arrays["sites"], packed.arrays["kinds"]
-    deadlines = np.full((len(sites) + 1, len(sites) + 2), np.inf, np.float32)
-    if packed.scalars["timed"]:
-        places, latest = sites["place"], sites["close"]
+    """`Trails.deadlines`. They rule out only arcs that pricing would, and spare it most candidates."""
+    customers, vehicle_types = packed.arrays["customers"], packed.arrays["vehicle_types"]
+    deadlines = np.full((len(customers) + 1, len(customers) + 2), np.inf, np.float32)
+    if packed.scalars["has_windows"]:
+        places, latest = customers["place"], customers["close"]
         if not packed.scalars["period_count"]:
-            depots = np.unique(kinds["end"])
+            depots = np.unique(vehicle_types["end"])
             home = (
                 packed.roads.legs(places[:, None], depots)[1].min(axis=1) if depots[-1] < places.min() else 0
             )
-            latest = np.minimum(latest, kinds["due"].max() - home - sites["service"])
+            latest = np.minimum(latest, vehicle_types["due"].max() - home - customers["service"])
             # A kernel that computes legs from coordinates may make each a unit shorter.
             latest = latest + 2 - packed.roads.legs(places[:, None], places)[1]
         deadlines[:-1, :-2] = latest
@@ -133,7 +136,7 @@ def _deadlines(packed: Packed) -> NDArray[np.float32]:
 
 
 def _variates(customers: int, seed: int) -> NDArray[np.float32]:
-    """The first ones come again at the end, so that every column meets every quantile equally often."""
+    """`Trails.variates`. The first repeat at the end, so each column meets each quantile equally often."""
     size = 1 << layout.VARIATE_BITS
     shares = (np.random.default_rng(seed).permutation(size) + 0.5) / size
     return np.resize(-np.log(-np.log(shares)), size + customers + VECTOR).astype(np.float32)

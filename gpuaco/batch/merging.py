@@ -46,7 +46,9 @@ class Request:
         self.group = launch.kernel, launch.flags, sum(customers > size for size in _SIZE_CLASSES)
         self.ants = sum(map(len, launch.jobs))
         self.steps_done = 0
-        self._steps = [ants["steps"].copy() for ants in launch.jobs] if launch.kernel == "rebuild" else []
+        self._steps = (
+            [ants["orders"]["steps"].copy() for ants in launch.jobs] if launch.kernel == "rebuild" else []
+        )
         self._most_steps = max((int(steps.max(initial=0)) for steps in self._steps), default=0)
 
     @property
@@ -57,10 +59,12 @@ class Request:
         """Set the ants to take up to `size` of their remaining steps. Returns the most that any will take."""
         if round_up and not self.steps_done and 0 < self._most_steps < size:
             for ants in self.launch.jobs:
-                ants["cooling"] **= self._most_steps / size  # so the final temperature stays the same
+                ants["orders"]["cooling"] **= (
+                    self._most_steps / size
+                )  # so the final temperature stays the same
             self._steps, self._most_steps = [(steps > 0) * size for steps in self._steps], size
         for ants, steps in zip(self.launch.jobs, self._steps, strict=False):
-            ants["steps"] = np.clip(steps - self.steps_done, 0, size)
+            ants["orders"]["steps"] = np.clip(steps - self.steps_done, 0, size)
         return min(self._most_steps - self.steps_done, size)
 
 

@@ -25,8 +25,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
 from gpuaco.algorithms.solving import solving
+from gpuaco.backends.cpu import CpuDevice
 from gpuaco.backends.device import Device, Task, run
-from gpuaco.backends.host import CpuDevice
 from gpuaco.batch.jobs import BatchOptions, Job, PlanFile, Result, Totals
 from gpuaco.batch.merging import OUT_OF_MEMORY, Merger
 from gpuaco.formats import WARNING, load

@@ -19,7 +19,7 @@ from gpuaco.native import library
 from gpuaco.packed.layout import RELAXED
 from gpuaco.packed.pack import pack
 from gpuaco.search.budget import Budget
-from gpuaco.search.guides import neighbour_trails
+from gpuaco.search.candidates import candidate_trails
 from gpuaco.search.pace import Pace
 from gpuaco.search.state import Search
 
@@ -37,7 +37,7 @@ def tours(problem: Problem, device: Device, count: int, seconds: float) -> Row:
 
     def set_up(search: Search, ants: Ants) -> Task[Callable[[], Task[int]]]:
         trails = _ant_system_trails(search) if len(problem.customers) <= MOST_FOR_ANT_SYSTEM else None
-        trails = trails or neighbour_trails(search.resident)
+        trails = trails or candidate_trails(search.on_device)
         yield from trails.update()
 
         def one_round() -> Task[int]:
@@ -53,9 +53,9 @@ def steps(problem: Problem, device: Device, count: int, seconds: float) -> Row:
     """Rebuild steps a second, in launches sized as in a solve, fetching the best plan after each round."""
 
     def set_up(search: Search, ants: Ants) -> Task[Callable[[], Task[int]]]:
-        yield from neighbour_trails(search.resident).construct(ants)
-        ants.jobs["fresh"], ants.jobs["mode"] = 1, RELAXED
-        ants.jobs["temperature"] = _TEMPERATURE * search.packed.typical_cost
+        yield from candidate_trails(search.on_device).construct(ants)
+        ants.state["restart"], ants.state["mode"] = True, RELAXED
+        ants.state["temperature"] = _TEMPERATURE * search.packed.typical_cost
         pace = Pace(search)
 
         def one_round() -> Task[int]:
@@ -91,9 +91,9 @@ def _measure(
     library.prepare(device.libraries(packed.flags))
     device.prepare(packed.flags)
     search = Search(problem, packed, meter, 0, Budget(None, None, started), None)
-    resident = meter.bytes
-    ants = Ants(search.resident, count, [0])
-    per_ant = (meter.bytes - resident + ants.jobs.nbytes) // count
+    uploaded = meter.bytes
+    ants = Ants(search.on_device, count, [0])
+    per_ant = (meter.bytes - uploaded + ants.jobs.nbytes) // count
     one_round = run(set_up(search, ants), meter)
     shared = meter.bytes + ants.jobs.nbytes - count * per_ant
     run(one_round(), meter)
@@ -118,7 +118,9 @@ def _measure(
 
 def _ant_system_trails(search: Search) -> Trails:
     packed = search.packed
-    places, depot = packed.arrays["sites"]["place"], packed.arrays["kinds"]["start"][:1]
+    places, depot = packed.arrays["customers"]["place"], packed.arrays["vehicle_types"]["start"][:1]
     lengths = packed.roads.legs(places[:, None], np.concatenate([places, depot, depot]))[0]
     heuristic = -_BETA * np.log(np.maximum(lengths, 1) / max(lengths.mean(), 1))
-    return Trails(search.resident, None, heuristic.astype(np.float32), exponent=1.0, scan=packed.customers)
+    return Trails(
+        search.on_device, None, heuristic.astype(np.float32), exponent=1.0, scan=packed.customer_count
+    )

@@ -11,8 +11,8 @@ from functools import partial
 from typing import Any
 
 from gpuaco.backends.choice import choose_device
+from gpuaco.backends.cpu import CpuDevice
 from gpuaco.backends.device import Device
-from gpuaco.backends.host import CpuDevice
 from gpuaco.backends.probe import probe
 from gpuaco.bench import kernels, machine, solves
 from gpuaco.bench.kernels import Row

@@ -10,7 +10,7 @@ from gpuaco.formats import fleet, limits
 from gpuaco.formats.spaced import Line
 from gpuaco.formats.text import quoted
 from gpuaco.model.errors import InputError
-from gpuaco.model.plan import Solution
+from gpuaco.model.plan import PricedPlan
 from gpuaco.model.problem import Problem
 
 # Some published files lack the line end after their cost.
@@ -19,7 +19,7 @@ _LISTED_IN_FULL = 100_000
 """In a larger fleet, the unused vehicles after the last used one get no empty lines."""
 
 
-def dumps(plan: Solution) -> str:
+def dumps(plan: PricedPlan) -> str:
     problem = plan.problem
     position = {place: at for at, place in enumerate(_nodes(problem)) if place is not None}
     visits = [" ".join(str(position[stop.id]) for stop in route.stops) for route in plan.routes]

@@ -10,7 +10,7 @@ import numpy as np
 
 from gpuaco.model.evaluate import absent, shared_violations
 from gpuaco.model.explain import explain
-from gpuaco.model.plan import Solution
+from gpuaco.model.plan import PricedPlan
 from gpuaco.model.pricing import Tour, price
 from gpuaco.model.problem import Problem
 
@@ -21,7 +21,7 @@ def assemble(
     *,
     out_of_time: bool = False,
     keep_departures: bool = False,
-) -> Solution:
+) -> PricedPlan:
     """Re-price (vehicle type index, customer indices) pairs, and explain who is left out.
 
     A tour may carry the search's own departure as a third entry. It is tried if the best departure found here
@@ -51,7 +51,7 @@ def assemble(
     prizes = [prize for index in left_out if (prize := everyone[index].prize)]
     cost = math.fsum([route.cost for route in routes] + prizes)
     unserved = explain(problem, used, routes, left_out, out_of_time=out_of_time) if left_out else ()
-    return Solution(problem, tuple(routes), unserved, cost)
+    return PricedPlan(problem, tuple(routes), unserved, cost)
 
 
 def _indices(problem: Problem, customers: Any) -> list[int]:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any, Literal
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any, Literal
 
 from gpuaco.model.problem import Problem
 
@@ -68,6 +70,20 @@ class Route:
             "load": list(self.load),
             "stops": [stop.to_dict() for stop in self.stops],
         }
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Stops go as rows, which pickle several times as fast as records.
+        *totals, stops = _route_values(self)
+        return _route, (totals, list(map(_stop_values, stops)))
+
+
+_stop_values, _route_values = (attrgetter(*(f.name for f in fields(kind))) for kind in (Stop, Route))
+
+
+def _route(totals: list[Any], stops: list[tuple[Any, ...]]) -> Route:
+    """Pickled plans name this function."""
+    totals.append(tuple(Stop(*values) for values in stops))
+    return Route(*totals)
 
 
 @dataclass(frozen=True, slots=True)
@@ -155,7 +171,7 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Solution:
+class PricedPlan:
     """Routes that break no hard rule, priced in double precision from the problem's own numbers.
 
     Reports are made from this class. Users get its subclass `gpuaco.Plan`, which can also write them.
@@ -201,3 +217,12 @@ class Solution:
         if self.run is not None:
             data["run"] = self.run.to_dict()
         return data
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """A plan that release 0.1 pickled names its class as this module's `Plan`."""
+        if name != "Plan":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return sys.modules["gpuaco"].Plan

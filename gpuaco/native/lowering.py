@@ -14,9 +14,9 @@ import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, imputils, types
 from numba.core.typing import templates
-from numba.extending import intrinsic, lower_builtin, models, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, typeof_impl
 
-from gpuaco.native.structs import dtype, element_of, fields, scalar_code
+from gpuaco.native.structs import StructClass, dtype, element_of, fields, is_embedded, scalar_code, struct_of
 
 _INDEX = ir.IntType(64)
 
@@ -33,6 +33,17 @@ class PtrType(types.Type):
         super().__init__(f"Ptr_{scalar_code(element) or element.__name__}")
 
 
+class _ClassType(types.Type):
+    """The Numba type of a struct's class, as the argument of `local`."""
+
+    def __init__(self, struct: Any) -> None:
+        self.struct = struct
+        super().__init__(f"Class_{struct.__name__}")
+
+
+typeof_impl.register(StructClass)(lambda struct, _: _ClassType(struct))
+imputils.lower_constant(_ClassType)(lambda context, *_: context.get_dummy_value())
+register_model(_ClassType)(models.OpaqueModel)
 register_model(StructType)(models.OpaqueModel)
 register_model(PtrType)(models.OpaqueModel)
 
@@ -42,7 +53,7 @@ def value_type(hint: Any) -> Any:
     code = {int: "i8", float: "f8"}.get(hint) or scalar_code(hint)
     if code:
         return numba.from_dtype(np.dtype(code)) if code[0] == "f" else types.int64
-    return PtrType(element_of(hint)) if element_of(hint) else StructType(hint)
+    return PtrType(element_of(hint)) if element_of(hint) else StructType(struct_of(hint))
 
 
 def _stored_type(hint: Any) -> Any:
@@ -94,7 +105,8 @@ class _Fields(templates.AttributeTemplate):
 
 @imputils.lower_getattr_generic(StructType)
 def _get_field(context: Any, builder: Any, owner: StructType, base: Any, name: str) -> Any:
-    return _load(context, builder, *_field(builder, owner, base, name))
+    address, hint, alias_class = _field(builder, owner, base, name)
+    return address if is_embedded(hint) else _load(context, builder, address, hint, alias_class)
 
 
 @imputils.lower_setattr_generic(StructType)
@@ -136,6 +148,17 @@ def _set_item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     else:
         cgutils.raw_memcpy(builder, address, args[2], _INDEX(1), dtype(pointer.element).itemsize)
     return context.get_dummy_value()
+
+
+@intrinsic
+def local(_: Any, kind: Any) -> Any:
+    """An array of one struct, which lasts until the calling function returns."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        words = cgutils.alloca_once(builder, ir.ArrayType(_INDEX, -(-dtype(kind.struct).itemsize // 8)))
+        return builder.bitcast(words, cgutils.voidptr_t)
+
+    return PtrType(kind.struct)(kind), generate
 
 
 def _common(first: Any, second: Any) -> Any:
@@ -193,8 +216,8 @@ def wrapped_product(_: Any, first: Any, second: Any) -> Any:
 
 @intrinsic
 def float_bits(_: Any, value: Any) -> Any:
-    """The bit pattern of a single-precision number."""
-    return types.int64(types.float32), lambda context, builder, signature, args: builder.zext(
+    """The bit pattern of a single-precision number, as a signed 32-bit integer."""
+    return types.int64(types.float32), lambda context, builder, signature, args: builder.sext(
         builder.bitcast(args[0], ir.IntType(32)), _INDEX
     )
 

@@ -19,17 +19,34 @@ I64 = Annotated[int, "i8"]
 F32 = Annotated[float, "f4"]
 F64 = Annotated[float, "f8"]
 
+Ref = Annotated[T, None]
+"""A field that points to one struct."""
+
 _PACKING = {"u1": "?", "i4": "i", "i8": "q", "f4": "f", "f8": "d", None: "Q"}
 
 VECTOR = 16
 """Numbers in the widest vector of `vectors.py`. An array that is read by vectors has this many to spare."""
 
 
-class Struct:
-    """Base of a C struct, whose annotations are its fields. Compiled code holds one by reference.
+_BY_NAME: dict[str, type[Struct]] = {}
 
-    A field whose type is another struct is a pointer to it.
+
+class StructClass(type):
+    """Lets Numba tell a struct's class from any other."""
+
+
+class Struct(metaclass=StructClass):
+    """Base of a C struct, whose annotations are its fields, after those of any struct that it extends.
+
+    Compiled code holds one by reference. A field whose type is another struct holds it in place, as in C.
     """
+
+    def __init_subclass__(cls) -> None:
+        _BY_NAME[cls.__name__] = cls
+
+    @staticmethod
+    def named(name: str) -> type[Struct]:
+        return _BY_NAME[name]
 
 
 class Ptr(Generic[T]):
@@ -57,14 +74,41 @@ def element_of(hint: Any) -> Any:
     return typing.get_args(hint)[0] if typing.get_origin(hint) is Ptr else None
 
 
+def struct_of(hint: Any) -> Any:
+    """The struct that a hint or a `Ref` names; None for anything else."""
+    target = hint.__origin__ if typing.get_origin(hint) is Annotated else hint
+    return target if isinstance(target, StructClass) else None
+
+
+def is_embedded(hint: Any) -> bool:
+    return isinstance(hint, StructClass)
+
+
 @functools.cache
 def dtype(struct: Any) -> np.dtype[np.void]:
     """The struct's layout, with addresses as 64-bit integers."""
-    return np.dtype([(name, scalar_code(hint) or "u8") for name, hint in fields(struct).items()], align=True)
+    layouts = [
+        dtype(hint) if is_embedded(hint) else scalar_code(hint) or "u8" for hint in fields(struct).values()
+    ]
+    return np.dtype(list(zip(fields(struct), layouts, strict=True)), align=True)
+
+
+def leaves(struct: Any) -> dict[str, tuple[int, Any]]:
+    """The offset and the hint of each field by its dotted path, going into the structs held in place."""
+    found: dict[str, tuple[int, Any]] = {}
+    for name, hint in fields(struct).items():
+        offset = dict(dtype(struct).fields or ())[name][1]
+        inner = (
+            {f".{path}": leaf for path, leaf in leaves(hint).items()}
+            if is_embedded(hint)
+            else {"": (0, hint)}
+        )
+        found |= {name + path: (offset + within, leaf) for path, (within, leaf) in inner.items()}
+    return found
 
 
 def record(struct: Any, values: Mapping[str, Any]) -> NDArray[np.uint8]:
-    """The bytes of one struct, several times as quickly as NumPy makes them. Fields left out are 0."""
+    """The bytes of one flat struct, several times as quickly as NumPy makes them. Fields left out are 0."""
     zeros, pack = _packer(struct)
     return np.frombuffer(bytearray(pack(*{**zeros, **values}.values())), np.uint8)
 

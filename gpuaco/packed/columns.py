@@ -24,7 +24,7 @@ _NO_PREFERENCE = (-math.inf, math.inf)
 
 
 def largest(values: NDArray[Any]) -> float:
-    """Of a short array, several times as quick as `max`."""
+    """The maximum of a short array, several times as quickly as `max`."""
     return values.item(values.argmax())
 
 
@@ -33,16 +33,16 @@ def smallest(values: NDArray[Any]) -> float:
 
 
 def _floats(values: Sequence[Any], default: float) -> Floats:
-    """None becomes the default."""
+    """The values as doubles, with the default in place of None."""
     return np.array([default if value is None else value for value in values], np.float64)
 
 
 def _optional(values: Sequence[Any]) -> Floats | None:
-    """NaN for those who give none; None if nobody does."""
+    """The values as doubles, with NaN in place of None; None if no customer gives one."""
     return None if values.count(None) == len(values) else _floats(values, math.nan)
 
 
-class Wishes:
+class Preferences:
     """The preferred windows. `due` is when a start becomes late, and a side that is open has no cost."""
 
     def __init__(self, customers: Sequence[Customer], timing: Timing, service: Floats) -> None:
@@ -78,14 +78,17 @@ class Customers:
         self.priority = _optional([c.priority for c in customers])
         self.skills = [c.skills for c in customers]
         check()
-        wishful = any(map(attrgetter("preferred"), customers))
-        self.wishes = Wishes(customers, timing, self.columns[2]) if wishful else None
+        has_preferences = any(map(attrgetter("preferred"), customers))
+        self.preferences = Preferences(customers, timing, self.columns[2]) if has_preferences else None
         self.early_costs = self.late_costs = 0.0
-        """Per time unit, of all customers together."""
-        if self.wishes:
-            self.early_costs, self.late_costs = self.wishes.early_cost.sum(), self.wishes.late_cost.sum()
+        """The fees per time unit, summed over all customers."""
+        if self.preferences:
+            self.early_costs, self.late_costs = (
+                self.preferences.early_cost.sum(),
+                self.preferences.late_cost.sum(),
+            )
             if timing.early == "wait":
-                np.maximum(self.open, self.wishes.open, out=self.open)
+                np.maximum(self.open, self.preferences.open, out=self.open)
 
 
 class Vehicle(NamedTuple):

@@ -1,26 +1,25 @@
-"""The structs and constants that kernels and twins share. kernels/layout.cuh is generated from this.
+"""The structs and constants that the host, the kernels and their twins share.
 
 Times, distances, loads and costs are 64-bit integers in units chosen by `units.py`. Nodes 0 to
-`customers - 1` are customers, and node `customers + r` is the head of route `r`: both of its depots.
+`customer_count - 1` are customers, and node `customer_count + r` is the head of route r: both of its depots.
 """
 
 from __future__ import annotations
 
-from gpuaco.native.structs import F32, F64, I32, I64, U8, Ptr, Struct
+from gpuaco.native.structs import F32, F64, I32, I64, U8, Ptr, Ref, Struct
 
 REQUIRED = -1  # the prize of a customer who must be served
 NO_PRIORITY = -1
 NEVER = 1 << 61  # later, longer and larger than anything in a problem
 
-EXACT, DIMACS, NEAREST = 0, 1, 2
+EXACT, DIMACS, NEAREST = 0, 1, 2  # roundings
 
-# How an ant treats the hard rules.
+# How a rebuilding ant treats the hard rules.
 RELAXED = 0  # it may pass through plans that break them, at a price that it adapts
-STRICT = 1  # it never keeps such a plan
-SQUEEZE = 2  # strict, and it works at serving everyone with the vehicles allowed, then stops
-PUNCTUAL = 3  # in construct: customers who would keep it waiting come after all others
+STRICT = 1  # it never accepts such a plan
+SERVE_ALL = 2  # strict, and it works at serving everyone with the vehicles allowed, then stops
 
-POOL_SIZE = 64  # customers that one step handles; no limit on a route
+MOST_REMOVED = 64  # customers that one step handles; no limit on a route
 MOST_STRINGS = 16
 TABLE_BITS = 12  # the tables of random variates have 2**TABLE_BITS entries
 VARIATE_BITS = 16  # a run of `Trails.variates` starts at one of 2**VARIATE_BITS places
@@ -28,19 +27,19 @@ NORMAL_STEPS = 256  # entries per standard deviation in the normal tables
 NORMAL_REACH = 8  # standard deviations that they cover
 
 
-class Site(Struct):
-    """A customer. Where vehicles wait for the preferred window, `open` includes that wait."""
+class Customer(Struct):
+    """Where vehicles wait for the preferred window, `open` includes that wait."""
 
     open: I64
     close: I64
     service: I64
     demand: I64
     prize: I64
-    remoteness: F32  # no route for this customer alone is cheaper
+    solo_cost: F32  # no route for this customer alone is cheaper
     spacing: F32  # scales the temperature of steps here: below 1 in a city centre, above it in the country
     place: I32
     priority: I32
-    group: I32  # row of `Instance.allowed`
+    group: I32  # customers who need the same skills share a row of `Instance.allowed`
 
 
 class Preference(Struct):
@@ -52,8 +51,8 @@ class Preference(Struct):
     late_rate: F32
 
 
-class Kind(Struct):
-    """A vehicle type. A loading call is the lead, after which the route proper starts at `start`."""
+class VehicleType(Struct):
+    """The lead is the drive to a loading call (`via`), after which the route proper begins at `start`."""
 
     capacity: I64
     fixed_cost: I64
@@ -65,7 +64,7 @@ class Kind(Struct):
     lead_duration: I64
     via_open: I64
     via_service: I64
-    due: I64
+    due: I64  # at the end depot
     distance_rate: F64
     duration_rate: F64
     count: I32
@@ -74,7 +73,7 @@ class Kind(Struct):
 
 
 class Period(Struct):
-    """A stretch of the speed profile. `odometer` is the driving that could be done before `start`."""
+    """A period of the speed profile. `odometer` is the driving that could be done before `start`."""
 
     start: F64
     odometer: F64
@@ -84,10 +83,10 @@ class Period(Struct):
 class Instance(Struct):
     """A problem, or a part of one. Kernels only read it."""
 
-    sites: Ptr[Site]
+    customers: Ptr[Customer]
     preferences: Ptr[Preference]
-    kinds: Ptr[Kind]
-    near: Ptr[I32]  # `width` positions per customer, best first: 2j is after j, and 2j + 1 before j
+    vehicle_types: Ptr[VehicleType]
+    neighbours: Ptr[I32]  # `width` positions per customer, best first: 2j is after j, and 2j + 1 before j
     distances: Ptr[I64]
     distances_in: Ptr[I64]  # transposed, so that the legs into a place are one row
     durations: Ptr[I64]
@@ -95,41 +94,41 @@ class Instance(Struct):
     points: Ptr[F64]  # three coordinates per place, used when there are no matrices
     extra_demands: Ptr[I64]  # load dimensions after the first
     extra_capacities: Ptr[I64]
-    allowed: Ptr[U8]  # by skill group, then kind
+    allowed: Ptr[U8]  # by skill group, then vehicle type
     periods: Ptr[Period]
     exponential: Ptr[F32]  # quantiles
     gumbel: Ptr[F32]  # quantiles
     normal_loss: Ptr[F32]  # E[max(Z - z, 0)] from z = 0
     normal_spread: Ptr[F32]  # Var[max(Z, z)] from z = -NORMAL_REACH
-    horizon: I64  # the excess charged for each broken rule that has no size
+    horizon: I64  # longer than any valid route: the excess charged for a broken rule that has no size
     last_event: I64  # departing later than this gains nothing
     diameter: F64  # of the globe, detour included; 0 on a plane
     length_scale: F64
     travel_variance: F32
     service_variance: F32
     typical_cost: F32  # of a leg between neighbours
-    typical_load_price: F32  # per unit of excess, at a weight of 1
-    typical_time_price: F32
+    typical_load_price: F32  # per unit of overload, at a weight of 1
+    typical_time_price: F32  # per unit of excess, at a weight of 1
     reach_rate: F32  # times the distance to a neighbour: a price that positions beyond it seldom beat
-    boldness: I32  # steps in a thousand
+    diversification: I32  # diversification steps in a thousand
     first_place: I32  # of the whole problem's first customer
-    customers: I32
-    slots: I32  # routes that an ant has room for
-    kind_count: I32
+    customer_count: I32
+    max_routes: I32  # that an ant has room for
+    type_count: I32
     places: I32  # the last is where open routes end, at no distance from anywhere
     width: I32
     extra_dimensions: I32
     period_count: I32
     rounding: I32
     tabulated: U8  # there are matrices, even in the `sparse` variant
-    timed: U8  # some hard window can bind
-    spanned: U8  # a route's duration is limited or charged for
+    has_windows: U8  # some hard window can bind
+    has_duration: U8  # a route's duration is limited or charged for
     early_fees: U8
-    flexible: U8  # leaving later can be better than leaving at once
-    curved: U8  # there are variances or a speed profile
+    free_departure: U8  # leaving later can be better than leaving at once
+    variable_times: U8  # times are stochastic or time-dependent
     waits: U8  # earliness is measured on arrival
     late_at_end: U8
-    reversible: U8  # driving a stretch backwards is worth trying
+    reversible: U8  # driving a segment backwards is worth trying
     fewest_vehicles: U8
 
 
@@ -142,15 +141,15 @@ class Arc(Struct):
     due: I64  # the latest arrival at the next node that makes nothing later
     next: I32
     prev: I32
-    route: I32  # `slots` for a customer on no route
-    source: I32
+    route: I32  # `max_routes` for a customer on no route
+    source: I32  # places
     target: I32
-    dirty: I32
+    dirty: I32  # 1 if it is in the journal
     padding: I64  # to one cache line
 
 
 class Span(Struct):
-    """What gives a route's shortest duration from either side of one arc."""
+    """A route's duration, summarised on each side of one arc."""
 
     before: I64  # driving and service from departure to leaving this node
     latest: I64  # the last departure that keeps the windows up to here
@@ -159,115 +158,57 @@ class Span(Struct):
 
 
 class Visit(Struct):
-    """A stop's share of its route's soft costs. A head holds those of the route's end."""
+    """A stop's share of its route's fees and time warp."""
 
     late: I64
     early: I64
-    warp: I64
+    time_warp: I64
     variance: F32  # of the time at which the vehicle leaves
 
 
-class Tour(Struct):
-    """One route's totals."""
+class Totals(Struct):
+    """What a route adds up to. `core/totals.py` turns these into its cost and its violations."""
 
     room: I64  # capacity less load; negative when overloaded
-    rate: F32
-    size: I32
+    rate: F32  # the vehicle's `distance_rate`, at hand for pricing
+    size: I32  # stops
     distance: I64
-    warp: I64  # time by which the route would have to be set back to keep its windows
-    late: I64
+    time_warp: I64  # time by which the vehicle would have to be set back to keep the windows
+    late: I64  # fees
     early: I64
     departure: I64
+    vehicle_type: I32
+    broken: I32  # stops that break a rule of skills or priorities
+
+
+class Route(Totals):
+    """One of an ant's routes."""
+
+    wages: I64  # the cost of its duration
+    overrun: I64  # by how much it lasts too long; in the `walk` variant, also by how much it ends too late
     cost: I64
     overload: I64
-    excess: I64  # warp, and all that is over the other limits but capacity
-    kind: I32
-    counted: I32  # the kind whose `used` includes this route, or -1
-    broken: I32  # skills and priorities
-    dirty: I32
+    excess: I64  # time warp, and all that is over the limits other than capacity
+    counted: I32  # the vehicle type whose `used` includes this route, or -1
+    dirty: I32  # 1 if it is in the journal
 
 
-class Break(Struct):
+class Label(Totals):
+    """A vehicle's state part of the way along a route, as it leaves a place."""
+
+    leave: I64
+    busy: I64  # driving and service so far
+    latest: I64  # the last departure that keeps the windows so far
+    variance: F32
+    place: I32
+    priority: I32  # the highest so far
+
+
+class Breakpoint(Struct):
     """A departure time at which a route's cost changes slope."""
 
     time: I64
     slope: F64
-
-
-class Ant(Struct):
-    """One warp's work: orders from the host, state that lasts between launches, and results.
-
-    A plan is `[routes, kind * slots, end * slots, customer * customers]`, where route r's
-    customers stop before `end[r]`. A step changes `arcs` and `tours`, then copies what is dirty to
-    the `kept_` arrays or back from them.
-    """
-
-    instance: Instance
-    plan: Ptr[I32]
-    arcs: Ptr[Arc]
-    kept_arcs: Ptr[Arc]
-    tours: Ptr[Tour]
-    kept_tours: Ptr[Tour]
-    spans: Ptr[Span]
-    kept_spans: Ptr[Span]
-    visits: Ptr[Visit]
-    kept_visits: Ptr[Visit]
-    loads: Ptr[I64]
-    kept_loads: Ptr[I64]
-    breaks: Ptr[Break]
-    used: Ptr[I32]
-    dirty_arcs: Ptr[I32]
-    dirty_tours: Ptr[I32]
-    best_next: Ptr[I32]
-    best_kinds: Ptr[I32]
-    absent: Ptr[I32]
-    absent_at: Ptr[I32]
-    burdens: Ptr[I32]  # steps for which a customer has been left out while squeezing
-    pool: Ptr[I32]
-    keys: Ptr[I32]
-    order: Ptr[I32]
-    gaps: Ptr[I32]
-    trails: Trails
-    key: I64
-    step: I64
-    cost: I64
-    overload: I64
-    excess: I64
-    kept_cost: I64
-    kept_overload: I64
-    kept_excess: I64
-    best_cost: I64
-    temperature: F32
-    cooling: F32  # per step
-    load_weight: F32
-    time_weight: F32
-    load_price: F32  # per unit of excess, in this step
-    time_price: F32
-    toll: F32  # on an arc with no trail
-    greed: F32  # the chance that construct takes the best candidate
-    steps: I32
-    fresh: I32  # start from `plan`; construct starts from nothing
-    mode: I32
-    closes_early: I32  # on sparse trails, going home competes with the candidates
-    focused: I32  # the trails guide where it ruins
-    goal: I32  # squeezing ends when no more than this are missing
-    fleet: I32  # most vehicles in all
-    vehicles: I32
-    missing: I32  # required customers on no route
-    kept_missing: I32
-    best_top: I32
-    best_vehicles: I32
-    best_missing: I32
-    best_is_kept: I32  # the kept plan is the best, and `best_next` is out of date
-    absent_count: I32
-    dirty_arc_count: I32
-    dirty_tour_count: I32
-    pool_count: I32
-    gap_count: I32
-    lowest_free: I32  # no route below this is empty
-    top: I32  # no route from this on has been used
-    building: I32  # the route that construct is extending, or -1
-    first_waiting: I32
 
 
 class Trails(Struct):
@@ -275,18 +216,18 @@ class Trails(Struct):
 
     successors: Ptr[I32]
     levels: Ptr[F32]
-    appeals: Ptr[F32]  # the logarithm of all in a transition rule but the trail
-    weights: Ptr[F32]  # appeal + exponent * log(level); a last row has the arcs from a depot, by customer
+    heuristics: Ptr[F32]  # the logarithm of all in a transition rule but the trail
+    weights: Ptr[F32]  # heuristic + exponent * log(level); a last row has the arcs from a depot, by customer
     deadlines: Ptr[F32]  # if dense, like `weights`: an ant that leaves later than this cannot take the arc
     variates: Ptr[F32]  # if dense: shuffled Gumbel quantiles; a choice reads a run of them, from anywhere
     exponent: F32
-    customers: I32
-    slots: I32
+    customer_count: I32
+    max_routes: I32
     width: I32
     scan: I32  # how many waiting customers compete to start a route
-    scatter: I32  # if set, a plan starts anywhere with this chance in 2**TABLE_BITS, else by appeal alone
-    dense: I32  # column k of every row is customer k, and `scan` is everyone
-    draws_kind: I32  # a new route's vehicle is drawn, not the cheapest
+    scatter: I32  # if set, a plan starts anywhere with this chance in 2**TABLE_BITS, else by heuristic alone
+    dense: U8  # column k of every row is customer k, and `scan` is everyone
+    draws_type: U8  # a new route's vehicle is drawn, not the cheapest
 
 
 class Deposit(Struct):
@@ -300,10 +241,126 @@ class Deposit(Struct):
 class Update(Struct):
     """Everywhere: level = level * keep + add. Then the deposits in order, then the bounds."""
 
-    trails: Trails
+    trails: Ref[Trails]
     deposits: Ptr[Deposit]
     deposit_count: I32
     keep: F32
     add: F32
     least: F32
     most: F32
+
+
+class Orders(Struct):
+    """What the host asks of an ant. Kernels only read these."""
+
+    # Read at a restart, and written with the best plan after each launch. It is
+    # [routes, vehicle type * max_routes, end * max_routes, customer * customer_count],
+    # where route r's customers stop before end[r].
+    plan: Ptr[I32]
+    trails: Ref[Trails]
+    key: I64  # of its random numbers
+    steps: I32  # in the next launch; in construct, a step is one choice
+    fleet: I32  # most vehicles in all
+    goal: I32  # SERVE_ALL ends when no more than this are missing
+    cooling: F32  # multiplies the temperature at each step
+    trail_penalty: F32  # on a new arc that has no trail
+    greed: F32  # the chance that construct takes the best candidate
+    focused: U8  # the trails guide where it ruins
+    closes_early: U8  # in construct on sparse trails, going home competes with the candidates
+    avoids_waiting: U8  # in construct, customers who would keep it waiting come after all others
+
+
+class Accepted(Struct):
+    """The plan last accepted. A step changes the `State` fields of these names, and is undone from here."""
+
+    arcs: Ptr[Arc]
+    routes: Ptr[Route]
+    spans: Ptr[Span]
+    visits: Ptr[Visit]
+    loads: Ptr[I64]
+    cost: I64
+    overload: I64
+    excess: I64
+    missing: I32
+
+
+class Best(Struct):
+    """The best valid plan that an ant has held. With none, `missing` is above the number of customers."""
+
+    next: Ptr[I32]  # by node
+    vehicle_types: Ptr[I32]
+    cost: I64
+    vehicles: I32
+    missing: I32
+    route_count: I32
+    is_accepted: U8  # it is the accepted plan, and has yet to be copied here
+
+
+class Construction(Struct):
+    """How far construct has got with a plan."""
+
+    demands: Ptr[I32]  # the bits of each waiting customer's demand in single precision, or DONE
+    route: I32  # that it is extending, or -1
+    stop_count: I32  # written to `Orders.plan`
+    first_waiting: I32
+
+
+class State(Struct):
+    """What an ant carries from one launch to the next. The host reads it, and may set the last five."""
+
+    arcs: Ptr[Arc]
+    routes: Ptr[Route]
+    spans: Ptr[Span]
+    visits: Ptr[Visit]
+    loads: Ptr[I64]  # in the extra dimensions, by route
+    used: Ptr[I32]  # vehicles of each type
+    dirty_arcs: Ptr[I32]  # the journal: what differs from the accepted plan
+    dirty_routes: Ptr[I32]
+    absent: Ptr[I32]  # the customers on no route of the accepted plan
+    absent_at: Ptr[I32]  # where each customer is in `absent`, or -1
+    absences: Ptr[I32]  # absence counters: steps for which a customer has been left out under SERVE_ALL
+    accepted: Accepted
+    best: Best
+    construction: Construction
+    step: I64  # taken so far
+    cost: I64
+    overload: I64
+    excess: I64
+    vehicles: I32
+    missing: I32  # required customers on no route
+    absent_count: I32
+    dirty_arc_count: I32
+    dirty_route_count: I32
+    lowest_free: I32  # no route below this is empty
+    route_count: I32  # no route from this on has been used
+    load_price: F32  # per unit of overload, in this step
+    time_price: F32  # per unit of excess, in this step
+    load_weight: F32
+    time_weight: F32
+    temperature: F32
+    mode: I32
+    restart: U8  # nothing is under way: rebuild starts from `Orders.plan`, and construct from nothing
+
+
+class Scratch(Struct):
+    """Working space, which means nothing between steps."""
+
+    removed: Ptr[I32]  # the customers that a step has taken off their routes
+    sort_keys: Ptr[I32]  # of each of them
+    order: Ptr[I32]  # the same customers, in the order in which they go back
+    gaps: Ptr[I32]  # the node before each string that was removed
+    positions: Ptr[I32]  # that are worth pricing; the CPU only
+    ranks: Ptr[I32]  # of every customer, in a choice on dense trails
+    breakpoints: Ptr[Breakpoint]
+    effort: I64  # stops that the host's descent has looked at in one call
+    removed_count: I32
+    gap_count: I32
+
+
+class Ant(Struct):
+    """One warp's work."""
+
+    instance: Ref[Instance]
+    orders: Orders
+    state: State
+    scratch: Scratch

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from gpuaco.native.marks import compiled, f64, i64, inlined, lesser, square_root
-from gpuaco.native.structs import F64, Ptr
+from gpuaco.native.structs import F64, I32, Ptr
 from gpuaco.packed.layout import DIMACS, NEAREST
 
 
@@ -26,7 +26,7 @@ def rounded_down(x: float) -> float:
 
 
 @inlined
-def length_between(a: Ptr[F64], b: Ptr[F64], diameter: float, rounding: int) -> float:
+def length_between(a: Ptr[F64], b: Ptr[F64], diameter: float, rounding: I32) -> float:
     """In the user's units, or under `DIMACS` in tenths of them."""
     dx, dy = a[0] - b[0], a[1] - b[1]
     if diameter > 0.0:

@@ -30,23 +30,23 @@ class Packed:
     clock: tuple[float, float]
     """The user's time at internal time 0, and internal time units to one of the user's."""
     typical_cost: float
-    """Of a leg between neighbours: the yardstick for temperatures."""
+    """The cost of a typical leg, between neighbours: the unit of temperatures."""
     prize_cuts: NDArray[np.float64] | None
     """By how much each prize was brought down, if any was."""
 
     @property
-    def customers(self) -> int:
+    def customer_count(self) -> int:
         return len(self.members)
 
     @property
-    def slots(self) -> int:
-        return int(self.scalars["slots"])
+    def max_routes(self) -> int:
+        return int(self.scalars["max_routes"])
 
     def cost(self, solution: Solution) -> float:
-        """In the user's units."""
+        """A solution's cost in the user's units."""
         cost = solution.score.cost / self.cost_scale
         if self.prize_cuts is not None:
-            cost += float(np.delete(self.prize_cuts, solution.tours.stops).sum())
+            cost += float(np.delete(self.prize_cuts, solution.routes.stops).sum())
         return cost
 
 
@@ -62,29 +62,29 @@ class Score(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Tours:
-    """Route r has vehicle type `kinds[r]` and the `stops` before `ends[r]`. No route is empty."""
+class Routes:
+    """Route r has vehicle type `vehicle_types[r]` and the `stops` before `ends[r]`. No route is empty."""
 
-    kinds: Indices
+    vehicle_types: Indices
     ends: Indices
     stops: Indices
 
     @classmethod
-    def of(cls, routes: Iterable[tuple[int, Sequence[int] | Indices]]) -> Tours:
-        used = [(kind, stops) for kind, stops in routes if len(stops)]
+    def of(cls, routes: Iterable[tuple[int, Sequence[int] | Indices]]) -> Routes:
+        used = [(vehicle_type, stops) for vehicle_type, stops in routes if len(stops)]
         return cls(
-            np.array([kind for kind, _ in used], np.int32),
+            np.array([vehicle_type for vehicle_type, _ in used], np.int32),
             np.cumsum([len(stops) for _, stops in used], dtype=np.int32),
             np.concatenate([np.empty(0, np.int32), *(stops for _, stops in used)]).astype(np.int32),
         )
 
     def __len__(self) -> int:
-        return len(self.kinds)
+        return len(self.vehicle_types)
 
     def __iter__(self) -> Iterator[tuple[int, Indices]]:
         ends = self.ends.tolist()
-        for kind, start, end in zip(self.kinds.tolist(), [0, *ends], ends, strict=False):
-            yield kind, self.stops[start:end]
+        for vehicle_type, start, end in zip(self.vehicle_types.tolist(), [0, *ends], ends, strict=False):
+            yield vehicle_type, self.stops[start:end]
 
     @property
     def sizes(self) -> Indices:
@@ -96,48 +96,50 @@ class Tours:
     def starts(self) -> Indices:
         return self.ends - self.sizes
 
-    def select(self, chosen: NDArray[np.bool_]) -> Tours:
+    def select(self, chosen: NDArray[np.bool_]) -> Routes:
         """Only the routes marked."""
         sizes = self.sizes
-        return Tours(
-            self.kinds[chosen], np.cumsum(sizes[chosen], dtype=np.int32), self.stops[chosen.repeat(sizes)]
+        return Routes(
+            self.vehicle_types[chosen],
+            np.cumsum(sizes[chosen], dtype=np.int32),
+            self.stops[chosen.repeat(sizes)],
         )
 
-    def renamed(self, names: NDArray[Any]) -> Tours:
-        return Tours(self.kinds, self.ends, names[self.stops].astype(np.int32))
+    def renamed(self, names: NDArray[Any]) -> Routes:
+        return Routes(self.vehicle_types, self.ends, names[self.stops].astype(np.int32))
 
     @classmethod
-    def joined(cls, plans: Sequence[Tours]) -> Tours:
+    def joined(cls, plans: Sequence[Routes]) -> Routes:
         return cls(
-            np.concatenate([plan.kinds for plan in plans]),
+            np.concatenate([plan.vehicle_types for plan in plans]),
             np.cumsum(np.concatenate([plan.sizes for plan in plans]), dtype=np.int32),
             np.concatenate([plan.stops for plan in plans]),
         )
 
     def encode(self, packed: Packed) -> Indices:
-        """As `Ant.plan` lays it out."""
-        slots = packed.slots
+        """As `Orders.plan` lays it out."""
+        max_routes = packed.max_routes
         plan = np.zeros(plan_size(packed), np.int32)
         plan[0] = len(self)
-        plan[1 : 1 + len(self)] = self.kinds
-        plan[1 + slots : 1 + slots + len(self)] = self.ends
-        plan[1 + 2 * slots : 1 + 2 * slots + len(self.stops)] = self.stops
+        plan[1 : 1 + len(self)] = self.vehicle_types
+        plan[1 + max_routes : 1 + max_routes + len(self)] = self.ends
+        plan[1 + 2 * max_routes : 1 + 2 * max_routes + len(self.stops)] = self.stops
         return plan
 
     @classmethod
-    def decode(cls, plan: Indices, packed: Packed) -> Tours:
-        routes, slots = int(plan[0]), packed.slots
-        ends = plan[1 + slots : 1 + slots + routes]
+    def decode(cls, plan: Indices, packed: Packed) -> Routes:
+        routes, max_routes = int(plan[0]), packed.max_routes
+        ends = plan[1 + max_routes : 1 + max_routes + routes]
         served = int(ends[-1]) if routes else 0
-        return cls(plan[1 : 1 + routes], ends, plan[1 + 2 * slots : 1 + 2 * slots + served])
+        return cls(plan[1 : 1 + routes], ends, plan[1 + 2 * max_routes : 1 + 2 * max_routes + served])
 
 
 def plan_size(packed: Packed) -> int:
-    return 1 + 2 * packed.slots + packed.customers
+    return 1 + 2 * packed.max_routes + packed.customer_count
 
 
 class Solution(NamedTuple):
     """Valid routes and their rank."""
 
     score: Score
-    tours: Tours
+    routes: Routes

@@ -12,9 +12,9 @@ from gpuaco.model.geometry import EARTH_RADIUS_KM, legs
 from gpuaco.model.problem import Problem
 from gpuaco.native.library import address, load
 from gpuaco.native.structs import record
-from gpuaco.packed.chart import LOOPS, Chart
 from gpuaco.packed.layout import DIMACS, EXACT, NEAREST
 from gpuaco.packed.rounding import all_rounded_up
+from gpuaco.packed.travel_data import LOOPS, TravelData
 from gpuaco.packed.units import Units
 
 Ints = NDArray[np.int64]
@@ -70,20 +70,20 @@ class Roads:
             self._points = None
         else:
             self._points = self._convert_points()
-        self._chart = self._drawn_chart()
-        self.chart = address(self._chart)
-        """The address of the `Chart` that the compiled loops take."""
+        self._travel_data = self._travel_record()
+        self.travel = address(self._travel_data)
+        """The address of the `TravelData` that the compiled loops take."""
         if self._points is not None and not self.sparse:
             tabulate = load(LOOPS).tabulate
             for start, stop in self._blocks(check):
-                tabulate(self.chart, start, stop)
+                tabulate(self.travel, start, stop)
 
     def legs(self, origins: Any, targets: Any) -> tuple[Ints, Ints]:
         """Distances and durations in internal units, for index arrays that broadcast together."""
         if self.sparse:
             ends = [np.array(end, np.int32, order="C") for end in np.broadcast_arrays(origins, targets)]
             lengths = np.empty(ends[0].shape, np.int64)
-            load(LOOPS).legs_between(self.chart, *ends, lengths.size, lengths)
+            load(LOOPS).legs_between(self.travel, *ends, lengths.size, lengths)
             return lengths, lengths
         distances = self.arrays["distances"][origins, targets]
         return distances, self.arrays["durations"][origins, targets] if self.two_matrices else distances
@@ -150,7 +150,7 @@ class Roads:
             self.arrays = dict.fromkeys(_MATRICES, np.zeros((size + 1, size + 1), np.int64))
         return points
 
-    def _drawn_chart(self) -> NDArray[np.uint8]:
+    def _travel_record(self) -> NDArray[np.uint8]:
         values = self.scalars | {"horizon": self._units.horizon, "sparse": self.sparse}
         if self._points is not None:
             values["points"] = address(self._points)
@@ -158,7 +158,7 @@ class Roads:
             values |= {
                 name: address(self.arrays[name]) for name in ("distances", "durations", "durations_in")
             }
-        return record(Chart, values)
+        return record(TravelData, values)
 
 
 def _transposed(matrix: Ints, check: Callable[[], None]) -> Ints:

@@ -21,12 +21,12 @@ _SLACK = 0.01  # of a unit: 0.3 * 10 must not round up to 4
 
 
 def rounded_up(scaled: float, most: float) -> int:
-    """From 0 to `most`."""
+    """Rounds up, to between 0 and `most`."""
     return math.ceil((most if scaled > most else scaled if scaled > 0.0 else 0.0) - _SLACK)
 
 
 def all_rounded_up(scaled: NDArray[np.float64], most: float) -> NDArray[np.int64]:
-    """None may be negative."""
+    """`rounded_up` for an array with no negative values."""
     return np.ceil(np.minimum(scaled, float(most)) - _SLACK).astype(np.int64)
 
 
@@ -35,7 +35,7 @@ def limit(scaled: float) -> int:
 
 
 def closing(time: float, origin: float, first: float, end: float, scale: float) -> int:
-    """-1 if it is before the origin. No vehicle leaves before `first`, and none is out after `end`."""
+    """A closing time, or -1 if before the origin. Vehicles are out only between `first` and `end`."""
     time = time if time < end else end
     drift = RELATIVE / 2 * abs(time - first)
     tolerance = (drift if drift < CLOCK / 2 else CLOCK / 2) + ULPS / 2 * abs(time)

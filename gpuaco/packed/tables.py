@@ -16,7 +16,7 @@ _MARGIN = 1 + 2e-5
 
 @functools.cache
 def tables(normal: bool) -> dict[str, NDArray[np.float32]]:
-    """Those of the normal distribution are only for problems with variances."""
+    """The tables by `Instance` field. `normal` adds those that only problems with variances need."""
     size = 1 << TABLE_BITS
     exponential = [-math.log((row + 0.5) / size) for row in range(size)]
     reach = NORMAL_REACH * NORMAL_STEPS

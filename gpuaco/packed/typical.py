@@ -1,4 +1,4 @@
-"""The yardstick for a search's temperatures and penalties."""
+"""The typical leg, which is the unit of a search's temperatures and penalties."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.native.library import load
-from gpuaco.packed.chart import LOOPS
 from gpuaco.packed.roads import Roads
+from gpuaco.packed.travel_data import LOOPS
 
 _POSITIONS = 10  # of each customer in the sample
 _SAMPLE = 2000
@@ -20,33 +20,42 @@ _TOO_FEW = 6  # customers, whose legs to the depot then count as well
 
 
 def typical_leg(
-    roads: Roads, kinds: list[dict[str, Any]], preferences: NDArray[np.void], near: NDArray[np.int32]
+    roads: Roads,
+    vehicle_types: list[dict[str, Any]],
+    preferences: NDArray[np.void],
+    neighbours: NDArray[np.int32],
 ) -> tuple[float, float]:
-    """The cost and the duration of a leg to a near customer, unmoved by a few huge ones."""
-    distance = _trimmed_mean(_near_legs(roads, near, kinds[0]["start"], timed=False))
+    """The mean cost and duration of a leg to a neighbour, with outliers trimmed."""
+    distance = _trimmed_mean(_neighbour_legs(roads, neighbours, vehicle_types[0]["start"], durations=False))
     duration = distance
     if roads.two_matrices:
-        duration = _trimmed_mean(_near_legs(roads, near, kinds[0]["start"], timed=True))
-    cost = median([kind["distance_rate"] for kind in kinds]) * distance
-    cost += median([kind["duration_rate"] for kind in kinds]) * duration
+        duration = _trimmed_mean(
+            _neighbour_legs(roads, neighbours, vehicle_types[0]["start"], durations=True)
+        )
+    cost = median([vehicle_type["distance_rate"] for vehicle_type in vehicle_types]) * distance
+    cost += median([vehicle_type["duration_rate"] for vehicle_type in vehicle_types]) * duration
     duration = max(duration, 1.0)
     cost = cost or float((preferences["late_rate"] + preferences["early_rate"]).mean()) * duration
-    return cost or 0.01 * max(kind["fixed_cost"] for kind in kinds) or 1.0, duration
+    return cost or 0.01 * max(vehicle_type["fixed_cost"] for vehicle_type in vehicle_types) or 1.0, duration
 
 
 def set_spacing(
-    roads: Roads, sites: NDArray[np.void], near: NDArray[np.int32], duration: float, check: Callable[[], None]
+    roads: Roads,
+    customers: NDArray[np.void],
+    neighbours: NDArray[np.int32],
+    duration: float,
+    check: Callable[[], None],
 ) -> None:
-    """Each site's `spacing`, from the legs around it and its neighbours, and the typical `duration`."""
-    loops, (count, width) = load(LOOPS), near.shape
+    """Sets each customer's `spacing`, from the legs around it and the typical `duration`."""
+    loops, (count, width) = load(LOOPS), neighbours.shape
     means, most = np.empty(count), min(width, _POSITIONS)
     blocks = [(start, min(start + _BLOCK, count)) for start in range(0, count, _BLOCK)]
     for block in blocks:
         check()
-        loops.mean_legs(roads.chart, means, near, width, most, *block)
+        loops.mean_legs(roads.travel, means, neighbours, width, most, *block)
     for block in blocks:
         check()
-        loops.fill_spacing(sites, means, near, width, most, *block, duration)
+        loops.fill_spacing(customers, means, neighbours, width, most, *block, duration)
 
 
 def median(values: list[float]) -> float:
@@ -54,15 +63,17 @@ def median(values: list[float]) -> float:
     return (values[(len(values) - 1) // 2] + values[len(values) // 2]) / 2
 
 
-def _near_legs(roads: Roads, near: NDArray[np.int32], depot: int, *, timed: bool) -> NDArray[np.float64]:
-    """Legs of length 0 are left out. With too few others, the legs to the depot give the scale."""
-    count, width = near.shape
+def _neighbour_legs(
+    roads: Roads, neighbours: NDArray[np.int32], depot: int, *, durations: bool
+) -> NDArray[np.float64]:
+    """A sample of legs to neighbours, less those of length 0. With too few, legs to the depot join it."""
+    count, width = neighbours.shape
     legs = np.empty(min(count, _SAMPLE) * _POSITIONS)
     stride, most = 1 + count // _SAMPLE, min(width, _POSITIONS)
-    legs = legs[: load(LOOPS).near_legs(roads.chart, timed, legs, near, width, stride, most)]
+    legs = legs[: load(LOOPS).neighbour_legs(roads.travel, durations, legs, neighbours, width, stride, most)]
     if count > _TOO_FEW and len(legs):
         return legs
-    home = roads.legs(int(roads.scalars["first_place"]) + np.arange(count), depot)[timed]
+    home = roads.legs(int(roads.scalars["first_place"]) + np.arange(count), depot)[durations]
     return np.append(legs, home[home > 0] / max(math.sqrt(count / _TOO_FEW), 1.0))
 
 

@@ -101,7 +101,7 @@ class Units:
         self.origin = self.first - spread
         events = [largest(customers.open), *(time for time, _ in profile)]
         events += [max(v.via_open, v.first) for v in fleet]
-        events += [largest(customers.wishes.open)] if customers.wishes else []
+        events += [largest(customers.preferences.open)] if customers.preferences else []
         self.last_event = max(events) + spread
         self.natural_end = self.last_event + driving + service + spread * math.sqrt(count)
         self.end = max(min(self.natural_end, max(v.due for v in fleet)), self.first)
@@ -127,7 +127,7 @@ class Units:
             + (customers.early_costs + customers.late_costs) * span
         )
         self.prizes = None
-        """0 for a required customer."""
+        """Each customer's prize as the search sees it, with 0 for a required customer."""
         if customers.prize is not None:
             self.prizes = _tiered(np.fmax(customers.prize, 0.0), costs)
             costs += float(self.prizes.sum())
@@ -141,7 +141,7 @@ class Units:
         return rounded_up((time - self.origin) * self.time, self.horizon)
 
     def closing(self, time: float) -> int:
-        """-1 if it is before any vehicle can leave."""
+        """A closing time in internal units; -1 if it is before any vehicle can leave."""
         return closing(time, self.origin, self.first, self.end, self.time)
 
     def duration(self, value: float) -> int:

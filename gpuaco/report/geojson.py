@@ -7,7 +7,7 @@ import math
 from itertools import pairwise
 from typing import Any
 
-from gpuaco.model.plan import Solution
+from gpuaco.model.plan import PricedPlan
 from gpuaco.report import stop_list
 from gpuaco.report.itinerary import itinerary, time_writer
 from gpuaco.report.layout import colour
@@ -16,7 +16,7 @@ from gpuaco.report.stop_list import Row
 Position = list[float]
 
 
-def dumps(plan: Solution) -> str:
+def dumps(plan: PricedPlan) -> str:
     problem = plan.problem
     assert problem.points is not None
     points = problem.points.tolist()

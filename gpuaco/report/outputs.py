@@ -13,7 +13,7 @@ from gpuaco.model.errors import InputError
 from gpuaco.report import json_text
 
 if TYPE_CHECKING:
-    from gpuaco.model.plan import Solution
+    from gpuaco.model.plan import PricedPlan
     from gpuaco.model.problem import Problem
 
 # Writers are named, not imported: several need heavy libraries.
@@ -29,7 +29,7 @@ WRITERS = {
 }
 
 
-def write(plan: Solution, path: str | os.PathLike[str]) -> None:
+def write(plan: PricedPlan, path: str | os.PathLike[str]) -> None:
     """Write the plan, atomically, in the format that the extension names."""
     from gpuaco.formats.files import write_atomically
 
@@ -70,5 +70,5 @@ def check_writable(path: Path) -> None:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 
-def plan_json(plan: Solution) -> Iterator[bytes]:
+def plan_json(plan: PricedPlan) -> Iterator[bytes]:
     return json_text.pieces(plan.to_dict())

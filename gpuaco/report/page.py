@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from gpuaco.model.plan import Breakdown, Route, Solution
+from gpuaco.model.plan import Breakdown, PricedPlan, Route
 from gpuaco.model.problem import Customer, Problem, Window
 from gpuaco.report import layout, summary
 from gpuaco.report.axis import Axis
@@ -26,7 +26,7 @@ MAP_SIZE = 1000.0
 Cells = dict[str, str]
 
 
-def dumps(plan: Solution) -> str:
+def dumps(plan: PricedPlan) -> str:
     # With no "<" in it, no text can end the script element or open a comment.
     data = json.dumps(_content(plan), allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
     return Template(_asset("page.html")).substitute(
@@ -41,7 +41,7 @@ def _asset(name: str) -> str:
     return (files("gpuaco.report") / "assets" / name).read_text(encoding="utf-8")
 
 
-def _content(plan: Solution) -> dict[str, Any]:
+def _content(plan: PricedPlan) -> dict[str, Any]:
     problem = plan.problem
     first_customer = len(problem.depots)
     note = "Scroll to zoom, drag to move."
@@ -78,7 +78,7 @@ def _places(problem: Problem) -> list[dict[str, Any]]:
     ]
 
 
-def _routes(plan: Solution) -> dict[str, Any]:
+def _routes(plan: PricedPlan) -> dict[str, Any]:
     problem, time = plan.problem, time_writer(plan.problem)
     axis = Axis.over(
         min((route.departure for route in plan.routes), default=0.0),

@@ -13,7 +13,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 
-from gpuaco.model.plan import Solution
+from gpuaco.model.plan import PricedPlan
 from gpuaco.report import layout, summary
 from gpuaco.report.itinerary import itinerary
 from gpuaco.report.text import amount, count, printable
@@ -46,15 +46,15 @@ _STYLE: Any = {
 }
 
 
-def png(plan: Solution) -> bytes:
+def png(plan: PricedPlan) -> bytes:
     return _render(plan, "png")
 
 
-def svg(plan: Solution) -> bytes:
+def svg(plan: PricedPlan) -> bytes:
     return _render(plan, "svg")
 
 
-def _render(plan: Solution, kind: str) -> bytes:
+def _render(plan: PricedPlan, kind: str) -> bytes:
     installed = set(fontManager.get_font_names())
     fonts = ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed), "sans-serif"]
     data = io.BytesIO()
@@ -71,7 +71,7 @@ def _render(plan: Solution, kind: str) -> bytes:
     return data.getvalue()
 
 
-def _figure(plan: Solution) -> Figure:
+def _figure(plan: PricedPlan) -> Figure:
     curve = summary.convergence(plan)
     figure = Figure(figsize=(11 if curve else 7.5, 6.5), layout="constrained")
     if curve:
@@ -87,7 +87,7 @@ def _figure(plan: Solution) -> Figure:
     return figure
 
 
-def _draw_routes(axes: Axes, plan: Solution) -> None:
+def _draw_routes(axes: Axes, plan: PricedPlan) -> None:
     problem = plan.problem
     points, stretch = layout.positions(problem)
     size = float(np.clip(1500 / len(points), 1, 24))

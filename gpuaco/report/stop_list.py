@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from gpuaco.model.plan import Solution
+from gpuaco.model.plan import PricedPlan
 from gpuaco.model.problem import Customer, Depot, Problem
 from gpuaco.report.itinerary import Visit, itinerary, time_writer
 
@@ -21,7 +21,7 @@ _NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")
 Row = dict[str, Any]
 
 
-def dumps(plan: Solution) -> str:
+def dumps(plan: PricedPlan) -> str:
     """The stop list as CSV."""
     names, write_time = headings(plan), time_writer(plan.problem)
 
@@ -41,7 +41,7 @@ def dumps(plan: Solution) -> str:
     return written if written.isascii() else "\ufeff" + written
 
 
-def headings(plan: Solution) -> list[str]:
+def headings(plan: PricedPlan) -> list[str]:
     problem = plan.problem
     names = ["route", "vehicle_type", "stop", "kind", "id", "arrival", "start", "departure", "wait"]
     names += ["window_open", "window_close"]
@@ -55,7 +55,7 @@ def headings(plan: Solution) -> list[str]:
     return [*names, "reason"] if plan.unserved else names
 
 
-def rows(plan: Solution) -> list[Row]:
+def rows(plan: PricedPlan) -> list[Row]:
     """All rows of the stop list, with times as numbers. A cell that does not apply is missing or None."""
     problem = plan.problem
     table = [
@@ -69,7 +69,7 @@ def rows(plan: Solution) -> list[Row]:
     return table
 
 
-def route_rows(plan: Solution) -> list[Row]:
+def route_rows(plan: PricedPlan) -> list[Row]:
     return [
         {
             "route": number,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from gpuaco.model.plan import Breakdown, Route, Solution
+from gpuaco.model.plan import Breakdown, PricedPlan, Route
 from gpuaco.model.problem import Problem
 from gpuaco.report.text import amount, brief, count
 
@@ -16,11 +16,11 @@ _ROUNDING = {
 _STOPPED = {"time": "at the time limit", "iterations": "at the iteration limit", "interrupted": "by Ctrl-C"}
 
 
-def title(plan: Solution) -> str:
+def title(plan: PricedPlan) -> str:
     return plan.problem.name or "Route plan"
 
 
-def status(plan: Solution) -> str:
+def status(plan: PricedPlan) -> str:
     if not plan.unserved:
         return "complete"
     if plan.status == "complete":
@@ -28,7 +28,7 @@ def status(plan: Solution) -> str:
     return f"partial, {count(len(plan.unserved), 'customer')} unserved"
 
 
-def figures(plan: Solution) -> Facts:
+def figures(plan: PricedPlan) -> Facts:
     problem = plan.problem
     stops = [stop for route in plan.routes for stop in route.stops]
     shown = [
@@ -45,12 +45,12 @@ def figures(plan: Solution) -> Facts:
     return shown
 
 
-def facts(plan: Solution) -> Facts:
+def facts(plan: PricedPlan) -> Facts:
     """Labelled lines on the problem, and on how the plan was found."""
     return [*problem_facts(plan.problem), *_travel_facts(plan.problem), *run_facts(plan)]
 
 
-def run_facts(plan: Solution) -> Facts:
+def run_facts(plan: PricedPlan) -> Facts:
     shown = []
     if run := plan.run:
         where = f"{run.backend}, {count(run.threads, 'thread')}" if run.backend == "cpu" else run.backend
@@ -121,7 +121,7 @@ def load(problem: Problem, route: Route) -> str:
     )
 
 
-def convergence(plan: Solution) -> list[tuple[float, float]]:
+def convergence(plan: PricedPlan) -> list[tuple[float, float]]:
     """(seconds, best cost) through the run. It omits plans that served fewer customers than the last."""
     if plan.run is None or not plan.run.history:
         return []

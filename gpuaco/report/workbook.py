@@ -15,7 +15,7 @@ from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.worksheet import Worksheet
 
 from gpuaco.model.clock import DAY
-from gpuaco.model.plan import Solution
+from gpuaco.model.plan import PricedPlan
 from gpuaco.model.problem import Problem
 from gpuaco.report import stop_list, summary
 from gpuaco.report.itinerary import shows_seconds
@@ -26,7 +26,7 @@ MOST_PAGE_BREAKS = 1026
 """Excel's limit for one sheet."""
 
 
-def dumps(plan: Solution) -> bytes:
+def dumps(plan: PricedPlan) -> bytes:
     book = Workbook()
     book.remove(book.active)
     cells = _Cells(plan.problem)

@@ -1,1 +1,1 @@
-"""The host's share of the search."""
+"""The parts of the search that run on the host."""

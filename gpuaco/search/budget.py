@@ -7,7 +7,7 @@ import time
 
 
 class OutOfTime(Exception):
-    """Set-up was cut short."""
+    """The time limit ran out in the middle of a piece of work."""
 
 
 class Budget:

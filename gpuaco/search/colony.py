@@ -1,63 +1,39 @@
-"""What the default algorithm's ants share, and one anneal of them all."""
+"""What the default algorithm's ants share, and the things that they all do together."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from gpuaco.backends.ants import FIRST_WEIGHT, Ants, Resident
+from gpuaco.backends.ants import FIRST_WEIGHT, Ants, DeviceProblem
 from gpuaco.backends.device import Task
-from gpuaco.backends.trails import Trails
 from gpuaco.packed.layout import RELAXED, STRICT
-from gpuaco.packed.packed import Packed, Solution, Tours
+from gpuaco.packed.packed import Packed, Routes, Solution
+from gpuaco.search import tuning
+from gpuaco.search.candidates import candidate_trails
 from gpuaco.search.descent import Descent
-from gpuaco.search.guides import neighbour_trails
 from gpuaco.search.pace import Pace
 from gpuaco.search.parts import Part
 from gpuaco.search.pool import RoutePool
+from gpuaco.search.schedule import Cooling
 from gpuaco.search.state import Search
-
-EVAPORATION = 0.15
-LEADERS = 4
-"""The ants whose plans the host reads after a launch, and who lay trail."""
-
-_QUENCH, _QUENCH_SHARE = 0.15, 0.15
-"""The temperature falls by this factor too, over this last share of an anneal."""
-
-_STRAY_FACTOR = 1.6
-_KICKS = 3  # for each stop, in a descent
-_TOLL = 0.1
-_FAINTEST = 0.005
-_LAVISH = 200  # typical legs: a prize that outbids the price of a broken rule for thousands of steps
-
-
-class Cooling(NamedTuple):
-    """From one temperature to another, in typical legs, between two shares of the budget."""
-
-    hot: float
-    cold: float
-    start: float
-    end: float
-
-    def at(self, share: float) -> float:
-        gone = min(max((share - self.start) / max(self.end - self.start, 1e-9), 0.0), 1.0)
-        quench = _QUENCH ** max(1 - (1 - gone) / _QUENCH_SHARE, 0.0)
-        return float(self.hot * (self.cold / self.hot) ** gone * quench)
 
 
 class Colony:
-    """`trail_use` is focus, toll, restart or off."""
+    """The ants, trails and descent of one solve. `trail_use` is the value of the parameter `trails`."""
 
     def __init__(self, search: Search, workers: int, trail_use: str, descends: bool) -> None:
         self.search, self.workers, self.trail_use, self._descends = search, workers, trail_use, descends
-        self.pace, self.descent = Pace(search), Descent(search.packed)
-        self.ants = Ants(search.resident, min(workers, _most_ants(search.packed)), [search.seed])
-        self.trails: Trails = neighbour_trails(search.resident)
+        packed = search.packed
+        self.pace, self.descent = Pace(search), Descent(packed)
+        self.ants = Ants(search.on_device, min(workers, _most_ants(packed)), [search.seed])
+        self.trails = candidate_trails(search.on_device)
         self.random = np.random.default_rng([search.seed, 1])
-        self._laid = False
-        self._lavish = search.packed.arrays["sites"]["prize"].max() > _LAVISH * search.packed.typical_cost
+        self._has_trails = False
+        self._huge_prizes = (
+            packed.arrays["customers"]["prize"].max() > tuning.HUGE_PRIZE * packed.typical_cost
+        )
 
     @property
     def best(self) -> Solution:
@@ -68,11 +44,34 @@ class Colony:
     def fleet(self) -> int:
         """The vehicles that a plan may use and still be as good as the best."""
         score, packed = self.best.score, self.search.packed
-        return score.vehicles if packed.scalars["fewest_vehicles"] and not score.missing else packed.slots
+        return (
+            score.vehicles if packed.scalars["fewest_vehicles"] and not score.missing else packed.max_routes
+        )
+
+    def construct(self) -> Task[bool]:
+        """Every ant builds a plan, and the best is offered. False if time ran out first."""
+        if finished := (yield from self.trails.construct(self.ants, go_on=self.search.budget.has_time)):
+            self.search.offer(self.ants.best())
+            self.search.report()
+        return finished
+
+    def offer_repaired(self, routes: Routes) -> None:
+        has_time = self.search.budget.has_time
+        if has_time() and (repaired := self.descent.repair(routes, has_time)):
+            self.search.offer(repaired)
+
+    def measure_pace(self) -> Task[None]:
+        """Under a time limit, a moment of cold annealing shows how many steps the rest will hold."""
+        budget = self.search.budget
+        self.ants.give_all([self.best.routes])
+        if budget.iterations is None:
+            end = min(budget.spent() + tuning.PROBE, 1.0)
+            yield from self.anneal(Cooling(tuning.COLD, tuning.COLD, 0.0, end))
 
     def descend(self, solution: Solution) -> Solution:
+        """Improves a plan on the host, and offers it."""
         if self._descends:
-            solution = self.reorder(self.descent, solution, _KICKS)
+            solution = self.reorder(self.descent, solution, tuning.KICKS)
             solution = self.descent.improve(solution, self.search.budget.has_time)
         self.search.offer(solution)
         return solution
@@ -85,8 +84,8 @@ class Colony:
     def reorder_until(self, until: float) -> Task[None]:
         """Kicks the best plan's long routes again and again, until that share of the budget is spent."""
         while self.search.budget.spent() < until:
-            self.search.offer(self.reorder(self.descent, self.best, _KICKS))
-            self.pace.count_iterations(int(_KICKS * self.search.packed.customers))
+            self.search.offer(self.reorder(self.descent, self.best, tuning.KICKS))
+            self.pace.count_iterations(int(tuning.KICKS * self.search.packed.customer_count))
             self.search.report()
             # A launch of no steps, in which the other problems of a batch get their turn on the host.
             yield from self.pace.rebuild([self.ants], 0)
@@ -94,39 +93,41 @@ class Colony:
     def _key(self) -> int:
         return int(self.random.integers(1 << 62))
 
-    def team(self, part: Part, among: int) -> Ants:
-        """Ants that are ready to anneal a part. The device's workers are shared `among` so many teams."""
-        resident = Resident(self.search.device, part.packed, self.search.resident)
-        ants = Ants(resident, max(min(self.workers // among, _most_ants(part.packed)), 1), [self._key()])
-        ants.deal([part.tours])
-        self.brief(ants, part.fleet)
+    def ants_for(self, part: Part, among: int) -> Ants:
+        """Ants that are ready to anneal a part. The device's workers are shared `among` so many parts."""
+        on_device = DeviceProblem(self.search.device, part.packed, self.search.on_device)
+        ants = Ants(on_device, max(min(self.workers // among, _most_ants(part.packed)), 1), [self._key()])
+        ants.give_all([part.routes])
+        self._prepare(ants, part.fleet)
         return ants
 
-    def follow(self, tours: Tours) -> Task[None]:
-        """Lays the trails afresh, along this plan alone."""
-        self._laid = False
-        self.ants.give(0, tours)
-        yield from self.lay_trails(self.ants.jobs["plan"][:1].tolist())
+    def use_trails(self, ants: Ants) -> None:
+        orders, use = ants.orders, self.trail_use if self._has_trails else "off"
+        orders["trails"], orders["focused"] = self.trails.address, use == "focus"
+        orders["trail_penalty"] = tuning.TRAIL_PENALTY * self.search.packed.typical_cost * (use == "toll")
 
-    def guide(self, ants: Ants) -> None:
-        jobs, use = ants.jobs, self.trail_use if self._laid else "off"
-        jobs["trails"], jobs["focused"] = self.trails.address, use == "focus"
-        jobs["toll"] = _TOLL * self.search.packed.typical_cost if use == "toll" else 0.0
+    def lay_trail(self, routes: Routes, *, afresh: bool = False) -> Task[None]:
+        """Lays trail along one plan. With `afresh`, all earlier trails are erased first."""
+        self._has_trails &= not afresh
+        self.ants.give(0, routes)
+        yield from self._lay_trails([0])
 
-    def lay_trails(self, plans: Sequence[int]) -> Task[None]:
-        """A level is the share of recent plans that had its arc. `plans` are addresses on the device."""
-        if plans and self.trail_use != "off":
-            evaporation = EVAPORATION if self._laid else 1.0
+    def _lay_trails(self, ants: Sequence[int]) -> Task[None]:
+        """Lays trail along these ants' plans. A level is the share of recent plans that had its arc."""
+        if ants and self.trail_use != "off":
+            evaporation = tuning.EVAPORATION if self._has_trails else 1.0
+            plans = self.ants.orders["plan"][ants].tolist()
             deposits = [(plan, 1.0, evaporation / len(plans)) for plan in plans]
-            yield from self.trails.update(keep=1 - evaporation, deposits=deposits, least=_FAINTEST)
-            self._laid = True
+            yield from self.trails.update(
+                keep=1 - evaporation, deposits=deposits, least=tuning.FAINTEST_TRAIL
+            )
+            self._has_trails = True
 
-    def brief(self, ants: Ants, fleet: int) -> None:
-        """Readies ants to anneal. They may break rules on the way, unless that would pay at any price."""
-        jobs = ants.jobs
-        jobs["mode"] = STRICT if self.best.score.missing or self._lavish else RELAXED
-        jobs["fleet"] = min(fleet, ants.resident.packed.slots)
-        jobs["load_weight"] = jobs["time_weight"] = FIRST_WEIGHT
+    def _prepare(self, ants: Ants, fleet: int) -> None:
+        """Readies ants to anneal: RELAXED, or STRICT if customers are missing or a prize is huge."""
+        ants.orders["fleet"] = min(fleet, ants.packed.max_routes)
+        ants.state["mode"] = STRICT if self.best.score.missing or self._huge_prizes else RELAXED
+        ants.state["load_weight"] = ants.state["time_weight"] = FIRST_WEIGHT
 
     def iterate(self, groups: Sequence[Ants], cooling: Cooling, wanted: float) -> Task[None]:
         """One iteration's steps, about `wanted` for each ant, at the temperatures that are due."""
@@ -136,22 +137,21 @@ class Colony:
         if not self.pace.rate and self.search.budget.iterations is None:
             then = now
         for group in groups:
-            jobs = group.jobs
-            jobs["temperature"] = typical * cooling.at(now)
-            jobs["cooling"] = (cooling.at(then) / cooling.at(now)) ** (1 / steps)
-            self.guide(group)
+            group.state["temperature"] = typical * cooling.at(now)
+            group.orders["cooling"] = (cooling.at(then) / cooling.at(now)) ** (1 / steps)
+            self.use_trails(group)
         yield from self.pace.rebuild(groups, steps, overtime=self.search.budget.iterations is None)
 
     def anneal(self, cooling: Cooling, pool: RoutePool | None = None) -> Task[list[Solution]]:
         """The ants anneal the plans that they hold. Returns the best that the leading ones reached."""
-        search, ants = self.search, self.ants
-        self.brief(ants, self.fleet)
+        search, ants, customers = self.search, self.ants, self.search.packed.customer_count
+        self._prepare(ants, self.fleet)
         records: dict[int, Solution] = {}
         while search.budget.spent() < cooling.end:
             # Short enough for the trails to follow the ants, and long enough to dwarf the host's work.
             whole = self.pace.steps_in(cooling.end - cooling.start, len(ants))
-            yield from self.iterate([ants], cooling, max(700, 3 * search.packed.customers, whole / 300))
-            leaders = ants.leaders(LEADERS)
+            yield from self.iterate([ants], cooling, max(700, 3 * customers, whole / 300))
+            leaders = ants.leaders(tuning.LEADERS)
             for ant in leaders:
                 solution = ants.solution(ant)
                 search.offer(solution)
@@ -159,14 +159,13 @@ class Colony:
                     records[ant] = solution
                 if pool is not None and solution.score.missing == self.best.score.missing:
                     pool.add(solution)
-            yield from self.lay_trails(ants.jobs["plan"][leaders].tolist())
+            yield from self._lay_trails(leaders)
             # An ant that held no valid plan all this time pays more: a short anneal cannot wait for it.
-            ants.raise_prices(_STRAY_FACTOR, ants.jobs["best_missing"] > search.packed.customers)
-            ants.forget()
+            ants.raise_prices(tuning.INVALID_PRICE_RISE, ants.state["best"]["missing"] > customers)
+            ants.forget_best()
             search.end_iteration()
-        return sorted(records.values(), key=lambda solution: solution.score)[:LEADERS]
+        return sorted(records.values(), key=lambda solution: solution.score)[: tuning.LEADERS]
 
 
 def _most_ants(packed: Packed) -> int:
-    """Every ant holds a whole plan, so a large problem has few until it is cut."""
-    return max(400_000 // packed.customers, 1)
+    return max(tuning.MOST_ANT_CUSTOMERS // packed.customer_count, 1)

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from gpuaco.backends.ants import Ants, Resident
-from gpuaco.packed.packed import Tours
+from gpuaco.backends.ants import Ants, DeviceProblem
+from gpuaco.packed.packed import Routes
 
 
-def departures(resident: Resident, tours: Tours) -> list[float]:
-    """In the user's units. An ant gives each route its best departure as it takes up a plan."""
-    ant = Ants(resident, 1, [0])
-    ant.give(0, tours)
-    resident.device.launch(ant.launch("rebuild"))
-    origin, scale = resident.packed.clock
-    return (origin + ant.totals(0)["departure"][: len(tours)] / scale).tolist()
+def departures(on_device: DeviceProblem, routes: Routes) -> list[float]:
+    """Each route's departure in the user's units, as an ant chooses it when it loads the plan."""
+    ant = Ants(on_device, 1, [0])
+    ant.give(0, routes)
+    on_device.device.launch(ant.launch("rebuild"))
+    origin, scale = on_device.packed.clock
+    return (origin + ant.totals(0)["departure"][: len(routes)] / scale).tolist()

@@ -1,4 +1,7 @@
-"""Serving everyone with the vehicles there are, and then with fewer."""
+"""Fleet minimisation: serving everyone with the vehicles there are, and then with fewer.
+
+The ants work in the mode SERVE_ALL, with the absence counters of Christiaens and Vanden Berghe (2020).
+"""
 
 from __future__ import annotations
 
@@ -8,89 +11,108 @@ import numpy as np
 
 from gpuaco.backends.ants import Ants
 from gpuaco.backends.device import Task
-from gpuaco.packed.layout import REQUIRED, SQUEEZE
-from gpuaco.packed.packed import Packed, Solution, Tours
+from gpuaco.packed.layout import REQUIRED, SERVE_ALL
+from gpuaco.packed.packed import Packed, Routes, Solution
+from gpuaco.search import tuning
+from gpuaco.search.colony import Colony
 from gpuaco.search.descent import Descent
 from gpuaco.search.pace import Pace
-from gpuaco.search.state import Search
 
-_TEMPERATURE = 1.0
-_FILLING_STEPS = 500
 _MOST_TRIALS = 20_000
 
 
-def serve_everyone(search: Search, pace: Pace, ants: Ants, descent: Descent, until: float) -> Task[None]:
-    """Squeezes in those left out, but for as many as could not be served even alone."""
-    assert search.best is not None
-    packed, (score, tours) = search.packed, search.best
-    goal = _unservable_alone(packed, tours, descent) if score.missing else 0
+def serve_everyone(colony: Colony, until: float) -> Task[None]:
+    """Tries to serve the missing customers, less as many as no vehicle could serve even alone."""
+    packed, (score, routes) = colony.search.packed, colony.best
+    goal = _unservable_alone(packed, routes, colony.descent) if score.missing else 0
     if score.missing > goal:
-        yield from _squeeze(search, pace, ants, tours, packed.slots, goal, until)
+        yield from _serve_with(colony, colony.pace, routes, packed.max_routes, goal, until)
+
+
+def give_up_routes(colony: Colony, plan: Solution, until: float) -> Task[Solution]:
+    """A start with few routes for an anneal that will end at `until`. It may be dearer than `plan`.
+
+    An anneal opens a route more readily than it empties one, so it does better to start with too few.
+    """
+    search, packed = colony.search, colony.search.packed
+    fixed_costs = packed.arrays["vehicle_types"]["fixed_cost"][plan.routes.vehicle_types]
+    fixed = fixed_costs.sum() / max(plan.score.cost, 1)
+    share, patience = (
+        low + fixed * (high - low) for low, high in (tuning.FLEET_SHARES, tuning.FLEET_PATIENCE)
+    )
+    now = search.budget.spent()
+    end = now + share * (until - now)
+    hurried = (
+        colony.pace.steps_until(end, len(colony.ants)) < tuning.FLEET_FEWEST_STEPS * packed.customer_count
+    )
+    if hurried or packed.scalars["fewest_vehicles"] or plan.score.missing:
+        return plan
+    # These steps are slower than an anneal's, so they keep a pace of their own.
+    few = len(plan.routes) <= tuning.FEW_ROUTES
+    return (yield from minimise_fleet(colony, Pace(search), plan, end, patience, at_any_cost=few))
 
 
 def minimise_fleet(
-    search: Search,
+    colony: Colony,
     pace: Pace,
-    ants: Ants,
     plan: Solution,
     until: float,
     patience: float = math.inf,
     at_any_cost: bool = True,
 ) -> Task[Solution]:
-    """Gives up the shortest route and squeezes its customers in, for as long as that succeeds.
+    """Gives up the shortest route and fits its customers into the others, for as long as that succeeds.
 
     `patience` is the steps for each customer that one route may take. Optional customers are given up with
     their route only if fewest vehicles come first.
     """
-    packed, required = search.packed, search.packed.arrays["sites"]["prize"] == REQUIRED
-    fewest = _fewest_conceivable(packed, plan)
-    while len(tours := plan.tours) > fewest:
-        needs = np.add.reduceat(required[tours.stops].astype(np.int64), tours.starts)
+    packed = colony.search.packed
+    required, fewest = packed.arrays["customers"]["prize"] == REQUIRED, _fleet_lower_bound(packed, plan)
+    while len(routes := plan.routes) > fewest:
+        needs = np.add.reduceat(required[routes.stops].astype(np.int64), routes.starts)
         route = int(needs.argmin())
-        if needs[route] < tours.sizes[route] and not packed.scalars["fewest_vehicles"]:
+        if needs[route] < routes.sizes[route] and not packed.scalars["fewest_vehicles"]:
             break
-        rest = tours.select(np.arange(len(tours)) != route)
-        fitted = yield from _squeeze(search, pace, ants, rest, len(rest), plan.score.missing, until, patience)
+        rest = routes.select(np.arange(len(routes)) != route)
+        fitted = yield from _serve_with(colony, pace, rest, len(rest), plan.score.missing, until, patience)
         if fitted is None or not (at_any_cost or fitted.score < plan.score):
             break
         plan = fitted
     return plan
 
 
-def fill(pace: Pace, ants: Ants, fleet: int, best: Solution) -> Task[None]:
-    """Ants whose plans leave more out than the best one squeeze them in, or else take up that plan."""
-    jobs = ants.jobs
-    order_squeeze(ants, fleet, best.score.missing)
-    yield from pace.rebuild([ants], _FILLING_STEPS)
-    for ant in np.flatnonzero((jobs["best_missing"] > best.score.missing) | (jobs["best_vehicles"] > fleet)):
-        ants.give(int(ant), best.tours)
-    jobs["fresh"] = 1
+def catch_up(colony: Colony) -> Task[None]:
+    """Ants that serve fewer customers than the best plan try to serve as many, or else restart from it."""
+    ants, fleet, (score, routes) = colony.ants, colony.fleet, colony.best
+    _order_to_serve_all(ants, fleet, score.missing)
+    yield from colony.pace.rebuild([ants], tuning.CATCH_UP_STEPS)
+    best = ants.state["best"]
+    for ant in np.flatnonzero((best["missing"] > score.missing) | (best["vehicles"] > fleet)):
+        ants.give(int(ant), routes)
+    ants.state["restart"] = True
 
 
-def order_squeeze(ants: Ants, fleet: int, goal: int) -> None:
-    jobs = ants.jobs
-    jobs["mode"], jobs["fleet"], jobs["goal"], jobs["cooling"] = SQUEEZE, fleet, goal, 1.0
-    jobs["temperature"] = _TEMPERATURE * ants.resident.packed.typical_cost
+def _order_to_serve_all(ants: Ants, fleet: int, goal: int) -> None:
+    ants.orders["fleet"], ants.orders["goal"], ants.orders["cooling"] = fleet, goal, 1.0
+    ants.state["mode"], ants.state["temperature"] = (
+        SERVE_ALL,
+        tuning.FLEET_TEMPERATURE * ants.packed.typical_cost,
+    )
 
 
-def _squeeze(
-    search: Search,
+def _serve_with(
+    colony: Colony,
     pace: Pace,
-    ants: Ants,
-    tours: Tours,
+    routes: Routes,
     fleet: int,
     goal: int,
     until: float,
     patience: float = math.inf,
 ) -> Task[Solution | None]:
-    """Works at leaving out at most `goal` with `fleet` vehicles, until that share of the budget is spent.
-
-    Each step for which a customer stays out adds to its burden, and a step is accepted if it lightens
-    the burden of those left out. So the hard customers get in, and the easy ones take their turn outside.
-    """
-    ants.deal([tours])
-    order_squeeze(ants, fleet, goal)
-    wanted, left = 250, patience * search.packed.customers
+    """Seeks a plan of `fleet` routes with at most `goal` missing, until that share of the budget is spent."""
+    search, ants = colony.search, colony.ants
+    ants.give_all([routes])
+    _order_to_serve_all(ants, fleet, goal)
+    wanted, left = 250, patience * search.packed.customer_count
     while search.budget.spent() < until and left > 0:
         steps = pace.iteration_steps(len(ants), wanted)
         yield from pace.rebuild([ants], steps)
@@ -104,24 +126,28 @@ def _squeeze(
     return None
 
 
-def _unservable_alone(packed: Packed, tours: Tours, descent: Descent) -> int:
-    """Of the required customers left out. With too many to try, 0."""
-    waiting = packed.arrays["sites"]["prize"] == REQUIRED
-    waiting[tours.stops] = False
+def _unservable_alone(packed: Packed, routes: Routes, descent: Descent) -> int:
+    """How many missing customers no vehicle can serve even alone; 0 if there are too many to try."""
+    waiting = packed.arrays["customers"]["prize"] == REQUIRED
+    waiting[routes.stops] = False
     left_out = np.flatnonzero(waiting)
-    kinds = np.flatnonzero(packed.arrays["kinds"]["count"])
-    trials = len(left_out) * len(kinds)
+    vehicle_types = np.flatnonzero(packed.arrays["vehicle_types"]["count"])
+    trials = len(left_out) * len(vehicle_types)
     if trials > _MOST_TRIALS:
         return 0
-    columns = np.tile(kinds, len(left_out)), np.arange(1, trials + 1), left_out.repeat(len(kinds))
-    costs = descent.route_costs(Tours(*(column.astype(np.int32) for column in columns)))
-    return int((costs.reshape(len(left_out), len(kinds)) < 0).all(axis=1).sum())
+    columns = (
+        np.tile(vehicle_types, len(left_out)),
+        np.arange(1, trials + 1),
+        left_out.repeat(len(vehicle_types)),
+    )
+    costs = descent.route_costs(Routes(*(column.astype(np.int32) for column in columns)))
+    return int((costs.reshape(len(left_out), len(vehicle_types)) < 0).all(axis=1).sum())
 
 
-def _fewest_conceivable(packed: Packed, best: Solution) -> int:
-    """By the first load dimension, were the heaviest customers the ones left out."""
-    sites = packed.arrays["sites"]
-    demands = np.sort(sites["demand"][sites["prize"] == REQUIRED])
+def _fleet_lower_bound(packed: Packed, best: Solution) -> int:
+    """A lower bound on the routes, from the first load dimension, taking the heaviest as those missing."""
+    customers = packed.arrays["customers"]
+    demands = np.sort(customers["demand"][customers["prize"] == REQUIRED])
     demands = demands[: len(demands) - best.score.missing]
-    largest = max(int(packed.arrays["kinds"]["capacity"].max()), 1)
+    largest = max(int(packed.arrays["vehicle_types"]["capacity"].max()), 1)
     return max(-(-int(demands.sum()) // largest), min(len(demands), 1))

@@ -1,40 +1,47 @@
-"""Compiled loops that join stretches. Only the build process imports this.
+"""Compiled loops that join segments. Only the build process imports this.
 
-While savings are being joined, stretch k is held twice: forwards at 2k, and backwards at 2k + 1.
+While savings are being joined, segment k is held twice: forwards at 2k, and backwards at 2k + 1.
 """
 
 from __future__ import annotations
 
-from gpuaco.native.marks import compiled, entry, f64, greater, i64, inlined, lesser
+from gpuaco.core.rules.priorities import is_out_of_order
+from gpuaco.core.rules.route_duration import duration_charges
+from gpuaco.core.rules.skills import lacks_skills
+from gpuaco.core.rules.windows import first_leave
+from gpuaco.core.totals import INVALID, cost_if_valid
+from gpuaco.native.marks import compiled, entry, f64, greater, i64, inlined, lesser, local
 from gpuaco.native.structs import I32, I64, Ptr
-from gpuaco.packed.chart_legs import leg
-from gpuaco.packed.layout import NO_PRIORITY, REQUIRED
-from gpuaco.search.stretches import Rules, Stretch
-
-_INVALID = 1e300
+from gpuaco.packed.layout import NEVER, NO_PRIORITY, REQUIRED, Totals
+from gpuaco.packed.travel_legs import leg
+from gpuaco.search.segments import Context, Segment
 
 
 @compiled
-def travel_time(rules: Rules, source: int, target: int) -> int:
-    time = leg(rules.chart, rules.chart.durations, source, target)
-    return time if rules.slowness == 1.0 else i64(lesser(rules.slowness * f64(time), rules.chart.horizon)) + 1
+def travel_time(context: Context, source: int, target: int) -> int:
+    time = leg(context.travel, context.travel.durations, source, target)
+    return (
+        time
+        if context.slowness == 1.0
+        else i64(lesser(context.slowness * f64(time), context.travel.horizon)) + 1
+    )
 
 
 @compiled
-def start_stretch(rules: Rules, stretch: Stretch, customer: int) -> None:
-    site = rules.sites[customer]
-    stretch.load, stretch.duration, stretch.group = site.demand, site.service, site.group
-    stretch.earliest, stretch.latest = site.open, site.close
-    stretch.distance = stretch.driving = stretch.time_warp = stretch.out_of_order = 0
-    stretch.first = stretch.last = customer
-    stretch.lowest_priority = stretch.highest_priority = site.priority
+def start_segment(context: Context, segment: Segment, customer: int) -> None:
+    stop = context.customers[customer]
+    segment.load, segment.duration, segment.group = stop.demand, stop.service, stop.group
+    segment.earliest, segment.latest = stop.open, stop.close
+    segment.distance = segment.driving = segment.time_warp = segment.out_of_order = 0
+    segment.first, segment.last, segment.size = customer, customer, 1
+    segment.lowest_priority = segment.highest_priority = stop.priority
 
 
 @compiled
-def append(rules: Rules, head: Stretch, tail: Stretch) -> None:
-    """Makes `head` the two together. Skill groups are the caller's."""
-    source, target = rules.sites[head.last].place, rules.sites[tail.first].place
-    drive = travel_time(rules, source, target)
+def append(context: Context, head: Segment, tail: Segment) -> None:
+    """Appends `tail` to `head`, in place. The caller sets the skill group."""
+    source, target = context.customers[head.last].place, context.customers[tail.first].place
+    drive = travel_time(context, source, target)
     offset = head.duration - head.time_warp + drive
     wait = greater(tail.earliest - offset - head.latest, 0)
     late = greater(head.earliest + offset - tail.latest, 0)
@@ -43,84 +50,88 @@ def append(rules: Rules, head: Stretch, tail: Stretch) -> None:
     head.duration += drive + wait + tail.duration
     head.time_warp += late + tail.time_warp
     head.driving += drive + tail.driving
-    head.distance += leg(rules.chart, rules.chart.distances, source, target) + tail.distance
-    head.load, head.last = head.load + tail.load, tail.last
-    head.out_of_order |= tail.out_of_order | i64(NO_PRIORITY < tail.lowest_priority < head.highest_priority)
+    head.distance += leg(context.travel, context.travel.distances, source, target) + tail.distance
+    head.load, head.size, head.last = head.load + tail.load, head.size + tail.size, tail.last
+    head.out_of_order |= tail.out_of_order | is_out_of_order(tail.lowest_priority, head.highest_priority)
     head.highest_priority = greater(head.highest_priority, tail.highest_priority)
     if head.lowest_priority == NO_PRIORITY:
         head.lowest_priority = tail.lowest_priority
 
 
 @entry
-def summarise(rules: Rules, stops: Ptr[I32], ends: Ptr[I32], count: int, summaries: Ptr[Stretch]) -> int:
-    """`summaries` has room for one more than `count`, as scratch."""
+def summarise(context: Context, stops: Ptr[I32], ends: Ptr[I32], count: int, summaries: Ptr[Segment]) -> int:
+    """Summarises `count` segments. `summaries` needs one more entry, as scratch."""
     start = 0
     for k in range(count):
-        start_stretch(rules, summaries[k], stops[start])
+        start_segment(context, summaries[k], stops[start])
         for at in range(start + 1, ends[k]):
-            start_stretch(rules, summaries[count], stops[at])
-            append(rules, summaries[k], summaries[count])
+            start_segment(context, summaries[count], stops[at])
+            append(context, summaries[k], summaries[count])
         start = ends[k]
     return 0
 
 
 @compiled
-def route_cost(rules: Rules, stretch: Stretch, extra_loads: Ptr[I64], kind_index: int) -> float:
-    """Of a vehicle of this kind that serves just this stretch; `_INVALID` if it cannot."""
-    kind, chart = rules.kinds[kind_index], rules.chart
-    if stretch.load > kind.capacity or rules.allowed[stretch.group * rules.kind_count + kind_index] == 0:
-        return _INVALID
-    for d in range(rules.extra_dimensions):
-        if extra_loads[d] > rules.extra_capacities[kind_index * rules.extra_dimensions + d]:
-            return _INVALID
-    first, last = rules.sites[stretch.first].place, rules.sites[stretch.last].place
-    length = kind.lead_distance + stretch.distance
-    length += leg(chart, chart.distances, kind.start, first) + leg(chart, chart.distances, last, kind.end)
-    outward, homeward = travel_time(rules, kind.start, first), travel_time(rules, last, kind.end)
-    arrival = greater(kind.first_departure + kind.lead_duration, kind.via_open) + kind.via_service + outward
-    start, lead = greater(arrival, stretch.earliest), kind.lead_duration + kind.via_service + outward
-    lasts = greater(lead, start - kind.last_departure) + stretch.duration + homeward
-    if arrival > stretch.latest or start + stretch.duration + homeward > kind.due:
-        return _INVALID
-    if length > kind.max_distance or lasts > kind.max_duration:
-        return _INVALID
-    return f64(kind.fixed_cost) + kind.distance_rate * f64(length) + kind.duration_rate * f64(lasts)
+def segment_cost(context: Context, segment: Segment, extra_loads: Ptr[I64], vehicle_type: int) -> int:
+    """The cost of a route that is just this segment; INVALID if that breaks a rule."""
+    p, travel, route = context.instance, context.travel, local(Totals)
+    vehicle, totals = p.vehicle_types[vehicle_type], route[0]
+    first, last = context.customers[segment.first].place, context.customers[segment.last].place
+    outward, homeward = travel_time(context, vehicle.start, first), travel_time(context, last, vehicle.end)
+    arrival, lead = first_leave(vehicle) + outward, vehicle.lead_duration + vehicle.via_service + outward
+    start = greater(arrival, segment.earliest)
+    totals.vehicle_type, totals.size, totals.room = (
+        vehicle_type,
+        segment.size,
+        vehicle.capacity - segment.load,
+    )
+    totals.distance = vehicle.lead_distance + leg(travel, travel.distances, vehicle.start, first)
+    totals.distance += segment.distance + leg(travel, travel.distances, last, vehicle.end)
+    totals.time_warp = greater(arrival - segment.latest, 0)
+    totals.time_warp += greater(start + segment.duration + homeward - vehicle.due, 0)
+    totals.broken = lacks_skills(p, segment.group, vehicle_type)
+    lasts = greater(lead, start - vehicle.last_departure) + segment.duration + homeward
+    wages, overrun = duration_charges(vehicle, lasts)
+    return cost_if_valid(p, totals, extra_loads, wages, overrun)
 
 
 @inlined
-def stricter_group(rules: Rules, one: int, other: int) -> int:
+def stricter_group(context: Context, one: int, other: int) -> int:
     """The skill group whose vehicles all suit the other too, or -1 if neither's do."""
     one_suits = other_suits = True
-    for kind in range(0 if one == other else rules.kind_count):
+    for vehicle_type in range(0 if one == other else context.instance.type_count):
         first, second = (
-            rules.allowed[one * rules.kind_count + kind],
-            rules.allowed[other * rules.kind_count + kind],
+            context.instance.allowed[one * context.instance.type_count + vehicle_type],
+            context.instance.allowed[other * context.instance.type_count + vehicle_type],
         )
         one_suits, other_suits = one_suits and first <= second, other_suits and second <= first
     return one if one_suits else other if other_suits else -1
 
 
 @entry
-def start_alone(rules: Rules, stretches: Ptr[Stretch], count: int) -> int:
+def start_alone(context: Context, segments: Ptr[Segment], count: int) -> int:
     for customer in range(count):
-        start_stretch(rules, stretches[2 * customer], customer)
-        stretches[2 * customer + 1] = stretches[2 * customer]
+        start_segment(context, segments[2 * customer], customer)
+        segments[2 * customer + 1] = segments[2 * customer]
     return 0
 
 
 @compiled
-def can_be_driven(rules: Rules, stretch: Stretch, extra_loads: Ptr[I64]) -> bool:
-    if stretch.time_warp == 0 and stretch.out_of_order == 0 and stretch.group >= 0:
-        for kind in range(rules.kind_count):
-            if rules.kinds[kind].count > 0 and route_cost(rules, stretch, extra_loads, kind) < _INVALID:
+def can_be_driven(context: Context, segment: Segment, extra_loads: Ptr[I64]) -> bool:
+    if segment.time_warp == 0 and segment.out_of_order == 0 and segment.group >= 0:
+        for vehicle_type in range(context.instance.type_count):
+            if (
+                context.instance.vehicle_types[vehicle_type].count > 0
+                and segment_cost(context, segment, extra_loads, vehicle_type) != INVALID
+            ):
                 return True
     return False
 
 
 @entry
 def join_pairs(
-    rules: Rules,
-    stretches: Ptr[Stretch],
+    context: Context,
+    segments: Ptr[Segment],
     extra_loads: Ptr[I64],
     owners: Ptr[I32],
     links: Ptr[I32],
@@ -130,31 +141,31 @@ def join_pairs(
     pairs: int,
     most: int,
 ) -> int:
-    """Joins the stretch that ends with each `before` to the one that starts with its `after`, if valid.
+    """Joins the segment that ends with each `before` to the one that starts with its `after`, if valid.
 
-    Makes at most `most` joins, and returns how many. For each customer, `owners` has the stretch that it is
-    an end of, or -1, and `links` has (one neighbour + 1) ^ (the other + 1). Stretch `spare` is scratch.
+    Makes at most `most` joins, and returns how many. For each customer, `owners` has the segment that it is
+    an end of, or -1, and `links` has (one neighbour + 1) ^ (the other + 1). Segment `spare` is scratch.
     """
-    joined, joins, dimensions = stretches[2 * spare], 0, rules.extra_dimensions
+    joined, joins, dimensions = segments[2 * spare], 0, context.instance.extra_dimensions
     loads = extra_loads + spare * dimensions
     for k in range(pairs):
         before, after = befores[k], afters[k]
         one, other = owners[before], owners[after]
         if one < 0 or other < 0 or one == other or joins == most:
             continue
-        head = 2 * one + i64(stretches[2 * one].last != before)
-        tail = 2 * other + i64(stretches[2 * other].first != after)
-        stretches[2 * spare] = stretches[head]
-        append(rules, joined, stretches[tail])
-        joined.group = stricter_group(rules, joined.group, stretches[tail].group)
+        head = 2 * one + i64(segments[2 * one].last != before)
+        tail = 2 * other + i64(segments[2 * other].first != after)
+        segments[2 * spare] = segments[head]
+        append(context, joined, segments[tail])
+        joined.group = stricter_group(context, joined.group, segments[tail].group)
         for d in range(dimensions):
             loads[d] = extra_loads[one * dimensions + d] + extra_loads[other * dimensions + d]
-        if not can_be_driven(rules, joined, loads):
+        if not can_be_driven(context, joined, loads):
             continue
-        append(rules, stretches[tail ^ 1], stretches[head ^ 1])
-        stretches[tail ^ 1].group = joined.group
-        stretches[2 * one + 1] = stretches[tail ^ 1]
-        stretches[2 * one] = joined
+        append(context, segments[tail ^ 1], segments[head ^ 1])
+        segments[tail ^ 1].group = joined.group
+        segments[2 * one + 1] = segments[tail ^ 1]
+        segments[2 * one] = joined
         for d in range(dimensions):
             extra_loads[one * dimensions + d] = loads[d]
         owners[before] = owners[after] = -1
@@ -167,7 +178,7 @@ def join_pairs(
 
 @entry
 def list_stops(links: Ptr[I32], firsts: Ptr[I32], count: int, stops: Ptr[I32], ends: Ptr[I32]) -> int:
-    """Walks the stretches that start with these customers."""
+    """Lists the stops of the segments that start with the customers `firsts`."""
     at = 0
     for k in range(count):
         previous, customer = -1, firsts[k]
@@ -180,24 +191,26 @@ def list_stops(links: Ptr[I32], firsts: Ptr[I32], count: int, stops: Ptr[I32], e
 
 
 @entry
-def assign_kinds(
-    rules: Rules,
-    stretches: Ptr[Stretch],
+def assign_types(
+    context: Context,
+    segments: Ptr[Segment],
     extra_loads: Ptr[I64],
     prizes: Ptr[I64],
     count: int,
     spare: Ptr[I32],
-    kinds: Ptr[I32],
+    vehicle_types: Ptr[I32],
 ) -> int:
-    """Gives each stretch in turn the cheapest spare vehicle that can serve it within its prize, or -1."""
+    """Gives each segment in turn the cheapest spare vehicle that can serve it within its prize, or -1."""
     for k in range(count):
-        chosen, least = -1, _INVALID if prizes[k] == REQUIRED else f64(prizes[k])
-        for kind in range(rules.kind_count):
-            if spare[kind] > 0:
-                cost = route_cost(rules, stretches[k], extra_loads + k * rules.extra_dimensions, kind)
-                if cost < least:
-                    chosen, least = kind, cost
-        kinds[k] = chosen
+        chosen, least = -1, NEVER if prizes[k] == REQUIRED else prizes[k]
+        for vehicle_type in range(context.instance.type_count):
+            if spare[vehicle_type] > 0:
+                cost = segment_cost(
+                    context, segments[k], extra_loads + k * context.instance.extra_dimensions, vehicle_type
+                )
+                if cost != INVALID and cost < least:
+                    chosen, least = vehicle_type, cost
+        vehicle_types[k] = chosen
         if chosen >= 0:
             spare[chosen] -= 1
     return 0

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from gpuaco.backends.cpu.journal import keep, undo
-from gpuaco.backends.cpu.plans import adopt, clear, is_best, leave_out, load_plan, mark_best, store_plan
-from gpuaco.backends.cpu.routes import available, cut, reverse, schedule
-from gpuaco.backends.cpu.variant import WALK
+from gpuaco.core.journal import keep, undo
+from gpuaco.core.plans import adopt, clear, is_best, leave_out, load_plan, mark_best, store_plan
+from gpuaco.core.routes import available, remove_stops, reverse, schedule
+from gpuaco.core.variant import WALK
 from gpuaco.native.marks import compiled, entry, inlined, lesser
 from gpuaco.native.structs import I32, I64, Ptr
 from gpuaco.packed.layout import Ant, Instance
-from gpuaco.search.moves import exchange, exchange_bound, reprice, reversal_bound, stretch_end
+from gpuaco.search.moves import exchange, exchange_bound, reprice, reversal_bound, segment_end
 
-RELOCATE, SWAP, TWO_OPT, TAILS, OR_OPT, CROSS, KIND = range(7)
+RELOCATE, SWAP, TWO_OPT, TAILS, OR_OPT, CROSS, VEHICLE_TYPE = range(7)
 
 _NEAREST = 16
 _LONGEST = 3
@@ -20,12 +20,14 @@ _LONGEST = 3
 @compiled
 def keep_if_better(p: Instance, ant: Ant, one: int, other: int) -> bool:
     reprice(p, ant, one, other)
-    ant.step += (ant.tours[one].size + ant.tours[other].size) * (16 if WALK and p.curved else 2)
-    if not is_best(p, ant):
-        undo(p, ant)
+    ant.scratch.effort += (ant.state.routes[one].size + ant.state.routes[other].size) * (
+        16 if WALK and p.variable_times else 2
+    )
+    if not is_best(p, ant.state):
+        undo(p, ant.state)
         return False
-    mark_best(ant)
-    keep(p, ant)
+    mark_best(ant.state)
+    keep(p, ant.state)
     return True
 
 
@@ -34,47 +36,56 @@ def try_exchange(p: Instance, ant: Ant, first: int, first_last: int, second: int
     if (
         first_last < 0
         or second_last < 0
-        or exchange_bound(p, ant, first, first_last, second, second_last) >= 0.0
+        or exchange_bound(p, ant.state, first, first_last, second, second_last) >= 0.0
     ):
         return False
-    exchange(ant, first, first_last, second, second_last)
-    return keep_if_better(p, ant, ant.arcs[first].route, ant.arcs[second].route)
+    exchange(ant.state, first, first_last, second, second_last)
+    return keep_if_better(p, ant, ant.state.arcs[first].route, ant.state.arcs[second].route)
 
 
 @compiled
 def try_position(p: Instance, ant: Ant, neighbourhood: int, customer: int, after: int) -> bool:
     """Tries the moves of one neighbourhood that would put `customer` after a node."""
-    before, one, other = ant.arcs[customer].prev, ant.arcs[after].route, ant.arcs[customer].route
-    ant.step += 4
+    before, one, other = (
+        ant.state.arcs[customer].prev,
+        ant.state.arcs[after].route,
+        ant.state.arcs[customer].route,
+    )
+    ant.scratch.effort += 4
     if neighbourhood == TWO_OPT:
-        ant.step += ant.tours[one].size
-        if reversal_bound(p, ant, after, customer) >= 0.0:
+        ant.scratch.effort += ant.state.routes[one].size
+        if reversal_bound(p, ant.state, after, customer) >= 0.0:
             return False
-        reverse(ant, after, customer)
+        reverse(ant.state, after, customer)
         return keep_if_better(p, ant, one, one)
     if neighbourhood == TAILS:
         if one == other:
             return False
-        ant.step += ant.tours[one].size + ant.tours[other].size
+        ant.scratch.effort += ant.state.routes[one].size + ant.state.routes[other].size
         return try_exchange(
-            p, ant, after, ant.arcs[p.customers + one].prev, before, ant.arcs[p.customers + other].prev
+            p,
+            ant,
+            after,
+            ant.state.arcs[p.customer_count + one].prev,
+            before,
+            ant.state.arcs[p.customer_count + other].prev,
         )
     single = neighbourhood <= SWAP
     trades = neighbourhood == (SWAP if single else CROSS)
     for moved in range(1 if single else 2, 2 if single else _LONGEST + 1):
-        last = stretch_end(p, ant, before, moved)
+        last = segment_end(p, ant.state, before, moved)
         for returned in range(1 if trades else 0, moved + 1 if trades else 1):
-            if try_exchange(p, ant, after, stretch_end(p, ant, after, returned), before, last):
+            if try_exchange(p, ant, after, segment_end(p, ant.state, after, returned), before, last):
                 return True
     return False
 
 
 @inlined
-def try_kinds(p: Instance, ant: Ant, route: int) -> None:
-    """Another vehicle type, which may have another depot."""
-    for kind in range(p.kind_count):
-        if kind != ant.tours[route].kind and available(p, ant, kind):
-            ant.tours[route].kind = kind
+def try_types(p: Instance, ant: Ant, route: int) -> None:
+    """Tries the route with each other vehicle type, which may have another depot."""
+    for vehicle_type in range(p.type_count):
+        if vehicle_type != ant.state.routes[route].vehicle_type and available(p, ant.state, vehicle_type):
+            ant.state.routes[route].vehicle_type = vehicle_type
             keep_if_better(p, ant, route, route)
 
 
@@ -82,71 +93,71 @@ def try_kinds(p: Instance, ant: Ant, route: int) -> None:
 def sweep(ant: Ant, neighbourhood: int, start: int, effort: int) -> int:
     """Goes through the customers from `start`, for about `effort` stops' work. Returns where it stopped."""
     p = ant.instance
-    ant.step = 0
-    for customer in range(start, p.customers):
-        if ant.step > effort:
+    ant.scratch.effort = 0
+    for customer in range(start, p.customer_count):
+        if ant.scratch.effort > effort:
             return customer
-        arc = ant.arcs[customer]
-        if arc.route == p.slots:
+        arc = ant.state.arcs[customer]
+        if arc.route == p.max_routes:
             continue
-        if neighbourhood == KIND:
-            if arc.prev >= p.customers:
-                try_kinds(p, ant, arc.route)
+        if neighbourhood == VEHICLE_TYPE:
+            if arc.prev >= p.customer_count:
+                try_types(p, ant, arc.route)
             continue
         for k in range(lesser(p.width, _NEAREST)):
-            position = p.near[customer * p.width + k]
-            neighbour = ant.arcs[position >> 1]
-            if neighbour.route != p.slots:
+            position = p.neighbours[customer * p.width + k]
+            neighbour = ant.state.arcs[position >> 1]
+            if neighbour.route != p.max_routes:
                 try_position(
                     p, ant, neighbourhood, customer, neighbour.prev if position & 1 else position >> 1
                 )
-    return p.customers
+    return p.customer_count
 
 
 @compiled
 def worst_stop(p: Instance, ant: Ant, route: int) -> int:
-    """The node after which a removal mends the most."""
-    head = p.customers + route
+    """The node before the stop whose removal leaves the route least broken, and then cheapest."""
+    head = p.customer_count + route
     worst, least = head, 1e300
     after = head
-    while ant.arcs[after].next != head:
-        ant.pool_count = 0
-        cut(p, ant, after, 1)
+    while ant.state.arcs[after].next != head:
+        ant.scratch.removed_count = 0
+        remove_stops(p, ant, after, 1)
         schedule(p, ant, route)
-        tour = ant.tours[route]
-        left = p.typical_load_price * tour.overload + p.typical_time_price * tour.excess
-        left = left * 1e6 + tour.broken * 1e200 + tour.cost
+        totals = ant.state.routes[route]
+        left = p.typical_load_price * totals.overload + p.typical_time_price * totals.excess
+        left = left * 1e6 + totals.broken * 1e200 + totals.cost
         if left < least:
             worst, least = after, left
-        undo(p, ant)
-        after = ant.arcs[after].next
+        undo(p, ant.state)
+        after = ant.state.arcs[after].next
     return worst
 
 
 @entry
 def start(ant: Ant) -> int:
-    """Takes up `ant.plan`."""
+    """Loads `Orders.plan`."""
     load_plan(ant.instance, ant)
     return 0
 
 
 @entry
-def mend(ant: Ant, effort: int) -> int:
+def repair(ant: Ant, effort: int) -> int:
     """Takes customers off broken routes, for about `effort` stops' work. Returns 1 if that was enough."""
     p = ant.instance
-    for route in range(ant.top):
-        tour = ant.tours[route]
-        while tour.overload > 0 or tour.excess > 0:
+    for route in range(ant.state.route_count):
+        totals = ant.state.routes[route]
+        while totals.overload > 0 or totals.excess > 0:
             if effort < 0:
                 return 0
-            effort -= tour.size * tour.size
+            effort -= totals.size * totals.size
             after = worst_stop(p, ant, route)
-            leave_out(p, ant, ant.arcs[after].next, 1)
-            ant.pool_count = 0
-            cut(p, ant, after, 1)
+            leave_out(p, ant.state, ant.state.arcs[after].next, 1)
+            ant.scratch.removed_count = 0
+            remove_stops(p, ant, after, 1)
             schedule(p, ant, route)
-            keep(p, ant)
-    adopt(p, ant)
+            keep(p, ant.state)
+    adopt(p, ant.state)
     return 1
 
 
@@ -158,18 +169,20 @@ def finish(ant: Ant) -> int:
 
 
 @entry
-def price(ant: Ant, kinds: Ptr[I32], ends: Ptr[I32], stops: Ptr[I32], count: int, costs: Ptr[I64]) -> int:
+def price(
+    ant: Ant, vehicle_types: Ptr[I32], ends: Ptr[I32], stops: Ptr[I32], count: int, costs: Ptr[I64]
+) -> int:
     """Prices any number of routes, which may share customers. One that is not valid costs -1."""
     p = ant.instance
-    clear(p, ant)
+    clear(p, ant.state)
     at = 0
     for route in range(count):
-        node = p.customers
+        node = p.customer_count
         while at < ends[route]:
-            ant.arcs[node].next = stops[at]
+            ant.state.arcs[node].next = stops[at]
             node = stops[at]
             at += 1
-        ant.arcs[node].next, ant.tours[0].kind = p.customers, kinds[route]
+        ant.state.arcs[node].next, ant.state.routes[0].vehicle_type = p.customer_count, vehicle_types[route]
         reprice(p, ant, 0, 0)
-        costs[route] = ant.tours[0].cost if ant.overload == 0 and ant.excess == 0 else -1
+        costs[route] = ant.state.routes[0].cost if ant.state.overload == 0 and ant.state.excess == 0 else -1
     return 0

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.packed.layout import REQUIRED
-from gpuaco.packed.packed import Packed, Solution, Tours
+from gpuaco.packed.packed import Packed, Routes, Solution
 from gpuaco.search.budget import Budget
 from gpuaco.search.descent import Descent
 
@@ -16,7 +16,7 @@ _MOST_RELAXED = 2000
 _MOST_BRANCHED = 200
 _TIME_SHARE = 0.05
 _LONGEST_SOLVE = 1.0  # seconds: HiGHS does not hear Ctrl-C
-_TRIFLE = 1e-6
+_TOLERANCE = 1e-6
 _OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "presolve": "off",
@@ -42,34 +42,34 @@ class RoutePool:
 
     def __init__(self, packed: Packed) -> None:
         self._packed = packed
-        self._merits: dict[tuple[int, bytes], int] = {}
+        self._plan_costs: dict[tuple[int, bytes], int] = {}
 
     def __len__(self) -> int:
-        return len(self._merits)
+        return len(self._plan_costs)
 
     def add(self, solution: Solution) -> None:
-        merits, cost = self._merits, solution.score.cost
-        for kind, stops in solution.tours:
-            key = kind, stops.tobytes()
-            if merits.get(key, cost) >= cost:
-                merits[key] = cost
+        plan_costs, cost = self._plan_costs, solution.score.cost
+        for vehicle_type, stops in solution.routes:
+            key = vehicle_type, stops.tobytes()
+            if plan_costs.get(key, cost) >= cost:
+                plan_costs[key] = cost
 
     def recombine(self, best: Solution, descent: Descent, budget: Budget) -> Solution | None:
         """A cheaper plan than `best`, if one is found.
 
-        The relaxation sees the routes of greatest merit; the integer search, those of least reduced cost.
+        The relaxation sees the routes of the cheapest plans; the integer search, those of least reduced cost.
         """
         self.add(best)
-        keys = sorted(self._merits, key=self._merits.__getitem__)[:_MOST_RELAXED]
-        self._merits = {key: self._merits[key] for key in keys}
-        routes = Tours.of((kind, np.frombuffer(stops, np.int32)) for kind, stops in keys)
-        prizes, unit = np.maximum(self._packed.arrays["sites"]["prize"], 0), self._packed.typical_cost
+        keys = sorted(self._plan_costs, key=self._plan_costs.__getitem__)[:_MOST_RELAXED]
+        self._plan_costs = {key: self._plan_costs[key] for key in keys}
+        routes = Routes.of((vehicle_type, np.frombuffer(stops, np.int32)) for vehicle_type, stops in keys)
+        prizes, unit = np.maximum(self._packed.arrays["customers"]["prize"], 0), self._packed.typical_cost
         net = descent.route_costs(routes) - np.add.reduceat(prizes[routes.stops], routes.starts)
-        costs, target = net / unit, (best.score.cost - prizes.sum()) / unit - _TRIFLE
+        costs, target = net / unit, (best.score.cost - prizes.sum()) / unit - _TOLERANCE
         relaxed = self._solve(routes, costs, best, budget)
         if relaxed is None or relaxed.cost > target:
             return None
-        if np.abs(relaxed.shares - relaxed.shares.round()).max() < _TRIFLE:
+        if np.abs(relaxed.shares - relaxed.shares.round()).max() < _TOLERANCE:
             return descent.repair(routes.select(relaxed.shares > 0.5))
         likeliest = np.argsort(relaxed.reduced_costs - relaxed.shares, kind="stable")[:_MOST_BRANCHED]
         chosen = np.zeros(len(routes), np.bool_)
@@ -80,16 +80,16 @@ class RoutePool:
 
     def _solve(
         self,
-        routes: Tours,
+        routes: Routes,
         costs: NDArray[np.float64],
         best: Solution,
         budget: Budget,
         cutoff: float | None = None,
     ) -> _Answer | None:
-        """With a `cutoff`, in whole routes.
+        """Solves the linear relaxation, or with a `cutoff`, the integer problem.
 
         Rows: each customer at most once, and once if required and served by `best`;
-        each kind's count; and the whole fleet.
+        each vehicle type's count; and the whole fleet.
         """
         seconds, integral = budget.seconds_left(), cutoff is not None
         if budget.seconds is not None:
@@ -99,23 +99,23 @@ class RoutePool:
         import highspy
 
         packed, count = self._packed, len(routes)
-        kinds, customers = packed.arrays["kinds"], packed.customers
+        vehicle_types, customers = packed.arrays["vehicle_types"], packed.customer_count
         rows = np.empty(len(routes.stops) + 2 * count, np.int32)
         ends = routes.ends + 2 * np.arange(1, count + 1, dtype=np.int32)
         rows[np.arange(len(routes.stops)) + 2 * np.arange(count).repeat(routes.sizes)] = routes.stops
-        rows[ends - 2], rows[ends - 1] = customers + routes.kinds, customers + len(kinds)
+        rows[ends - 2], rows[ends - 1] = customers + routes.vehicle_types, customers + len(vehicle_types)
         needed = np.zeros(customers)
-        needed[best.tours.stops] = packed.arrays["sites"]["prize"][best.tours.stops] == REQUIRED
+        needed[best.routes.stops] = packed.arrays["customers"]["prize"][best.routes.stops] == REQUIRED
         model = highspy.HighsLp()
-        model.num_col_, model.num_row_ = count, customers + len(kinds) + 1
+        model.num_col_, model.num_row_ = count, customers + len(vehicle_types) + 1
         model.col_cost_, model.col_lower_, model.col_upper_ = (
             costs,
             np.zeros(count),
             np.full(count, 1.0 if integral else np.inf),
         )
-        model.row_lower_ = np.concatenate([needed, np.zeros(len(kinds) + 1)])
+        model.row_lower_ = np.concatenate([needed, np.zeros(len(vehicle_types) + 1)])
         model.row_upper_ = np.concatenate(
-            [np.ones(customers), kinds["count"], [best.score.vehicles or packed.slots]]
+            [np.ones(customers), vehicle_types["count"], [best.score.vehicles or packed.max_routes]]
         )
         model.a_matrix_.start_, model.a_matrix_.index_ = np.append(0, ends), rows
         model.a_matrix_.value_ = np.ones(len(rows))

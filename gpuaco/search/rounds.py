@@ -7,20 +7,16 @@ import time
 from gpuaco.backends.ants import Ants
 from gpuaco.backends.device import Task
 from gpuaco.packed.layout import STRICT
-from gpuaco.packed.packed import Solution, Tours
-from gpuaco.search.colony import Colony, Cooling
+from gpuaco.packed.packed import Routes, Solution
+from gpuaco.search import tuning
+from gpuaco.search.colony import Colony
 from gpuaco.search.pace import STEPS_PER_ITERATION
 from gpuaco.search.parts import cut, joined
-
-_ROUNDS = 150
-_FEWEST_ROUNDS = 6
-_WORK_TO_CUTTING = 20
-_SETTLING = 0.9
-"""From this share of the anneal on, a part keeps the best plan of its round, and not the latest."""
+from gpuaco.search.schedule import Cooling
 
 
-def anneal_in_parts(colony: Colony, tours: Tours, cooling: Cooling, count: int) -> Task[None]:
-    """A team works on each part, and its best ant carries the part on.
+def anneal_in_parts(colony: Colony, routes: Routes, cooling: Cooling, count: int) -> Task[None]:
+    """Each part has its own ants, and the best of their plans goes on to the next round.
 
     No ant may break a rule on the way: one that ended its round on an invalid plan would lose the round.
     """
@@ -28,20 +24,19 @@ def anneal_in_parts(colony: Colony, tours: Tours, cooling: Cooling, count: int) 
     cutting = 0.0
     while budget.spent() < cooling.end and budget.seconds_left() > 2 * cutting:
         started = time.perf_counter()
-        parts, groups = cut(search.packed, tours, count, colony.fleet, colony.random), []
+        parts, groups = cut(search.packed, routes, count, colony.fleet, colony.random), []
         for part in parts:
             if not budget.has_time():
                 return
-            groups.append(colony.team(part, len(parts)))
-            groups[-1].jobs["mode"] = STRICT
+            groups.append(colony.ants_for(part, len(parts)))
+            groups[-1].state["mode"] = STRICT
         cutting = time.perf_counter() - started
         results = yield from _round(colony, groups, cooling, cutting)
         if results is None:
             return
         search.offer(plan := joined(parts, results))
-        tours = plan.tours
-        colony.ants.give(0, tours)
-        yield from colony.lay_trails(colony.ants.jobs["plan"][:1].tolist())
+        routes = plan.routes
+        yield from colony.lay_trail(routes)
         search.report()
 
 
@@ -53,21 +48,22 @@ def _round(
     if budget.iterations is None:
         total = pace.steps_in(1.0, ants)
         steps = min(
-            max(total / _ROUNDS, _WORK_TO_CUTTING * cutting * pace.rate / ants), total / _FEWEST_ROUNDS
+            max(total / tuning.ROUNDS, tuning.WORK_TO_CUTTING * cutting * pace.rate / ants),
+            total / tuning.FEWEST_ROUNDS,
         )
         steps = min(steps, pace.steps_until(cooling.end, ants))
-        stretches = [0.8 * steps, 0.2 * steps]
+        lengths = [0.8 * steps, 0.2 * steps]
     else:
-        stretches = [STEPS_PER_ITERATION] * min(max(budget.iterations // 40, 2), 20)
+        lengths = [STEPS_PER_ITERATION] * min(max(budget.iterations // 40, 2), 20)
     results: list[Solution | None] = [None] * len(groups)
-    for index, wanted in enumerate(stretches):
+    for index, wanted in enumerate(lengths):
         if index and not budget.remains():
             break
-        if index == len(stretches) - 1 and budget.spent() < cooling.start + _SETTLING * (
+        if index == len(lengths) - 1 and budget.spent() < cooling.start + tuning.SETTLING * (
             cooling.end - cooling.start
         ):
             for group in groups:
-                group.forget()
+                group.forget_best()
         yield from colony.iterate(groups, cooling, wanted)
         colony.search.end_iteration()
         results = [

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from gpuaco.backends.ants import Resident
+from gpuaco.backends.ants import DeviceProblem
 from gpuaco.backends.device import Device
 from gpuaco.model.plan import Progress
 from gpuaco.model.problem import Problem
@@ -31,22 +31,22 @@ class Search:
         on_progress: Callable[[Progress], object] | None,
     ) -> None:
         self.problem, self.packed, self.device, self.seed, self.budget = problem, packed, device, seed, budget
-        self.resident = Resident(device, packed)
+        self.on_device = DeviceProblem(device, packed)
         self.best: Solution | None = None
         """At the start, the repaired warm start if there is one."""
         self.steps = 0
         self.history: list[Progress] = []
         self._on_progress = on_progress
-        self._noted: Solution | None = None
+        self._last_recorded: Solution | None = None
         self._reported = 0.0
 
     def offer(self, solution: Solution) -> None:
-        if solution.score.missing <= self.packed.customers and (
+        if solution.score.missing <= self.packed.customer_count and (
             self.best is None or solution.score < self.best.score
         ):
             if self.best is None and self.budget.seconds is not None:
                 self.budget.reserve = measured_seconds(
-                    self.problem, self.budget.seconds, self.packed, solution.tours
+                    self.problem, self.budget.seconds, self.packed, solution.routes
                 )
             self.best = solution
 
@@ -55,16 +55,18 @@ class Search:
         self.report()
 
     def report(self) -> None:
-        """Adds a better plan to the history. The listener hears of that, and at intervals in between."""
+        """Adds a new best plan to the history. Calls `on_progress` then, and at intervals in between."""
         seconds = self.budget.elapsed()
-        if self.best is None or (self.best is self._noted and seconds < self._reported + _REPORT_SECONDS):
+        if self.best is None or (
+            self.best is self._last_recorded and seconds < self._reported + _REPORT_SECONDS
+        ):
             return
-        score, tours = self.best
+        score, routes = self.best
         progress = Progress(
-            self.budget.iteration, seconds, self.packed.cost(self.best), len(tours), score.missing
+            self.budget.iteration, seconds, self.packed.cost(self.best), len(routes), score.missing
         )
-        if self.best is not self._noted:
+        if self.best is not self._last_recorded:
             self.history.append(progress)
-        self._noted, self._reported = self.best, seconds
+        self._last_recorded, self._reported = self.best, seconds
         if self._on_progress is not None:
             self._on_progress(progress)

@@ -11,6 +11,7 @@ import gpuaco
 from benchmarks.geography import shapes
 from benchmarks.geography.restrictions import RESTRICTIONS
 from gpuaco.packed import roads
+from gpuaco.search import regroup, tuning
 from tests.strategies import mix, tiny_problem
 
 DEPOT = [{"id": "d", "x": 0, "y": 0}]
@@ -88,9 +89,7 @@ def test_regrouping_keeps_the_score_true_under_any_mix_of_features(seed):
 
 
 def test_a_region_without_matrices_is_regrouped_in_parts(monkeypatch):
-    from gpuaco.search import regroup
-
-    monkeypatch.setattr(regroup, "_STRETCHES", 25)
+    monkeypatch.setattr(tuning, "SEGMENTS", 25)
     monkeypatch.setattr(regroup, "cut", cut := mock.Mock(wraps=regroup.cut))
     plan = solve(shapes.problem("region", roads.MOST_TABULATED + 500), iterations=100)
     assert cut.called

@@ -105,8 +105,8 @@ def test_a_warm_start_that_no_longer_fits_is_repaired_and_mostly_kept(problem):
     changed = dataclasses.replace(problem, customers=customers)
     assert not gpuaco.evaluate(changed, routes(old)).feasible
     initial = [*routes(old), ["nobody"], routes(old)[1][:1]]
-    mended = gpuaco.solve(changed, iterations=0, initial=initial, params={"descent": False})
-    assert all(route in routes(mended) for route in routes(old)[1:])
+    repaired = gpuaco.solve(changed, iterations=0, initial=initial, params={"descent": False})
+    assert all(route in routes(repaired) for route in routes(old)[1:])
     assert gpuaco.solve(changed, iterations=5, initial=initial).status == "complete"
 
 

@@ -10,8 +10,8 @@ import pytest
 
 import gpuaco
 from gpuaco.algorithms.settings import Settings
+from gpuaco.backends.cpu import CpuDevice
 from gpuaco.backends.device import run
-from gpuaco.backends.host import CpuDevice
 from gpuaco.batch.folder import ResultFolder
 from gpuaco.batch.jobs import BatchOptions
 from gpuaco.batch.worker import JobSolver

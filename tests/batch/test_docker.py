@@ -7,6 +7,7 @@ import tomllib
 import pytest
 
 from gpuaco.packed.pack import pack
+from gpuaco.packed.variants import BROAD_VARIANTS
 from tests.batch.samples import ROOT
 
 DOCKER = ROOT / "docker"
@@ -27,7 +28,7 @@ def test_an_image_copies_what_exists_installs_known_extras_and_is_not_root(kind)
 
 def test_the_cache_is_warmed_for_every_variant():
     variants = runpy.run_path(str(DOCKER / "warm.py"))["variants"]
-    assert [pack(problem).flags for problem in variants(5)] == [(), ("limits",), ("walk",)]
+    assert [pack(problem).flags for problem in variants(5)] == list(BROAD_VARIANTS)
 
 
 def test_the_composed_cluster_listens_on_loopback_only_and_dask_takes_its_options():

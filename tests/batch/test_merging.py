@@ -11,8 +11,8 @@ import pytest
 import gpuaco
 from gpuaco.algorithms.settings import Settings
 from gpuaco.algorithms.solving import solving
+from gpuaco.backends.cpu import CpuDevice
 from gpuaco.backends.device import Launch, run
-from gpuaco.backends.host import CpuDevice
 from gpuaco.batch import merging
 from gpuaco.batch.jobs import BatchOptions, Job
 from gpuaco.batch.worker import JobSolver
@@ -144,17 +144,17 @@ def test_launches_stay_short_and_a_small_request_does_not_wait_for_a_large_one(
             self.now, self.durations = 0.0, []
 
         def launch(self, launch):
-            self.durations.append(max(int(jobs["steps"].max()) for jobs in launch.jobs) / 1000)
+            self.durations.append(max(int(jobs["orders"]["steps"].max()) for jobs in launch.jobs) / 1000)
             self.now += self.durations[-1]
             for jobs in launch.jobs:
-                jobs["step"] += jobs["steps"]
+                jobs["state"]["step"] += jobs["orders"]["steps"]
 
         def perf_counter(self):
             return self.now
 
     def request(steps):
         jobs = np.zeros(2, dtype(Ant))
-        jobs["steps"] = steps
+        jobs["orders"]["steps"] = steps
         return merging.Request(Launch("rebuild", (), [jobs]), 50)
 
     device = Clocked()
@@ -164,6 +164,6 @@ def test_launches_stay_short_and_a_small_request_does_not_wait_for_a_large_one(
     assert (small.done, large.done) == (True, False)
     while not large.done:
         slicer.launch([large])
-    assert small.launch.jobs[0]["step"].tolist() == [small_steps] * 2
-    assert large.launch.jobs[0]["step"].tolist() == [5000, 0]
+    assert small.launch.jobs[0]["state"]["step"].tolist() == [small_steps] * 2
+    assert large.launch.jobs[0]["state"]["step"].tolist() == [5000, 0]
     assert 0.035 < max(device.durations) <= 0.04

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import gpuaco
+from gpuaco.backends.cpu import CpuDevice
 from gpuaco.backends.device import Launch
-from gpuaco.backends.host import CpuDevice
 from gpuaco.bench import kernels, meter
 from gpuaco.cli import main
 
@@ -31,12 +31,12 @@ def test_counts_are_of_work_that_the_device_did():
     class Counting(CpuDevice):
         def launch(self, launch):
             [jobs] = launch.jobs
-            before = jobs["step"].sum() if launch.kernel == "rebuild" else 0
+            before = jobs["state"]["step"].sum() if launch.kernel == "rebuild" else 0
             super().launch(launch)
             if launch.kernel == "rebuild":
-                taken.append(int(jobs["step"].sum() - before))
+                taken.append(int(jobs["state"]["step"].sum() - before))
             elif launch.kernel == "construct":
-                built.append(int((jobs["best_missing"] == 0).sum()))
+                built.append(int((jobs["state"]["best"]["missing"] == 0).sum()))
 
     taken, built, problem = [], [], gpuaco.generate(12)
     row = kernels.tours(problem, Counting(), 5, 0.002)

@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from gpuaco.backends.cuda_source import source
+from gpuaco.backends.cuda_source import options, source
+from gpuaco.packed.variants import BROAD_VARIANTS
 from tests.emulator import tools
 from tests.emulator.errors import BuildError
 
@@ -62,8 +63,10 @@ def _round_up(value, unit):
 
 
 def variants(path):
-    """The flags to compile a file under: none, and those of each `// variant: -DA=1 -DB` line in it."""
-    return [(), *(tuple(flags.split()) for flags in re.findall(r"(?m)^// variant:(.*)$", path.read_text()))]
+    """The options to compile a kernel under: those of each broad variant, the last of them sparse too."""
+    if path.stem == "trails":
+        return [()]
+    return [options(flags)[1:] for flags in (*BROAD_VARIANTS[:-1], (*BROAD_VARIANTS[-1], "sparse"))]
 
 
 def all_variants(folder=KERNELS):
@@ -88,12 +91,12 @@ def _nvrtc_log(path, own, last):
     from cupy._core.core import assemble_cupy_compiler_options
     from cupy.cuda import nvrtc
 
-    options = (*assemble_cupy_compiler_options(own), *last)
+    arguments = (*assemble_cupy_compiler_options(own), *last)
     if nvrtc.getVersion() >= (12, 9):
-        options += ("--no-cache",)  # a hit in the driver's cache would skip the assembler and its report
+        arguments += ("--no-cache",)  # a hit in the driver's cache would skip the assembler and its report
     program = nvrtc.createProgram(source(path), path.name, (), ())
     try:
-        nvrtc.compileProgram(program, options)
+        nvrtc.compileProgram(program, arguments)
         if not nvrtc.getCUBIN(program):
             raise BuildError(f"NVRTC made no machine code of {path.name}")
         return nvrtc.getProgramLog(program)

@@ -5,18 +5,21 @@ from itertools import cycle
 import pytest
 
 from gpuaco.backends.cuda_shape import MOST_WARPS, STATIC_SHARED, TRAIL_THREADS
-from tests.emulator import nvidia, samples
+from tests.emulator import nvidia
 from tests.emulator.errors import BuildError
 from tests.emulator.fixtures import require
 
 VARIANTS = nvidia.all_variants()
 # Each takes seconds, so variants take turns at the architectures. benchmarks/kernels.py compiles them all.
-BUILDS = [(path, flags, sm) for path, flags in VARIANTS if not flags for sm in nvidia.ARCHITECTURES]
-BUILDS += [(*variant, sm) for variant, sm in zip((v for v in VARIANTS if v[1]), cycle((80, 75, 90, 120)))]
+PLAIN = [(path, flags) for path, flags in VARIANTS if len(flags) <= 1]
+BUILDS = [(*variant, sm) for variant in PLAIN for sm in nvidia.ARCHITECTURES]
+BUILDS += [
+    (*variant, sm) for variant, sm in zip((v for v in VARIANTS if v not in PLAIN), cycle((80, 75, 90, 120)))
+]
 
 
 @pytest.mark.parametrize(
-    ("path", "flags", "architecture"), BUILDS, ids=[f"{p.stem}{''.join(f)}-{sm}" for p, f, sm in BUILDS]
+    ("path", "flags", "architecture"), BUILDS, ids=[f"{p.stem}-{len(f)}-{sm}" for p, f, sm in BUILDS]
 )
 def test_compiles_under_cupys_options_with_no_spills(path, flags, architecture):
     require("nvrtc")
@@ -56,10 +59,6 @@ def test_what_only_a_host_compiler_accepts_is_refused(tmp_path):
     (tmp_path / "host.cu").write_text("__global__ void host(int* out) { *out = INT_MAX; }")
     with pytest.raises(BuildError, match="INT_MAX"):
         nvidia.compile_with_nvrtc(tmp_path / "host.cu", 75)
-
-
-def test_variants_are_read_from_the_source():
-    assert nvidia.variants(samples.FOLDER / "sound.cu") == [(), ("-DSCALE=3",)]
 
 
 @pytest.mark.parametrize(

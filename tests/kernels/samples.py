@@ -11,24 +11,24 @@ BASE = {"windows", "service", "capacity", "fixed_cost"}
 FLEET = BASE | {"types", "counts", "depots", "prizes"}
 LIMITS = {"dimensions", "skills", "priorities", "max_distance", "max_duration", "duration_cost", "via"}
 MIXES = {
-    "no windows": ((), {"capacity"}),
-    "long routes": ((), {"matrix"}),
-    "tight fleet": ((), FLEET | {"fewest_vehicles", "missing_roads"}),
-    "limits": (("limits",), FLEET | LIMITS),
-    "long ordered routes": (("limits",), {"priorities", "duration_cost", "service"}),
-    "soft": (("walk",), BASE | {"preferred", "duration_cost", "dimensions"}),
-    "soft and limits": (("walk",), FLEET | LIMITS | {"preferred", "serve_early"}),
-    "uncertain traffic": (("walk",), BASE | {"preferred", "variances", "profile", "via", "max_duration"}),
-    "plane": (("sparse",), BASE | {"rounding"}),
-    "globe": (("sparse",), FLEET | {"geographic"}),
+    "no windows": {"capacity"},
+    "long routes": {"matrix"},
+    "tight fleet": FLEET | {"fewest_vehicles", "missing_roads"},
+    "limits": FLEET | LIMITS,
+    "long ordered routes": {"priorities", "duration_cost", "service"},
+    "soft": BASE | {"preferred", "duration_cost", "dimensions"},
+    "soft and limits": FLEET | LIMITS | {"preferred", "serve_early"},
+    "uncertain traffic": BASE | {"preferred", "variances", "profile", "via", "max_duration"},
+    "plane": BASE | {"rounding"},
+    "globe": FLEET | {"geographic"},
 }
+SPARSE = ("plane", "globe")
 
 
 def packed(name, customers=100, seed=1, features=None):
     """The sparse variant needs 100 customers or more."""
-    flags, usual = MIXES[name]
-    problem = gpuaco.Problem.from_dict(tiny_problem(seed, customers, features or usual))
-    with mock.patch.object(roads, "MOST_TABULATED", 0 if "sparse" in flags else roads.MOST_TABULATED):
+    problem = gpuaco.Problem.from_dict(tiny_problem(seed, customers, features or MIXES[name]))
+    with mock.patch.object(roads, "MOST_TABULATED", 0 if name in SPARSE else roads.MOST_TABULATED):
         result = pack(problem)
-    assert result.flags == flags
+    assert ("sparse" in result.flags) == (name in SPARSE)
     return result

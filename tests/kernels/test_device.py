@@ -10,13 +10,13 @@ import pytest
 import gpuaco
 from gpuaco.algorithms import parity
 from gpuaco.backends import cuda, cuda_source
-from gpuaco.backends.ants import Ants, Resident
+from gpuaco.backends.ants import Ants, DeviceProblem
+from gpuaco.backends.cpu import CpuDevice
 from gpuaco.backends.cuda import CudaDevice
 from gpuaco.backends.cuda_shape import STATIC_SHARED, Card
 from gpuaco.backends.device import Launch, run
-from gpuaco.backends.host import CpuDevice
 from gpuaco.packed.pack import pack
-from gpuaco.search.guides import neighbour_trails
+from gpuaco.search.candidates import candidate_trails
 from tests.emulator.nvidia import ARCHITECTURES, Usage
 
 
@@ -46,7 +46,9 @@ def test_memory_holds_what_was_written(device):
 
 def test_a_launch_with_no_jobs_is_skipped(emulate):
     machine, device = emulate(), CudaDevice(0)
-    device.launch(Launch("rebuild", (), [Ants(Resident(device, pack(gpuaco.generate(2))), 1, [0]).jobs[:0]]))
+    device.launch(
+        Launch("rebuild", (), [Ants(DeviceProblem(device, pack(gpuaco.generate(2))), 1, [0]).jobs[:0]])
+    )
     assert not machine.counts.launches
 
 
@@ -78,7 +80,7 @@ def test_a_full_card_raises_memory_error_and_goes_on(emulate):
 def test_an_error_says_whether_it_is_sticky(emulate, status, sticky):
     emulate(fail_at_launch=1, fail_status=status)
     device = CudaDevice(0)
-    trails = neighbour_trails(Resident(device, pack(gpuaco.generate(2))))
+    trails = candidate_trails(DeviceProblem(device, pack(gpuaco.generate(2))))
     with pytest.raises(gpuaco.BackendError, match="GPU 0 failed") as caught:
         run(trails.update(), device)
     assert caught.value.sticky is sticky
@@ -86,7 +88,7 @@ def test_an_error_says_whether_it_is_sticky(emulate, status, sticky):
 
 
 def jobs(customers, count):
-    return Ants(Resident(CpuDevice(), pack(gpuaco.generate(customers))), 1, [0]).jobs.repeat(count)
+    return Ants(DeviceProblem(CpuDevice(), pack(gpuaco.generate(customers))), 1, [0]).jobs.repeat(count)
 
 
 @pytest.mark.parametrize("architecture", ARCHITECTURES)
@@ -101,8 +103,8 @@ def test_shared_memory_never_keeps_a_full_launch_from_running_at_once(architectu
 
 
 def test_a_small_problem_gets_room_for_its_routes_and_little_more():
-    arcs, tours = 56 * (20 + 20), 88 * (20 + 1)
-    assert arcs + tours < Card(10, 100 << 10, 99 << 10).room(jobs(20, 1)) < 1.5 * (arcs + tours)
+    arcs, routes = 56 * (20 + 20), 112 * (20 + 1)
+    assert arcs + routes < Card(10, 100 << 10, 99 << 10).room(jobs(20, 1)) < 1.5 * (arcs + routes)
 
 
 def test_an_ant_alone_may_take_more_than_the_default_shared_memory(device, monkeypatch):

@@ -10,16 +10,16 @@ from hypothesis import strategies as st
 import gpuaco
 from benchmarks.geography import shapes
 from gpuaco.algorithms import parity
-from gpuaco.backends import cuda_layout, cuda_source
-from gpuaco.backends.ants import Ants, Resident
+from gpuaco.backends import cuda_source
+from gpuaco.backends.ants import Ants, DeviceProblem
+from gpuaco.backends.cpu import CpuDevice
 from gpuaco.backends.cuda_shape import Card
 from gpuaco.backends.device import Launch
-from gpuaco.backends.host import CpuDevice
+from gpuaco.core.tuning import MOST_WEIGHT
 from gpuaco.packed.layout import RELAXED, STRICT
 from gpuaco.packed.pack import pack
-from gpuaco.packed.packed import Tours
-from gpuaco.packed.tuning import MOST_WEIGHT
-from gpuaco.search import guides, regroup
+from gpuaco.packed.packed import Routes
+from gpuaco.search import regroup, tuning
 from gpuaco.search.coarse import coarsen
 from gpuaco.search.savings import savings_routes
 from tests.batch.samples import essence
@@ -27,11 +27,6 @@ from tests.kernels import samples
 from tests.strategies import tiny_problems
 
 SIZES = (1, 31, 32, 33, 100)
-
-
-def test_the_layout_header_is_fresh():
-    written = (cuda_source.FOLDER / "layout.cuh").read_text()
-    assert written == cuda_layout.header(), "run python -m gpuaco.backends.cuda_layout"
 
 
 @pytest.mark.parametrize("customers", SIZES)
@@ -73,19 +68,19 @@ def test_a_coarse_problem(device, name):
     """It has matrices even in the sparse variant."""
 
     def no_routes(ants):
-        ants.deal([Tours.of([])])
+        ants.give_all([Routes.of([])])
 
     packed = samples.packed(name)
-    routes = savings_routes(packed, np.arange(packed.customers, dtype=np.int32), lambda: True)
-    coarse = coarsen(packed, Tours.of([]), routes, 40, False, np.random.default_rng(0))
+    routes = savings_routes(packed, np.arange(packed.customer_count, dtype=np.int32), lambda: True)
+    coarse = coarsen(packed, Routes.of([]), routes, 40, False, np.random.default_rng(0))
     ours, twins = (rebuilt(on, [coarse.packed], no_routes, 60) for on in (device, CpuDevice()))
     assert ours == twins
     assert len(ours[0]["plans"][0]) > 1
 
 
 def test_a_solve_that_regroups_towns(device, few_steps, monkeypatch):
-    monkeypatch.setattr(regroup, "_COARSE_STEPS", 3)
-    monkeypatch.setattr(regroup, "_FINE_STEPS", 0.5)
+    monkeypatch.setattr(tuning, "COARSE_STEPS", 3)
+    monkeypatch.setattr(tuning, "FINE_STEPS", 0.5)
     trials = mock.Mock(wraps=regroup._trial)
     monkeypatch.setattr(regroup, "_trial", trials)
     problem = shapes.problem("towns-slots", 90)
@@ -108,11 +103,11 @@ def test_the_papers_ants(device, algorithm):
 
 def rebuilt(device, problems, prepare, steps):
     """The records and plans after one launch of two ants on each problem."""
-    groups = [Ants(Resident(device, packed), 2, [k]) for k, packed in enumerate(problems)]
+    groups = [Ants(DeviceProblem(device, packed), 2, [k]) for k, packed in enumerate(problems)]
     for ants in groups:
-        packed = ants.resident.packed
-        ants.deal([Tours.of((0, [customer]) for customer in range(packed.slots))])
-        ants.jobs["steps"], ants.jobs["temperature"] = steps, packed.typical_cost
+        packed = ants.packed
+        ants.give_all([Routes.of((0, [customer]) for customer in range(packed.max_routes))])
+        ants.orders["steps"], ants.state["temperature"] = steps, packed.typical_cost
         prepare(ants)
     device.launch(Launch("rebuild", problems[0].flags, [ants.jobs for ants in groups]))
     return [parity._state(ants) for ants in groups]
@@ -122,21 +117,21 @@ def test_one_launch_takes_problems_of_different_sizes(device):
     problems = [pack(gpuaco.generate(customers)) for customers in (3, 300, 40)]
     ours, twins = (rebuilt(on, problems, lambda ants: None, 15) for on in (device, CpuDevice()))
     assert ours == twins
-    assert [state["step"] for state in ours] == [[15, 15]] * 3
+    assert [state["state.step"] for state in ours] == [[15, 15]] * 3
 
 
 def test_an_ant_that_no_price_brings_back_returns_to_its_best(device):
     def desperate(ants):
-        ants.jobs["mode"], ants.jobs["load_weight"] = RELAXED, 2 * MOST_WEIGHT
+        ants.state["mode"], ants.state["load_weight"] = RELAXED, 2 * MOST_WEIGHT
 
     ours, twins = (rebuilt(on, [pack(gpuaco.generate(40))], desperate, 10) for on in (device, CpuDevice()))
     assert ours == twins
-    assert ours[0]["mode"] == [STRICT, STRICT]
+    assert ours[0]["state.mode"] == [STRICT, STRICT]
 
 
 def test_one_route_of_two_thousand_stops(device):
     def one_route(ants):
-        ants.deal([Tours.of([(0, np.arange(ants.resident.packed.customers))])])
+        ants.give_all([Routes.of([(0, np.arange(ants.packed.customer_count))])])
 
     problem = samples.packed("plane", 2000, features={"rounding"})
     ours, twins = (rebuilt(on, [problem], one_route, 5) for on in (device, CpuDevice()))
@@ -150,7 +145,9 @@ def test_the_check_notices_a_wrong_kernel(device, monkeypatch):
         cuda_source,
         "source",
         lambda path: (
-            source(path).replace("+ deposit.add", "- deposit.add") if path.stem == "trails" else source(path)
+            source(path).replace("+ deposit->add", "- deposit->add")
+            if path.stem == "trails"
+            else source(path)
         ),
     )
     with pytest.raises(gpuaco.BackendError, match="disagree after laying dense trails, in levels"):
@@ -158,5 +155,5 @@ def test_the_check_notices_a_wrong_kernel(device, monkeypatch):
 
 
 def test_a_scan_that_stops_short_of_the_last_customer(device, monkeypatch):
-    monkeypatch.setattr(guides, "_SCAN", 3)
+    monkeypatch.setattr(tuning, "FIRST_STOP_SCAN", 3)
     parity.compare(device, pack(gpuaco.generate(100)), steps=2)

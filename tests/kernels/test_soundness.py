@@ -13,7 +13,7 @@ from tests.emulator.errors import KernelFault
 from tests.emulator.fixtures import require
 from tests.kernels import samples
 
-TABULATED = [name for name, (flags, _) in samples.MIXES.items() if "sparse" not in flags]
+TABULATED = [name for name in samples.MIXES if name not in samples.SPARSE]
 """Computing a leg writes nothing, so the sparse variant has no races of its own."""
 
 SANITIZED = """

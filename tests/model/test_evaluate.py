@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from gpuaco import InputError, Plan, Problem, evaluate
+from gpuaco import InputError, Plan, Problem, evaluate, generate
 from gpuaco.model.assemble import assemble
 from gpuaco.model.plan import Breakdown, Progress, Run
 from gpuaco.model.tours import read_tours
@@ -203,3 +203,10 @@ def test_a_plan_survives_json_and_pickle():
     stored["routes"][0]["stops"].append({"id": "b"})
     with pytest.raises(InputError, match="carries 9"):
         Plan.from_dict(stored, problem)
+
+
+def test_a_plan_pickled_by_the_first_release_loads():
+    plan = pickle.loads((Path(__file__).parents[1] / "cases" / "plan-0.1.pickle").read_bytes())
+    assert isinstance(plan, Plan)
+    assert plan.cost == pytest.approx(evaluate(generate(5), plan).cost)
+    assert plan.to_dict()["run"]["iterations"] == 1

@@ -74,8 +74,8 @@ def test_a_failed_build_says_why(home):
 
 
 def test_the_fingerprint_follows_imports_however_indirect():
-    reached = library._sources("gpuaco.backends.cpu.twins", {})
-    assert {"gpuaco.backends.cpu.legs", "gpuaco.packed.tuning", "gpuaco.native.lowering"} <= set(reached)
+    reached = library._sources("gpuaco.core.twins", {})
+    assert {"gpuaco.core.rules.skills", "gpuaco.core.tuning", "gpuaco.native.lowering"} <= set(reached)
     assert "gpuaco.search.colony" not in reached
 
 

@@ -26,15 +26,15 @@ def test_tabulated_legs_are_those_that_evaluate_drives(customers, features):
 
 
 @pytest.mark.parametrize("most_tabulated", [0, roads.MOST_TABULATED])
-def test_near_positions_rank_by_driving_waiting_and_lateness(most_tabulated):
+def test_neighbour_lists_rank_by_driving_waiting_and_lateness(most_tabulated):
     with mock.patch.object(roads, "MOST_TABULATED", most_tabulated):
         packed = pack(gpuaco.generate(90))
-    sites = packed.arrays["sites"]
-    drives = packed.roads.legs(sites["place"][:, None], sites["place"])[1]
-    busy = drives + sites["service"][:, None]
-    waits = sites["open"] - busy - sites["close"][:, None]
-    warps = sites["open"][:, None] + busy - sites["close"]
+    customers = packed.arrays["customers"]
+    drives = packed.roads.legs(customers["place"][:, None], customers["place"])[1]
+    busy = drives + customers["service"][:, None]
+    waits = customers["open"] - busy - customers["close"][:, None]
+    warps = customers["open"][:, None] + busy - customers["close"]
     onward = drives + 0.1 * waits.clip(0) + 3.0 * warps.clip(0) + np.diag([np.inf] * 90)
     scores = np.stack([onward.T, onward], axis=2).reshape(90, -1)
-    chosen = np.take_along_axis(scores, packed.arrays["near"], axis=1)
+    chosen = np.take_along_axis(scores, packed.arrays["neighbours"], axis=1)
     np.testing.assert_allclose(chosen, np.sort(scores)[:, :64], rtol=1e-4)

@@ -5,7 +5,7 @@ import pytest
 
 import gpuaco
 from gpuaco.packed.pack import pack
-from gpuaco.packed.packed import Tours
+from gpuaco.packed.packed import Routes
 from gpuaco.packed.roads import MOST_TABULATED, spatial_order
 from gpuaco.search.descent import Descent
 
@@ -24,12 +24,12 @@ def test_routes_cost_the_same_from_coordinates(names, travel, end):
     places = [{"id": k, **dict(zip(names, point, strict=True))} for k, point in enumerate(points.tolist())]
     problem = gpuaco.Problem([places[0] | {"id": "d"}], [{"id": "v", "end": end}], places[1:], travel)
     packed = pack(problem)
-    assert packed.flags == ("sparse",)
+    assert "sparse" in packed.flags
     assert max(array.nbytes for array in packed.arrays.values()) < 300 * len(places)
-    tours = Tours.of((0, stops) for stops in np.random.default_rng(1).permutation(2000).reshape(100, 20))
-    costs = Descent(packed).route_costs(tours) / packed.cost_scale
-    routes = [[problem.customers[k].id for k in packed.members[stops]] for _, stops in tours]
-    assert costs == pytest.approx([route.cost for route in gpuaco.evaluate(problem, routes).routes], rel=1e-9)
+    routes = Routes.of((0, stops) for stops in np.random.default_rng(1).permutation(2000).reshape(100, 20))
+    costs = Descent(packed).route_costs(routes) / packed.cost_scale
+    named = [[problem.customers[k].id for k in packed.members[stops]] for _, stops in routes]
+    assert costs == pytest.approx([route.cost for route in gpuaco.evaluate(problem, named).routes], rel=1e-9)
 
 
 def test_customers_are_numbered_from_neighbour_to_neighbour():

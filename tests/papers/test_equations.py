@@ -10,7 +10,7 @@ from gpuaco.packed.packed import Solution
 from gpuaco.search.papers import swarm
 from gpuaco.search.papers.genetic import adapted
 from gpuaco.search.papers.swarm import Swarm
-from tests.papers.bench import problem_at, run, search_on, tours
+from tests.papers.samples import problem_at, routes, run, search_on
 
 LINE = [(1, 0), (2, 0)]
 """Either order costs 4. Trails have a row for each customer: to 0, to 1, from the depot, to the depot."""
@@ -71,7 +71,7 @@ def test_acs_local_updates_compound_ant_by_ant():
 def test_iaco_seeds_keeps_deposits_and_smooths(swarms):
     params = iaco.IacoParams(ants=1, deposit=4, smoothing=0.5, generations=1)
     levels = levels_after_one_iteration(swarms, iaco.iaco, params)
-    [route, *_] = [stops.tolist() for _, stops in swarms[0].tours(0)]
+    [route, *_] = [stops.tolist() for _, stops in swarms[0].routes(0)]
     cost = 4 if route == [0, 1] else 6
     ceiling = 0.95 * 2 + 0.05 * 4 / cost + 0.05 * 4 / 4
     assert levels[1, 3] == pytest.approx(ceiling)  # every plan drives home from customer 1
@@ -107,7 +107,7 @@ def test_avnsaca_starts_afresh_after_an_escape(monkeypatch, swarms):
 
     def escape(_, plan):
         descents.append(search.budget.iteration)
-        return Solution(plan.score._replace(cost=plan.score.cost - len(descents)), plan.tours)
+        return Solution(plan.score._replace(cost=plan.score.cost - len(descents)), plan.routes)
 
     monkeypatch.setattr(avnsaca, "descend", escape)
     run(avnsaca.avnsaca(search, avnsaca.AvnsacaParams(ants=1, initial_trail=3)))
@@ -129,9 +129,9 @@ def test_choices_follow_the_transition_rule(alpha, beta, gamma, q0):
     points = [(0.001, 0), (2, 0), (0, 3), (-4, 0), (0, -1)]
     windows = [[10, 20], [0, 80], [0, 60], [0, 40], [0, 5]]
     ants = Swarm(search_on(problem_at(points, windows=windows)), 6000, alpha=alpha, beta=beta, gamma=gamma)
-    run(ants.update(deposits=ants.along(Solution(None, tours([0, 2])), 2.0)))
+    run(ants.update(deposits=ants.along(Solution(None, routes([0, 2])), 2.0)))
     run(ants.construct(q0))
-    first, second = ants.plans()[:, 1 + 2 * ants.search.packed.slots :][:, :2].T
+    first, second = ants.plans()[:, 1 + 2 * ants.search.packed.max_routes :][:, :2].T
     counts = np.bincount(second[first == 0], minlength=5)
     weights = np.array([1, 3, 1]) ** alpha / np.array([2, 3, 4]) ** beta / np.array([80, 60, 40]) ** gamma
     expected = counts.sum() * ((1 - q0) * weights / weights.sum() + q0 * (weights == weights.max()))
@@ -143,11 +143,11 @@ def test_choices_follow_the_transition_rule(alpha, beta, gamma, q0):
 @pytest.mark.parametrize("most_dense", [3, 0], ids=["dense", "sparse"])
 @pytest.mark.parametrize("soft", [False, True], ids=["hard", "soft"])
 @pytest.mark.parametrize(("punctual", "route"), [(True, [2, 1, 0]), (False, [0, 1, 2])])
-def test_a_punctual_ant_waits_only_when_it_must(monkeypatch, most_dense, soft, punctual, route):
+def test_an_ant_that_avoids_waiting_waits_only_when_it_must(monkeypatch, most_dense, soft, punctual, route):
     """Nobody but 2 is open on arrival from the depot; from 2, 1 has just opened; 0 always means a wait."""
     monkeypatch.setattr(swarm, "MOST_DENSE", most_dense)
     problem = problem_at([(1, 0), (2, 0), (3, 0)], windows=[[20, 90], [4, 90], [0, 90]])
     problem = adjust(problem, hard_margin=0) if soft else problem
-    ants = Swarm(search_on(problem), 1, alpha=1, beta=2, punctual=punctual)
+    ants = Swarm(search_on(problem), 1, alpha=1, beta=2, avoids_waiting=punctual)
     plan = run(ants.construct(greed=1))
-    assert [stops.tolist() for _, stops in plan.tours] == [route]
+    assert [stops.tolist() for _, stops in plan.routes] == [route]

@@ -4,8 +4,8 @@ import gpuaco
 from gpuaco.algorithms.registry import find
 from gpuaco.model.generate import generate
 from gpuaco.packed.pack import pack
-from gpuaco.search.papers import desk, swarm
-from tests.papers.bench import PAPERS, problem_at
+from gpuaco.search.papers import swarm, workspace
+from tests.papers.samples import PAPERS, problem_at
 from tests.strategies import mix, tiny_problem
 
 BRIEF = {"iaco": {"generations": 5, "population": 6}, "avnsaca": {"b": 1}, "acs-bso": {"steps": 1}}
@@ -21,7 +21,7 @@ def test_any_mix_of_features_gives_valid_routes_at_the_cost_that_the_search_saw(
     solved = 0
     for seed in range(100):
         problem = gpuaco.Problem.from_dict(tiny_problem(seed, 4, mix(seed) - {"prizes", "huge_prizes"}))
-        if "limits" in pack(problem).flags or problem.points is None:
+        if "duration" in pack(problem).flags or problem.points is None:
             continue
         plan = solve(problem, algorithm)
         assert {v.kind for v in gpuaco.evaluate(problem, plan).violations} <= {"missing"}, seed
@@ -33,7 +33,7 @@ def test_any_mix_of_features_gives_valid_routes_at_the_cost_that_the_search_saw(
 def test_one_seed_gives_one_plan_however_the_work_is_cut(algorithm, monkeypatch):
     problem = generate(20, seed=1)
     whole = solve(problem, algorithm)
-    monkeypatch.setattr(desk, "_EFFORT", 50)
+    monkeypatch.setattr(workspace, "_EFFORT", 50)
     cut = solve(problem, algorithm, threads=2)
     assert (whole.status, whole.run.iterations) == ("complete", 4)
     assert cut.to_dict()["routes"] == whole.to_dict()["routes"]
@@ -70,7 +70,7 @@ def test_one_customer_or_two_at_the_depot(algorithm):
     assert solve(problem_at([(0, 0), (0, 0)]), algorithm).status == "complete"
 
 
-def test_ants_on_a_large_problem_weigh_only_near_customers(algorithm, monkeypatch):
+def test_ants_on_a_large_problem_weigh_only_neighbours(algorithm, monkeypatch):
     monkeypatch.setattr(swarm, "MOST_DENSE", 10)
     assert solve(generate(60, seed=5), algorithm, iterations=2).status == "complete"
 

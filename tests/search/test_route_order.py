@@ -7,7 +7,7 @@ import pytest
 
 import gpuaco
 from gpuaco.packed.pack import pack
-from gpuaco.packed.packed import Tours
+from gpuaco.packed.packed import Routes
 from gpuaco.search.descent import Descent
 from gpuaco.search.route_order import free_routes, reordered
 
@@ -22,9 +22,9 @@ def problem(count, seed, end, one_way):
     return pack(gpuaco.Problem(DEPOTS, [{"id": "v", "end": end}], customers, travel))
 
 
-def cost_after(packed, tours, kicks):
-    result = reordered(packed, tours, np.ones(len(tours), bool), kicks, 1, lambda: True)
-    assert [sorted(stops) for _, stops in result] == [sorted(stops) for _, stops in tours]
+def cost_after(packed, routes, kicks):
+    result = reordered(packed, routes, np.ones(len(routes), bool), kicks, 1, lambda: True)
+    assert [sorted(stops) for _, stops in result] == [sorted(stops) for _, stops in routes]
     return Descent(packed).route_costs(result), result
 
 
@@ -33,8 +33,8 @@ def cost_after(packed, tours, kicks):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_short_route_reaches_its_best_order_or_nearly_on_one_way_roads(seed, end, one_way):
     packed = problem(7, seed, end, one_way)
-    every_order = Tours.of((0, order) for order in itertools.permutations(range(7)))
-    costs, _ = cost_after(packed, Tours.of([(0, range(7))]), 30)
+    every_order = Routes.of((0, order) for order in itertools.permutations(range(7)))
+    costs, _ = cost_after(packed, Routes.of([(0, range(7))]), 30)
     # Random one-way legs have no geometry for the chains to follow.
     assert costs[0] <= Descent(packed).route_costs(every_order).min() * (1.05 if one_way else 1)
 
@@ -43,10 +43,10 @@ def test_a_short_route_reaches_its_best_order_or_nearly_on_one_way_roads(seed, e
 @pytest.mark.parametrize("end", ["d", "e", None])
 def test_no_kick_leaves_a_route_longer(end, one_way):
     packed = problem(120, 0, end, one_way)
-    tours = Tours.of([(0, range(70)), (0, range(70, 120))])
-    first = costs = Descent(packed).route_costs(tours)
+    routes = Routes.of([(0, range(70)), (0, range(70, 120))])
+    first = costs = Descent(packed).route_costs(routes)
     for kicks in (0, 0.05, 0.1, 1, 3):
-        before, (costs, tours) = costs, cost_after(packed, tours, kicks)
+        before, (costs, routes) = costs, cost_after(packed, routes, kicks)
         assert (costs <= before).all()
     assert (costs < first / 2).all()
 
@@ -54,7 +54,7 @@ def test_no_kick_leaves_a_route_longer(end, one_way):
 def test_a_shuffled_grid_is_driven_by_its_edges():
     grid = [{"id": f"{x} {y}", "x": x, "y": y} for x in range(12) for y in range(12)]
     packed = pack(gpuaco.Problem(grid[:1], [{"id": "v"}], grid[1:]))
-    costs, _ = cost_after(packed, Tours.of([(0, np.random.default_rng(0).permutation(143))]), 10)
+    costs, _ = cost_after(packed, Routes.of([(0, np.random.default_rng(0).permutation(143))]), 10)
     assert costs[0] / packed.cost_scale == pytest.approx(144)
 
 
@@ -62,4 +62,4 @@ def test_a_shuffled_grid_is_driven_by_its_edges():
 def test_a_route_with_a_rule_on_its_order_is_left_to_the_ants(rule):
     customers = [{"id": k, "x": k, "y": 0, **(rule if k == 3 else {})} for k in range(30)]
     packed = pack(gpuaco.Problem([DEPOTS[0] | {"window": [0, 500]}], [{"id": "v"}], customers))
-    assert free_routes(packed, Tours.of([(0, range(15)), (0, range(15, 30))])).tolist() == [False, True]
+    assert free_routes(packed, Routes.of([(0, range(15)), (0, range(15, 30))])).tolist() == [False, True]

@@ -1,1 +1,1 @@
-"""What the papers' algorithms share. `swarm`, `desk` and `schedule` run in Python; `steps` is compiled."""
+"""What the papers' algorithms share. `steps` and the modules that it imports are compiled."""

@@ -33,7 +33,7 @@ def refusals(algorithm: str, *, needs_coordinates: bool = False) -> Callable[[Pr
 
 
 def window_widths(search: Search) -> NDArray[np.float64]:
-    """As multiples of their mean. An open window counts as the widest, and none as under 1% of the mean."""
+    """Window widths over their mean, at least 0.01. An unbounded window counts as the widest."""
     customers = search.problem.customers
     hard = np.array([c.window for c in customers])
     soft = np.array([c.preferred or c.window for c in customers])
@@ -44,13 +44,13 @@ def window_widths(search: Search) -> NDArray[np.float64]:
 
 
 class Prices:
-    """Turn a plan's rank into one number, its value, in internal units."""
+    """The prices that turn a plan's `Score` into one number, its value, in internal units."""
 
     def __init__(self, packed: Packed) -> None:
-        dearest_route = float(packed.arrays["kinds"]["fixed_cost"].max()) + 2 * float(
-            np.median(packed.arrays["sites"]["remoteness"])
+        dearest_route = float(packed.arrays["vehicle_types"]["fixed_cost"].max()) + 2 * float(
+            np.median(packed.arrays["customers"]["solo_cost"])
         )
-        large = float(np.ceil(10 * (dearest_route + packed.customers * packed.typical_cost)))
+        large = float(np.ceil(10 * (dearest_route + packed.customer_count * packed.typical_cost)))
         self.vehicle = large if packed.scalars["fewest_vehicles"] else 0.0
         self.missing = 100 * large
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from gpuaco.model.geometry import legs
 from gpuaco.packed.packed import Indices
-from gpuaco.search.papers.desk import Desk
+from gpuaco.search.papers.workspace import Workspace
 
 
 class Individual(NamedTuple):
@@ -24,32 +24,32 @@ class Rates(NamedTuple):
     inversion: float
 
 
-def sweeps(desk: Desk, count: int) -> Iterator[Indices]:
-    """Giant tours of swept plans. Customers go to the nearest depot, whose ray starts at any of them."""
-    search = desk.search
+def sweeps(workspace: Workspace, count: int) -> Iterator[Indices]:
+    """Giant tours of swept plans. Each depot sweeps the customers nearest to it, from a random one."""
+    search = workspace.search
     problem, packed = search.problem, search.packed
     assert problem.points is not None
     homes = np.array([problem.depot_index[str(v.depot)] for v in problem.vehicle_types], np.int32)
-    stations, places = np.unique(homes), len(problem.depots) + packed.members
-    depots = stations[legs(problem, stations[:, None], places)[0].argmin(axis=0)].astype(np.int32)
+    used_depots, places = np.unique(homes), len(problem.depots) + packed.members
+    depots = used_depots[legs(problem, used_depots[:, None], places)[0].argmin(axis=0)].astype(np.int32)
     x, y = (problem.points[places] - problem.points[depots]).T
     circle = np.lexsort((np.arctan2(y, x), depots))
     groups = [circle[depots[circle] == depot] for depot in np.unique(depots)]
-    sites = packed.arrays["sites"]
-    due = np.minimum(sites["close"], packed.arrays["preferences"]["close"])
+    customers = packed.arrays["customers"]
+    due = np.minimum(customers["close"], packed.arrays["preferences"]["close"])
     for _ in range(count):
-        order = np.concatenate([np.roll(group, desk.random.integers(len(group))) for group in groups])
-        urgency = np.argsort(np.lexsort((np.argsort(order), due, sites["priority"]))).astype(np.int32)
-        desk.sweep(order, depots, homes, urgency)
-        search.offer(desk.solution())
-        yield desk.giant_tour()
+        order = np.concatenate([np.roll(group, workspace.random.integers(len(group))) for group in groups])
+        urgency = np.argsort(np.lexsort((np.argsort(order), due, customers["priority"]))).astype(np.int32)
+        workspace.sweep(order, depots, homes, urgency)
+        search.offer(workspace.solution())
+        yield workspace.giant_tour()
 
 
-def assess(desk: Desk, genes: Indices) -> Individual:
-    desk.search.budget.check()
-    value, best = desk.split(genes), desk.search.best
-    if best is None or value < desk.prices.value(best):
-        desk.search.offer(desk.solution())
+def assess(workspace: Workspace, genes: Indices) -> Individual:
+    workspace.search.budget.check()
+    value, best = workspace.split(genes), workspace.search.best
+    if best is None or value < workspace.prices.value(best):
+        workspace.search.offer(workspace.solution())
     return Individual(max(value, 1.0), genes)
 
 
@@ -61,9 +61,9 @@ def adapted(rate: float, fitness: NDArray[np.float64], a: float, b: float) -> fl
     return rate
 
 
-def next_generation(desk: Desk, population: list[Individual], rates: Rates) -> list[Individual]:
+def next_generation(workspace: Workspace, population: list[Individual], rates: Rates) -> list[Individual]:
     """The best survives. The others are children of parents drawn in proportion to 1 / cost (equation 10)."""
-    random, size = desk.random, len(population[0].genes)
+    random, size = workspace.random, len(population[0].genes)
     fitness = 1 / np.array([individual.value for individual in population])
     children = len(population) - 1
     parents = random.choice(len(population), (children, 2), p=fitness / fitness.sum()).tolist()
@@ -76,11 +76,11 @@ def next_generation(desk: Desk, population: list[Individual], rates: Rates) -> l
         parent = population[father]
         genes = parent.genes.copy()
         if crosses:
-            genes = desk.cross(population[mother].genes, parent.genes, crossed[0], crossed[1] + 1)
+            genes = workspace.cross(population[mother].genes, parent.genes, crossed[0], crossed[1] + 1)
         if mutates:
             genes[swapped] = genes[swapped[::-1]]
         if inverts:
-            stretch = slice(inverted[0], inverted[1] + 1)
-            genes[stretch] = genes[stretch][::-1]
-        generation.append(parent if np.array_equal(genes, parent.genes) else assess(desk, genes))
+            segment = slice(inverted[0], inverted[1] + 1)
+            genes[segment] = genes[segment][::-1]
+        generation.append(parent if np.array_equal(genes, parent.genes) else assess(workspace, genes))
     return generation

@@ -10,13 +10,12 @@ from numpy.typing import NDArray
 from gpuaco.backends.ants import Ants
 from gpuaco.backends.device import Task
 from gpuaco.backends.trails import Trails
-from gpuaco.packed.layout import PUNCTUAL
-from gpuaco.packed.packed import Packed, Solution, Tours
+from gpuaco.packed.packed import Packed, Routes, Solution
 from gpuaco.search.papers.features import Prices, window_widths
 from gpuaco.search.state import Search
 
 MOST_DENSE = 1024
-"""Up to this many customers, an ant weighs them all. Above it, only the near ones."""
+"""Up to this many customers, an ant weighs them all. Above it, only those in the neighbour list."""
 
 _SCAN = 256
 _CHOICES_PER_LAUNCH = 30_000  # by all ants together: some tens of milliseconds at worst
@@ -28,7 +27,7 @@ Deposit = tuple[int, float, float]
 class Swarm(Ants):
     """Ants that choose in proportion to trail^alpha * (1 / distance)^beta * (1 / window width)^gamma.
 
-    A `punctual` ant takes a customer whose hard window it would have to wait for only if no other fits.
+    With `avoids_waiting`, an ant takes a customer whose hard window is not yet open only if no other fits.
     """
 
     def __init__(
@@ -40,30 +39,29 @@ class Swarm(Ants):
         beta: float,
         gamma: float = 0.0,
         scatter: float = 0.0,
-        punctual: bool = False,
+        avoids_waiting: bool = False,
     ) -> None:
-        super().__init__(search.resident, count, [search.seed])
+        super().__init__(search.on_device, count, [search.seed])
         self.search, packed = search, search.packed
-        if punctual:
-            self.jobs["mode"] = PUNCTUAL
+        self.orders["avoids_waiting"] = avoids_waiting
         self.prices = Prices(packed)
-        self._courier = Ants(search.resident, 1, [0])
-        self._carried: Tours | None = None
-        near = _near_successors(packed) if packed.customers > MOST_DENSE else None
-        successors = np.arange(packed.customers)[None, :] if near is None else near
-        appeals = -beta * _log_lengths(packed, successors)
+        self._spare_ant = Ants(search.on_device, 1, [0])
+        self._carried: Routes | None = None
+        neighbours = _neighbour_successors(packed) if packed.customer_count > MOST_DENSE else None
+        successors = np.arange(packed.customer_count)[None, :] if neighbours is None else neighbours
+        heuristics = -beta * _log_lengths(packed, successors)
         if gamma:
             urgency = (-gamma * np.log(window_widths(search))).astype(np.float32)
-            appeals[:, :-2] += urgency[successors]
-            appeals[:, -2] += urgency
+            heuristics[:, :-2] += urgency[successors]
+            heuristics[:, -2] += urgency
         self.trails = Trails(
-            search.resident,
-            near,
-            appeals,
+            search.on_device,
+            neighbours,
+            heuristics,
             exponent=alpha,
             scan=_SCAN,
             scatter=scatter,
-            draws_kind=True,
+            draws_type=True,
             seed=search.seed,
         )
 
@@ -78,39 +76,37 @@ class Swarm(Ants):
         return best
 
     def values(self) -> NDArray[np.float64]:
-        """Of the ants' plans, in internal units."""
-        jobs, prices = self.jobs, self.prices
-        return (
-            jobs["best_cost"] + prices.vehicle * jobs["best_vehicles"] + prices.missing * jobs["best_missing"]
-        )
+        """The values of the ants' plans, in internal units."""
+        best, prices = self.state["best"], self.prices
+        return best["cost"] + prices.vehicle * best["vehicles"] + prices.missing * best["missing"]
 
     def costs(self) -> NDArray[np.float64]:
-        """The same in the user's units, and never 0: the papers' L or z."""
+        """`values` in the user's units, and never 0: the papers' L or z."""
         return np.maximum(self.values(), 1.0) / self.search.packed.cost_scale
 
     def cost(self, solution: Solution) -> float:
         return max(self.prices.value(solution), 1.0) / self.search.packed.cost_scale
 
     def plans(self) -> NDArray[np.int32]:
-        """A row for each ant, as `Ant.plan` lays it out."""
+        """The ants' plans, a row each, laid out as `Orders.plan`."""
         return self._plans.read(0, len(self) * self._plan_bytes).view(np.int32).reshape(len(self), -1)
 
     def replace(self, ant: int, solution: Solution) -> None:
-        self.give(ant, solution.tours)
-        job = self.jobs[ant : ant + 1]
-        job["best_cost"], job["best_missing"] = solution.score.cost, solution.score.missing
-        job["best_vehicles"] = len(solution.tours)
+        self.give(ant, solution.routes)
+        best = self.state["best"][ant : ant + 1]
+        best["cost"], best["missing"] = solution.score.cost, solution.score.missing
+        best["vehicles"] = len(solution.routes)
 
     def by_every_ant(self, amounts: Iterable[float], keep: float = 1.0) -> list[Deposit]:
-        plans = self.jobs["plan"].tolist()
+        plans = self.orders["plan"].tolist()
         return [(plan, keep, min(amount, _STRONGEST)) for plan, amount in zip(plans, amounts, strict=True)]
 
     def along(self, solution: Solution, amount: float, keep: float = 1.0) -> list[Deposit]:
         """A deposit along any plan. One update can hold one such plan."""
-        if solution.tours is not self._carried:
-            self._courier.give(0, solution.tours)
-            self._carried = solution.tours
-        return [(int(self._courier.jobs["plan"][0]), keep, min(amount, _STRONGEST))]
+        if solution.routes is not self._carried:
+            self._spare_ant.give(0, solution.routes)
+            self._carried = solution.routes
+        return [(int(self._spare_ant.orders["plan"][0]), keep, min(amount, _STRONGEST))]
 
     def update(self, *, keep: float = 1.0, add: float = 0.0, deposits: Sequence[Deposit] = ()) -> Task[None]:
         yield from self.trails.update(keep=keep, add=min(add, _STRONGEST), deposits=deposits)
@@ -119,15 +115,15 @@ class Swarm(Ants):
         yield from self.update(keep=0.0, add=level)
 
 
-def _near_successors(packed: Packed) -> NDArray[np.int32]:
-    near = packed.arrays["near"]
-    return np.where(near & 1, near >> 1, np.arange(len(near))[:, None]).astype(np.int32)
+def _neighbour_successors(packed: Packed) -> NDArray[np.int32]:
+    neighbours = packed.arrays["neighbours"]
+    return np.where(neighbours & 1, neighbours >> 1, np.arange(len(neighbours))[:, None]).astype(np.int32)
 
 
 def _log_lengths(packed: Packed, successors: NDArray[np.integer]) -> NDArray[np.float32]:
-    """Laid out as `Trails.appeals`. Places that coincide are one internal unit apart."""
-    places = packed.arrays["sites"]["place"]
-    starts = np.unique(packed.arrays["kinds"]["start"])
+    """Logarithms of leg lengths, laid out as `Trails.heuristics`. No leg is shorter than one unit."""
+    places = packed.arrays["customers"]["place"]
+    starts = np.unique(packed.arrays["vehicle_types"]["start"])
     lengths = np.ones((len(places), successors.shape[1] + 2), np.float32)
     lengths[:, :-2] = packed.roads.legs(places[:, None], places[successors])[0]
     lengths[:, -2] = packed.roads.legs(starts[:, None], places)[0].min(axis=0)

@@ -1,5 +1,4 @@
 // Correct kernels, which must give the same answers on the emulator and on a GPU.
-// variant: -DSCALE=3
 #include "job.cuh"
 
 #ifndef SCALE

@@ -1,1 +1,0 @@
-"""The CPU back end: a Numba twin of each kernel."""

@@ -1,0 +1,31 @@
+"""The settings of a step, the same for every problem. Chances are in thousandths."""
+
+SCAN_SPAN = 8  # construct seeks a first stop among only this many times `Trails.scan` customers
+
+MEAN_REMOVED = 10
+LONGEST_STRING = 7
+SPLIT_CHANCE = 400  # that a string spares some customers in its middle
+SAME_ROUTE_CHANCE = 700  # that one route may lose several strings, if too few routes pass the seed
+MOST_SPARED = 8
+MOST_RECALLED = 8  # customers left out who get another chance in one step
+
+TAILS_CHANCE = 200
+DIVIDE_CHANCE = 15
+REVERSAL_CHANCE = 120
+TYPE_CHANCE = 120
+REVERSAL_REACH = 24  # neighbours that a reversal may end at
+
+FOCUS_TRIES = 8  # seeds passed over because the trails are sure of their arc
+SURE_LEVEL = 0.75
+
+BLOCK = 16  # neighbours between two tests for stopping
+BLINK_CHANCE = 10
+ALONE_CHANCE = 10  # that the first customer put back gets a new route
+DIVERSE_CHANCE = 250  # of a blink, a new route and a customer left out, in a diversification step
+EVERYWHERE_CHANCE = 100  # that all positions are tried for a customer who fits beside no neighbour
+RESERVE = 0.08  # local legs' worth of budget held back for each customer still to place
+
+WEIGHT_RISE = 1.0003
+WEIGHT_FALL = 0.99976
+LEAST_WEIGHT = 0.5  # times the typical weight
+MOST_WEIGHT = 1e6

@@ -1,0 +1,15 @@
+"""The flags that say how routes are held and timed; the others are with their rules.
+
+`packed/variants.py` chooses all the flags for a problem.
+"""
+
+from gpuaco.native.marks import flag
+
+LIMITS = flag("limits")
+"""Some rule that needs no times is in use, beyond the first load dimension."""
+
+WALK = flag("walk")
+"""There are fees, variances or traffic, so routes are timed by `walk.py`."""
+
+DURATION = flag("duration")
+"""Outside `WALK`: a route's duration is limited or charged for, so each node has a `Span`."""

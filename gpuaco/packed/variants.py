@@ -1,0 +1,43 @@
+"""Chooses the variant of the compiled code for a problem: a flag for each rule that it uses."""
+
+from __future__ import annotations
+
+import math
+import os
+from typing import Any
+
+from gpuaco.model.problem import Problem
+from gpuaco.packed.columns import Customers, Vehicle
+
+LIMITS = ("dimensions", "skills", "priorities", "max_distance")
+"""The rules that need no times. A variant with any of them has the flag `limits` too."""
+
+BROAD_VARIANTS = (
+    ("windows",),
+    ("limits", *LIMITS, "windows", "duration"),
+    ("limits", *LIMITS, "walk", "variable_times", "traffic"),
+)
+"""Every problem fits one of these. It finds the same plan as the exact variant, a little more slowly."""
+
+
+def flags_for(
+    problem: Problem, customers: Customers, fleet: list[Vehicle], features: dict[str, Any]
+) -> tuple[str, ...]:
+    """`features` are the `Instance` fields that say what the problem has."""
+    walk = bool(features["variable_times"] or customers.early_costs or customers.late_costs)
+    used = {
+        "dimensions": problem.dimensions > 1,
+        "skills": any(customers.skills),
+        "priorities": customers.priority is not None,
+        "max_distance": any(vehicle.max_distance < math.inf for vehicle in fleet),
+        # A walk along the route times everything itself.
+        "windows": features["has_windows"] and not walk,
+        "duration": features["has_duration"] and not walk,
+        "walk": walk,
+        "variable_times": features["variable_times"],
+        "traffic": problem.travel.speed_profile,
+    }
+    flags = tuple(name for name, is_used in used.items() if is_used)
+    if os.environ.get("GPUACO_BROAD_VARIANTS"):
+        return next(broad for broad in BROAD_VARIANTS if set(flags) <= set(broad))
+    return ("limits", *flags) if set(flags) & set(LIMITS) else flags

@@ -1,0 +1,389 @@
+// Generated from gpuaco/core/routes.py by `python -m gpuaco.backends.cuda_headers`. Do not edit.
+//
+// Changes to an ant's routes. Each leaves times, route totals and the ant's totals up to date.
+#pragma once
+#include "../warp.cuh"
+#include "capacity.cuh"
+#include "departure.cuh"
+#include "journal.cuh"
+#include "layout.cuh"
+#include "legs.cuh"
+#include "priorities.cuh"
+#include "route_duration.cuh"
+#include "skills.cuh"
+#include "totals.cuh"
+#include "variant.cuh"
+#include "walk.cuh"
+#include "windows.cuh"
+
+// Prices a route from its totals, and passes the change on to the ant's.
+LANE OUT_OF_LINE void update_cost(Instance* p, State* state, int route) {
+    Route* totals = &state->routes[route];
+    i64 cost = 0;
+    i64 overload = 0;
+    i64 excess = 0;
+    i64 wages = 0;
+    i64 overrun = 0;
+    int counted = -1;
+    if (totals->size > 0) {
+        counted = totals->vehicle_type;
+        if (WALK) {
+            wages = totals->wages;
+            overrun = totals->overrun;
+        }
+        if (DURATION && p->has_duration) {
+            VehicleType* vehicle = &p->vehicle_types[counted];
+            int last = state->arcs[p->customer_count + route].prev;
+            unpack(duration_charges(vehicle, duration_through(state, vehicle, last)), wages, overrun);
+        }
+        cost = route_cost(p, totals, wages);
+        excess = route_excess(p, totals, overrun);
+        overload = route_overload(p, totals, load_row(p, state->loads, route));
+    }
+    state->cost += cost - totals->cost;
+    state->overload += overload - totals->overload;
+    state->excess += excess - totals->excess;
+    totals->cost = cost;
+    totals->overload = overload;
+    totals->excess = excess;
+    if (counted != totals->counted) {
+        count_vehicle(state, totals->counted, counted);
+        totals->counted = counted;
+        state->lowest_free = lesser(state->lowest_free, route);
+    }
+}
+
+// Adds a customer's stop and goods to a route's totals, or with sign -1 takes them off.
+LANE void add_goods(Instance* p, State* state, int route, int customer, int sign) {
+    Route* totals = &state->routes[route];
+    totals->room -= sign * p->customers[customer].demand;
+    totals->size += sign;
+    if (DIMENSIONS) {
+        add_loads(p, load_row(p, state->loads, route), customer, sign);
+    }
+}
+
+LANE void set_target(Instance* p, Arc* arc, int target) {
+    i64 length = distance(p, arc->source, target);
+    arc->target = target;
+    arc->distance = length;
+    arc->duration = duration(p, arc->source, target, length);
+}
+
+// Puts a customer on the spare route, which has no room, so that positions beside it are never priced.
+LANE void unassign(Instance* p, Arc* arc, int customer) {
+    arc->route = p->max_routes;
+    arc->prev = customer;
+}
+
+// Leaves as soon as is of any use, which gives later stops the most slack.
+LANE void depart_promptly(Instance* p, State* state, int route) {
+    VehicleType* vehicle = &p->vehicle_types[state->routes[route].vehicle_type];
+    Arc* head = &state->arcs[p->customer_count + route];
+    i64 departure = vehicle->first_departure;
+    if (head->next < p->customer_count) {
+        departure = departure_for(p, vehicle, head->next, head->duration, 0);
+    }
+    depart(p, state, route, departure);
+}
+
+WARP OUT_OF_LINE void reschedule(Instance* p, Ant* ant, int route) {
+    i64 departure = best_departure(p, ant, route);
+    on_one_lane([&] {
+        depart(p, &ant->state, route, departure);
+        update_cost(p, &ant->state, route);
+    });
+}
+
+// Moves a route to its best departure. Other changes hold the departure, to stay cheap.
+WARP void schedule(Instance* p, Ant* ant, int route) {
+    if (WALK && p->free_departure && ant->state.routes[route].size > 0) {
+        reschedule(p, ant, route);
+    }
+}
+
+// Makes a node's arc agree with its `next` link, and leaves its times stale.
+LANE Arc* relink_node(Instance* p, State* state, VehicleType* vehicle, int head, int node) {
+    Arc* arc = touch(state, node);
+    arc->route = head - p->customer_count;
+    arc->leave = STALE;
+    arc->due = STALE;
+    if (WALK) {
+        clear_visit(&state->visits[node]);
+    }
+    state->arcs[arc->next].prev = node;
+    set_target(p, arc, arc->next == head ? vehicle->end : p->customers[arc->next].place);
+    return arc;
+}
+
+// `relink_node` for all of a route. Returns its length, its load and its number of stops.
+WARP Tuple<i64, i64, int> relink(Instance* p, State* state, VehicleType* vehicle, int head);
+
+// Adds up a route's extra loads, and its stops that break a rule of skills or priorities.
+LANE void count_limits(Instance* p, State* state, int route) {
+    Route* totals = &state->routes[route];
+    i64* loads = load_row(p, state->loads, route);
+    if (DIMENSIONS) {
+        clear_loads(p, loads);
+    }
+    int node = state->arcs[p->customer_count + route].next;
+    int highest = NO_PRIORITY;
+    int broken = 0;
+    while (node < p->customer_count) {
+        Customer* stop = &p->customers[node];
+        if (DIMENSIONS) {
+            add_loads(p, loads, node, 1);
+        }
+        bool unskilled = SKILLS && lacks_skills(p, stop->group, totals->vehicle_type);
+        broken += unskilled || (PRIORITIES && is_out_of_order(stop->priority, highest));
+        highest = greater(highest, stop->priority);
+        node = state->arcs[node].next;
+    }
+    totals->broken = broken;
+}
+
+// Recomputes a route from its vehicle type and its `next` links alone.
+WARP OUT_OF_LINE void refresh(Instance* p, State* state, int route) {
+    Route* totals = &state->routes[route];
+    int head = p->customer_count + route;
+    VehicleType* vehicle = &p->vehicle_types[totals->vehicle_type];
+    on_one_lane([&] {
+        touch_route(state, route);
+        state->arcs[head].source = vehicle->start;
+    });
+    i64 length;
+    i64 load;
+    int size;
+    unpack(relink(p, state, vehicle, head), length, load, size);
+    int last = state->arcs[head].prev;
+    on_one_lane([&] {
+        totals->room = vehicle->capacity - load;
+        totals->distance = vehicle->lead_distance + length;
+        totals->size = size;
+        totals->rate = f32(vehicle->distance_rate);
+        totals->broken = 0;
+        totals->time_warp = 0;
+        totals->late = 0;
+        totals->early = 0;
+        state->arcs[head].leave = first_leave(vehicle);
+        state->arcs[last].due = vehicle->due;
+    });
+    if (WINDOWS && p->has_windows) {
+        update_times(p, state, head, last);
+    }
+    on_one_lane([&] {
+        if (LIMITS) {
+            count_limits(p, state, route);
+        }
+        if (WALK) {
+            depart_promptly(p, state, route);
+        }
+        if (WINDOWS && p->has_windows) {
+            totals->time_warp = total_time_warp(p, state, head);
+        }
+        if (DURATION && p->has_duration) {
+            span_route(p, state, vehicle, head);
+        }
+        update_cost(p, state, route);
+    });
+}
+
+// The departure with a new first stop that, where it can, leaves the other stops' times alone.
+LANE i64 front_departure(Instance* p, VehicleType* vehicle, Arc* head, int customer, i64 inward, i64 onward) {
+    i64 arrival = 0;
+    if (head->next < p->customer_count && p->free_departure) {
+        arrival = head->leave + head->duration - onward - p->customers[customer].service;
+    }
+    return departure_for(p, vehicle, customer, inward, arrival);
+}
+
+// The part of `insert` that comes before hard windows are updated.
+LANE void link_in(Instance* p, State* state, int customer, int after) {
+    Customer* stop = &p->customers[customer];
+    Arc* arc = touch(state, after);
+    Arc* added = touch(state, customer);
+    int route = arc->route;
+    Route* totals = touch_route(state, route);
+    i64 inward = distance_in(p, arc->source, stop->place);
+    i64 driving = duration_in(p, arc->source, stop->place, inward);
+    set_target(p, added, arc->target);
+    totals->distance += inward + added->distance - arc->distance;
+    add_goods(p, state, route, customer, 1);
+    i64 departure = WALK ? totals->departure : 0;
+    if (WALK) {
+        clear_visit(&state->visits[customer]);
+        if (after >= p->customer_count) {
+            VehicleType* vehicle = &p->vehicle_types[totals->vehicle_type];
+            departure = front_departure(p, vehicle, arc, customer, driving, added->duration);
+        }
+    }
+    if (WINDOWS && p->has_windows) {
+        totals->time_warp += added_time_warp(arc, stop, driving, added->duration);
+    }
+    added->route = route;
+    added->prev = after;
+    added->next = arc->next;
+    added->leave = STALE;
+    added->due = arc->due;
+    touch(state, arc->next)->prev = customer;
+    arc->next = customer;
+    arc->target = stop->place;
+    arc->distance = inward;
+    arc->duration = driving;
+    arc->due = STALE;
+    if (WALK) {
+        if (departure != totals->departure) {
+            depart(p, state, route, departure);
+        } else {
+            walk_forward(p, state, route, after);
+        }
+    }
+}
+
+// Puts a customer after a node. While `appending`, only a route's last position stays priceable.
+WARP void insert(Instance* p, State* state, int customer, int after, bool appending) {
+    on_one_lane([&] {
+        link_in(p, state, customer, after);
+    });
+    if (WINDOWS && p->has_windows) {
+        update_times(p, state, after, appending ? NO_NODE : customer);
+    }
+    on_one_lane([&] {
+        if (DURATION && p->has_duration) {
+            state->spans[customer] = state->spans[after];
+            span_forward(p, state, after);
+            if (!appending) {
+                span_back(p, state, customer);
+            }
+        }
+        update_cost(p, state, state->arcs[after].route);
+    });
+}
+
+// The part of `remove_stops` that comes before times are updated.
+LANE void link_out(Instance* p, Ant* ant, int after, int count) {
+    State* state = &ant->state;
+    Scratch* scratch = &ant->scratch;
+    Arc* arc = touch(state, after);
+    int route = arc->route;
+    Arc* gone = arc;
+    Route* totals = touch_route(state, route);
+    totals->distance -= arc->distance;
+    #pragma unroll 1
+    for (int _ = 0, turn_end = count; _ < turn_end; ++_) {
+        int customer = gone->next;
+        gone = touch(state, customer);
+        totals->distance -= gone->distance;
+        add_goods(p, state, route, customer, -1);
+        if (WALK) {
+            set_visit(totals, &state->visits[customer], 0, 0, 0);
+        }
+        unassign(p, gone, customer);
+        scratch->removed[scratch->removed_count] = customer;
+        scratch->removed_count += 1;
+    }
+    arc->next = gone->next;
+    arc->due = gone->due;
+    touch(state, arc->next)->prev = after;
+    set_target(p, arc, gone->target);
+    totals->distance += arc->distance;
+}
+
+// Moves the `count` customers after a node to `Scratch.removed`.
+WARP OUT_OF_LINE void remove_stops(Instance* p, Ant* ant, int after, int count) {
+    State* state = &ant->state;
+    int route = ant->state.arcs[after].route;
+    Route* totals = &state->routes[route];
+    on_one_lane([&] {
+        link_out(p, ant, after, count);
+    });
+    if (LIMITS && totals->broken > 0) {
+        refresh(p, state, route);
+        return;
+    }
+    if (WINDOWS && p->has_windows) {
+        update_times(p, state, after, after);
+    }
+    on_one_lane([&] {
+        if (WALK) {
+            walk_forward(p, state, route, after);
+        }
+        if (WINDOWS && p->has_windows) {
+            if (totals->time_warp > 0) {
+                totals->time_warp = total_time_warp(p, state, p->customer_count + route);
+            } else {
+                totals->time_warp = arc_time_warp(&state->arcs[after]);
+            }
+        }
+        if (DURATION && p->has_duration) {
+            Span* last = &state->spans[ant->scratch.removed[ant->scratch.removed_count - 1]];
+            state->spans[after].after = last->after;
+            state->spans[after].floor = last->floor;
+            span_forward(p, state, after);
+            span_back(p, state, after);
+        }
+        update_cost(p, state, route);
+    });
+}
+
+LANE bool available(Instance* p, State* state, int vehicle_type) {
+    return state->used[vehicle_type] < p->vehicle_types[vehicle_type].count;
+}
+
+// There is one while the plan has fewer vehicles than `Orders.fleet`.
+WARP int first_empty_route(Instance* p, State* state) {
+    for (int route = state->lowest_free; ; ++route) {
+        route = first_where(route, p->max_routes, [&](int route) { return state->routes[route].size == 0; });
+        if (route == p->max_routes) break;
+        return route;
+    }
+    return p->max_routes;
+}
+
+// Gives the first empty route a vehicle of this type, and returns its head.
+WARP int open_route(Instance* p, State* state, int vehicle_type) {
+    int route = first_empty_route(p, state);
+    on_one_lane([&] {
+        state->lowest_free = route;
+        state->route_count = greater(state->route_count, route + 1);
+        state->routes[route].vehicle_type = vehicle_type;
+    });
+    refresh(p, state, route);
+    return p->customer_count + route;
+}
+
+// Exchanges the customers after two nodes on different routes. Only `next` links change.
+LANE OUT_OF_LINE void swap_tails(Instance* p, State* state, int first, int second) {
+    Arc* one = touch(state, first);
+    Arc* other = touch(state, second);
+    int one_head = p->customer_count + one->route;
+    int other_head = p->customer_count + other->route;
+    int one_tail = one->next;
+    int other_tail = other->next;
+    one->next = other_tail == other_head ? one_head : other_tail;
+    other->next = one_tail == one_head ? other_head : one_tail;
+    if (one_tail != one_head) {
+        touch(state, state->arcs[one_head].prev)->next = other_head;
+    }
+    if (other_tail != other_head) {
+        touch(state, state->arcs[other_head].prev)->next = one_head;
+    }
+}
+
+// Turns round the customers that follow `after`, up to `last`. Only links change.
+LANE OUT_OF_LINE void reverse(State* state, int after, int last) {
+    int beyond = state->arcs[last].next;
+    int node = state->arcs[after].next;
+    int follower = beyond;
+    while (node != beyond) {
+        Arc* arc = touch(state, node);
+        touch(state, follower)->prev = node;
+        int onward = arc->next;
+        arc->next = follower;
+        follower = node;
+        node = onward;
+    }
+    touch(state, after)->next = follower;
+}
+
+#include "../routes.cuh"
