@@ -83,7 +83,9 @@ def _trial(
         score, routes = joined(parts, kept)
         routes = Routes.joined([plan.routes.select(~chosen), routes.renamed(region.packed.members)])
         plan = Solution(plan.score.plus(score, minus=joined(parts, before).score), routes)
-    return plan, sum(coarse.contrast for coarse in problems) / len(problems)
+    # Routes taken from all over the map are far apart merely because the others are missing.
+    density = float(chosen.mean()) if choice is roomiest_routes else 1.0
+    return plan, density * sum(coarse.contrast for coarse in problems) / len(problems)
 
 
 def _log_uniform(low: float, high: float, share: float) -> float:
