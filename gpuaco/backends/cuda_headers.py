@@ -52,7 +52,7 @@ def _add_header(module: ModuleType, found: dict[str, str], cooperative: set[str]
         elif isinstance(node, ast.ClassDef):
             lines += ["", *_struct(getattr(module, node.name))]
         elif isinstance(node, ast.FunctionDef) and not node.name.startswith("_"):
-            translator = Translator(node, vars(module), source.splitlines())
+            translator = Translator(node, vars(module), source.splitlines(), cooperative)
             if "by_hand" in translator.marks:
                 mark, rest = _mark_by_hand(by_hand.read_text(), node.name), [f"{translator.prototype()};"]
             else:

@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, NoReturn
 
 from gpuaco.backends.cuda_types import FLOATS, INTEGERS, common_type, cpp_type, type_of_constant
-from gpuaco.backends.cuda_variables import assigned_in, is_live
+from gpuaco.backends.cuda_variables import assigned_in, is_live, may_change
 from gpuaco.native.structs import Struct, fields, is_embedded
 
 # C++'s levels of precedence. Bit operators and comparisons share one, so they always get brackets.
@@ -45,9 +45,15 @@ class Code(NamedTuple):
 
 
 class Translator:
-    """`scope` has the globals of the function's module, whose source is `lines`."""
+    """`scope` has the globals of the function's module, whose source is `lines`.
 
-    def __init__(self, node: ast.FunctionDef, scope: dict[str, Any], lines: list[str]) -> None:
+    `cooperative` names the functions that all the lanes of a warp must call together.
+    """
+
+    def __init__(
+        self, node: ast.FunctionDef, scope: dict[str, Any], lines: list[str], cooperative: set[str]
+    ) -> None:
+        self._cooperative = cooperative
         self._node, self._scope, self._lines = node, scope, lines
         self._types = _signature(scope[node.name])
         self._result, self._parameters = self._types.pop("return"), set(self._types)
@@ -78,9 +84,19 @@ class Translator:
             if isinstance(node, ast.If | ast.For | ast.While):
                 hoisted = [name for name in assigned_in(node) if name not in declared and is_live(name, rest)]
             declared.update(hoisted)
+            if isinstance(node, ast.For | ast.While):
+                self._check_loop(node, declared)
             written = list(self._statement(node, declared, rest))
             lines += [*self._comments(node), *(f"{self._types[name]} {name};" for name in hoisted), *written]
         return [f"    {line}" for line in lines]
+
+    def _check_loop(self, node: ast.For | ast.While, declared: set[str]) -> None:
+        counter = ast.unparse(node.target) if isinstance(node, ast.For) else ""
+        if counter in declared or f"{counter}_end" in self._types:
+            self._refuse(node, "needs a name of its own for its counter")
+        for name in set(assigned_in(node)) - declared - {counter}:
+            if is_live(name, node.body):
+                self._refuse(node, f"carries `{name}` from turn to turn: set it before the loop")
 
     def _comments(self, node: ast.stmt) -> list[str]:
         first = last = node.lineno - 1
@@ -95,17 +111,11 @@ class Translator:
                 declared.add(name)
                 yield f"{struct} {name}[1] = {{}};"
             case ast.Assign([ast.Tuple(targets)], ast.Tuple(values)):
-                for k, (target, value) in enumerate(zip(targets, values, strict=True)):
-                    if _may_change(
-                        target,
-                        [
-                            *values[k + 1 :],
-                            *(t.slice for t in targets[k + 1 :] if isinstance(t, ast.Subscript)),
-                        ],
-                    ):
-                        self._refuse(node, "changes something that it goes on to read: split it")
+                self._check_order(node, targets, values)
+                for target, value in zip(targets, values, strict=True):
                     yield self._assign(target, self._code(value), declared)
             case ast.Assign([ast.Tuple(targets)], ast.Call() as call):
+                self._check_order(node, targets, [])
                 code = self._code(call)
                 for target, part in zip(targets, code.type[len("Tuple<") : -1].split(", "), strict=True):
                     self._assign(target, Code("", part), set(declared))
@@ -118,6 +128,11 @@ class Translator:
             ):
                 yield from (self._assign(target, self._code(value), declared) for target in targets)
             case ast.AugAssign(target, operator, value):
+                calls = [part for part in ast.walk(value) if isinstance(part, ast.Call)]
+                if isinstance(target, ast.Attribute) and may_change(
+                    target, [c.func for c in calls], self._scope
+                ):
+                    self._refuse(node, "calls something that uses the same field: split it")
                 yield self._update(target, operator, value, declared)
             case ast.If(ast.Name("ON_ONE_LANE"), body, []):
                 yield from self._lambda("on_one_lane([&]", node, body, declared, later)
@@ -148,6 +163,13 @@ class Translator:
                 yield f"{ast.unparse(node)};"
             case _:
                 self._refuse(node)
+
+    def _check_order(self, node: ast.stmt, targets: list[ast.expr], values: list[ast.expr]) -> None:
+        """Python reads all the values before it assigns any, and C++ does not."""
+        for k, target in enumerate(targets):
+            places = [later for later in targets[k + 1 :] if isinstance(target, ast.Name)]
+            if may_change(target, [*values[k + 1 :], *places], self._scope):
+                self._refuse(node, "changes something that it goes on to read: split it")
 
     def _assign(self, target: ast.expr, value: Code, declared: set[str]) -> str:
         if isinstance(target, ast.Name):
@@ -189,6 +211,8 @@ class Translator:
             self._refuse(node)
         start, stop = [Code("0", "int"), *map(self._code, bounds)][-2:]
         self._types[name] = counter = self._common(node, start.type, stop.type)
+        if counter != "int" and way != "range":
+            self._refuse(node, "needs 32-bit bounds")
         end = f"{name.strip('_') or 'turn'}_end"
         head = f"for ({counter} {name} = {start.text}, {end} = {stop.text}; "
         if _READ_ONLY.fullmatch(stop.text):  # then it need not be held in a register
@@ -200,6 +224,7 @@ class Translator:
             yield from (*self._block(node.body, known, later), "}")
         elif len(node.body) == 1 and isinstance(choice := node.body[0], ast.If) and not choice.orelse:
             self.callees.add("first_where")
+            self._check_one_lane(choice.test)
             test = f"[&](int {name}) {{ return {self._code(choice.test).text}; }}"
             yield f"{head}; ++{name}) {{"
             yield from (
@@ -218,7 +243,14 @@ class Translator:
         jumps = any(isinstance(n, ast.Return | ast.Break | ast.Continue) for n in ast.walk(node))
         if jumps or any(name in declared for part in body for name in assigned_in(part)):
             self._refuse(node, "runs on some lanes only, so it cannot jump or set a variable for the others")
+        for part in body:
+            self._check_one_lane(part)
         yield from (f"{head} {{", *self._block(body, declared, later), "});")
+
+    def _check_one_lane(self, node: ast.stmt | ast.expr) -> None:
+        names = {part.id for part in ast.walk(node) if isinstance(part, ast.Name)}
+        if names & (self._cooperative | {"ON_ONE_LANE", "across", "scan"}):
+            self._refuse(node, "needs the whole warp, but runs on some lanes only")
 
     def _common(self, node: ast.stmt | ast.expr, one: str, other: str) -> str:
         return common_type(one, other) or self._refuse(node, f"mixes {one} and {other}: convert one")
@@ -258,7 +290,9 @@ class Translator:
             case ast.UnaryOp(ast.Not() | ast.USub() as operator, operand):
                 code, negates = self._code(operand), isinstance(operator, ast.Not)
                 return Code(
-                    f"{'!' if negates else '-'}{code.at(ATOM)}", "bool" if negates else code.type, UNARY
+                    f"{'!' if negates else '-'}{code.at(ATOM)}",
+                    "bool" if negates else _as_number(code.type),
+                    UNARY,
                 )
             case ast.BinOp(left, operator, right) if type(operator) in _OPERATORS:
                 return self._arithmetic(
@@ -271,6 +305,8 @@ class Translator:
                     self._refuse(node, "joins a number as a truth: compare it")
                 return Code(sign.join(code.at(BITS) for code in codes), "bool", level)
             case ast.Compare(left, operators, others) if all(type(o) in _COMPARISONS for o in operators):
+                if any(isinstance(part, ast.Call) for middle in others[:-1] for part in ast.walk(middle)):
+                    self._refuse(node, "would make a call twice")
                 codes, tests = [self._code(value) for value in (left, *others)], []
                 for one, comparison, other in zip(codes, operators, codes[1:], strict=False):
                     self._common(node, one.type, other.type)
@@ -287,18 +323,22 @@ class Translator:
     def _arithmetic(self, node: ast.expr, one: Code, sign: str, level: int, other: Code) -> Code:
         types = {one.type, other.type}
         if sign == "<<" or sign == ">>" or one.type.endswith("*"):
-            result = one.type
+            result = _as_number(one.type)
         elif "f64" in types and types & set(INTEGERS):
             result = "f64"
         else:
             result = self._common(node, one.type, other.type)
         if sign == "/" and result not in FLOATS:
             self._refuse(node, "divides integers")
-        if sign == "<<" and result != "i64" and other.text.isdigit() and int(other.text) > 30:
-            self._refuse(node, "does not fit in 32 bits")
+        if sign == "<<" and result != "i64" and not self._is_below_31(other):
+            self._refuse(node, "may not fit in 32 bits")
         left, right = (UNARY, UNARY) if level == BITS else (level, level + 1)
-        counts = result == "bool" and level != BITS
-        return Code(f"{one.at(left)} {sign} {other.at(right)}", "int" if counts else result, level)
+        return Code(
+            f"{one.at(left)} {sign} {other.at(right)}", result if level == BITS else _as_number(result), level
+        )
+
+    def _is_below_31(self, code: Code) -> bool:
+        return (int(code.text) if code.text.isdigit() else self._scope.get(code.text, 31)) < 31
 
     def _call(self, node: ast.expr, name: str, arguments: list[ast.expr]) -> Code:
         codes = [self._code(argument) for argument in arguments]
@@ -323,11 +363,5 @@ def _signature(compiled: Any) -> dict[str, str]:
     return {name: cpp_type(hint) for name, hint in hints.items()}
 
 
-def _may_change(target: ast.expr, values: list[ast.expr]) -> bool:
-    """Whether assigning to a variable, a field or an array's element could change one of these values."""
-    while isinstance(target, ast.Subscript):
-        target = target.value
-    parts = [part for value in values for part in ast.walk(value)]
-    if isinstance(target, ast.Attribute):
-        return any(isinstance(part, ast.Attribute) and part.attr == target.attr for part in parts)
-    return any(isinstance(part, ast.Name) and part.id == ast.unparse(target) for part in parts)
+def _as_number(name: str) -> str:
+    return "int" if name == "bool" else name

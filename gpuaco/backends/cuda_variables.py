@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 from collections.abc import Sequence
+from typing import Any
 
 
 def assigned_in(node: ast.AST) -> list[str]:
@@ -23,9 +24,40 @@ def is_live(name: str, block: Sequence[ast.stmt]) -> bool:
                 reads = True
             case _:
                 reads = _reads(name, node)
-        if reads or (isinstance(node, ast.Assign) and name in assigned_in(node)):
+        if reads or _sets(name, [node]):
             return reads
     return False
+
+
+def may_change(target: ast.expr, values: Sequence[ast.expr], scope: dict[str, Any]) -> bool:
+    """Whether assigning to a variable, a field or an array's element could change one of these values."""
+    while isinstance(target, ast.Subscript):
+        target = target.value
+    if not isinstance(target, ast.Attribute):
+        return any(_reads(ast.unparse(target), value) for value in values)
+    parts = [part for value in values for part in ast.walk(value)]
+    used = {part.attr for part in parts if isinstance(part, ast.Attribute)}
+    return target.attr in used.union(
+        *(_names_in(scope.get(part.id)) for part in parts if isinstance(part, ast.Name))
+    )
+
+
+def _names_in(callee: Any) -> set[str]:
+    """The fields and globals that a compiled function uses, also through its callees."""
+    if not hasattr(callee, "function"):
+        return set()
+    names = set(callee.function.__code__.co_names)
+    return names.union(*(_names_in(callee.function.__globals__.get(name)) for name in names))
+
+
+def _sets(name: str, block: Sequence[ast.stmt]) -> bool:
+    """On every path through these statements."""
+    return any(
+        _sets(name, node.body) and _sets(name, node.orelse)
+        if isinstance(node, ast.If)
+        else isinstance(node, ast.Assign) and name in assigned_in(node)
+        for node in block
+    )
 
 
 def _reads(name: str, node: ast.AST) -> bool:

@@ -11,5 +11,5 @@
 constexpr bool SKILLS = VARIANT_SKILLS;
 
 LANE bool lacks_skills(Instance* p, int group, int vehicle_type) {
-    return !p->allowed[group * p->type_count + vehicle_type];
+    return !p->allowed[i64(group) * p->type_count + vehicle_type];
 }

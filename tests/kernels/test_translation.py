@@ -17,6 +17,10 @@ from gpuaco.packed.layout import State
 def half(x: F32, k: I32) -> F32:
     return x
 
+@inlined
+def together(state: State) -> int:
+    return state.cost
+
 """
 
 
@@ -28,7 +32,9 @@ def translated(body, marks="@inlined"):
     )
     exec(source, scope)
     return " ".join(
-        " ".join(Translator(ast.parse(source).body[-1], scope, source.splitlines()).body()).split()
+        " ".join(
+            Translator(ast.parse(source).body[-1], scope, source.splitlines(), {"together"}).body()
+        ).split()
     )
 
 
@@ -41,6 +47,7 @@ def test_the_committed_headers_are_fresh():
     ("python", "cpp"),
     [
         ("a = 0\na += wide", "i64 a = 0; a += wide;"),
+        ("a = -(k > 0)", "int a = -(k > 0);"),
         ("a = k & 1 == 1", "bool a = (k & 1) == 1;"),
         ("a = k - (k - 1) * 2 >> 1", "int a = (k - (k - 1) * 2) >> 1;"),
         ("a = x * (x * x) - -x", "f32 a = x * (x * x) - -x;"),
@@ -81,12 +88,24 @@ def test_an_atomic_function_adds_atomically():
         ("a, b = 1, 2\na, state.used[a] = 0, b", "changes something that it goes on to read"),
         ("if ON_ONE_LANE:\n    a = 1\nstate.cost = a", "runs on some lanes only"),
         ("for j in across(k):\n    return", "runs on some lanes only"),
-        ("for j in range(k):\n    state.cost = 0\nstate.cost = j", "cannot be translated"),
+        ("for j in range(k):\n    state.cost = 0\nstate.cost = j", "needs a name of its own"),
         ("for j in range(k):\n    j += 1", "cannot be translated"),
         ("for j in scan(0, k):\n    state.cost = 0", "must hold one `if`"),
-        ("a = 1 << 40", "does not fit"),
+        ("a = 1 << 40", "may not fit"),
+        ("a = 1 << k", "may not fit"),
+        (
+            "for j in range(3):\n    if j == 0:\n        a = 5\n    state.cost += a",
+            "carries `a` from turn to turn",
+        ),
+        ("for k in range(k):\n    state.cost = 0", "needs a name of its own"),
+        ("j_end = 9\nfor j in range(3):\n    state.cost += j_end", "needs a name of its own"),
+        ("for j in across(wide):\n    state.used[j] = 0", "needs 32-bit bounds"),
+        ("if ON_ONE_LANE:\n    together(state)", "needs the whole warp"),
+        ("state.cost += together(state)", "uses the same field"),
+        ("state.cost, a = 0, together(state)", "changes something that it goes on to read"),
+        ("a = 0 < together(state) < 2", "would make a call twice"),
     ],
 )
 def test_what_it_refuses_and_where(python, why):
-    with pytest.raises(TranslationError, match=f"sample, line 1[0-4]: .*{why}"):
+    with pytest.raises(TranslationError, match=f"sample, line 1[4-8]: .*{why}"):
         translated(python)
