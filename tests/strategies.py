@@ -11,6 +11,7 @@ FEATURES = (
     *("max_distance", "max_duration", "departure", "other_end", "open_routes", "via", "skills", "priorities"),
     *("prizes", "huge_prizes", "fewest_vehicles", "matrix", "durations", "missing_roads", "huge_roads"),
     *("coinciding", "geographic", "rounding", "speed", "fractions", "timestamps", "scaled"),
+    "max_stops",
 )
 TIMESTAMP = 1_700_000_000
 
@@ -42,6 +43,8 @@ class Draw:
 
     def __init__(self, seed, features):
         self.random, self.features = random.Random(seed), set(features)
+        # A stream of its own, so that the rest of a seed's problem is the same with and without the limit.
+        self.stop_limits = random.Random(f"max_stops {seed}")
         self.matrix = bool(self.features & {"matrix", "durations", "missing_roads", "huge_roads"})
         self.geographic = "geographic" in features and not self.matrix
         self.unit = self.random.choice([1e6, 1e-3]) if "scaled" in features and not self.geographic else 1
@@ -87,7 +90,7 @@ class Draw:
             depot["window"] = [self.epoch, None]
         return depot
 
-    def vehicle_type(self, index, depots):
+    def vehicle_type(self, index, depots, customers):
         pick = self.random.choice
         vehicle = {"id": f"v{index}", "depot": pick(depots)}
         if "capacity" in self.features or self.has("dimensions", 0.8):
@@ -111,6 +114,8 @@ class Draw:
         if self.has("departure", 0.8):
             opens = self.epoch + self.span(10, 25)
             vehicle["departure"] = [opens, opens + pick([0, self.span(0, 40)])]
+        if "max_stops" in self.features and self.stop_limits.random() < 0.8:
+            vehicle["max_stops"] = self.stop_limits.randint(0 if index else 1, 3 + customers // 10)
         return vehicle
 
     def customer(self, index):
@@ -179,7 +184,9 @@ class Draw:
         kinds = self.random.randint(2, 3) if self.features & {"types", "depots"} else 1
         return {
             "depots": depots,
-            "vehicle_types": [self.vehicle_type(index, [d["id"] for d in depots]) for index in range(kinds)],
+            "vehicle_types": [
+                self.vehicle_type(k, [d["id"] for d in depots], customers) for k in range(kinds)
+            ],
             "customers": [self.customer(index) for index in range(customers)],
             "travel": self.travel(len(depots) + customers),
             "timing": self.timing(),

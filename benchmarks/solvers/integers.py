@@ -99,6 +99,7 @@ def _refuse_other_features(problem: Problem) -> None:
             or v.via
             or v.duration_cost
             or v.max_distance is not None
+            or v.max_stops is not None
             or v.distance_cost % 1
             for v in problem.vehicle_types
         )

@@ -13,6 +13,7 @@ from gpuaco.core.routes import front_departure
 from gpuaco.core.rules.capacity import DIMENSIONS, added_excess, added_extra_overload, load_row
 from gpuaco.core.rules.costs import driving_price
 from gpuaco.core.rules.max_distance import MAX_DISTANCE, added_distance_excess
+from gpuaco.core.rules.max_stops import MAX_STOPS, added_stops_overload
 from gpuaco.core.rules.priorities import PRIORITIES, fits_in_order
 from gpuaco.core.rules.route_duration import duration_charges, duration_price
 from gpuaco.core.rules.skills import SKILLS, lacks_skills
@@ -39,6 +40,8 @@ def limits_price(p: Instance, state: State, customer: I32, after: I32, detour: i
         return BANNED
     if DIMENSIONS:
         overload += added_extra_overload(p, totals.vehicle_type, load_row(p, state.loads, route), customer)
+    if MAX_STOPS:
+        overload += added_stops_overload(p, totals)
     if MAX_DISTANCE:
         excess += added_distance_excess(vehicle, totals, detour)
     return state.load_price * f32(overload) + state.time_price * f32(excess)

@@ -8,6 +8,7 @@ from __future__ import annotations
 from gpuaco.core.rules.capacity import DIMENSIONS, extra_overload
 from gpuaco.core.rules.costs import driving_cost
 from gpuaco.core.rules.max_distance import MAX_DISTANCE, distance_excess
+from gpuaco.core.rules.max_stops import MAX_STOPS, stops_overload
 from gpuaco.core.variant import LIMITS, WALK
 from gpuaco.native.marks import greater, inlined
 from gpuaco.native.structs import I64, Ptr
@@ -24,10 +25,12 @@ def route_cost(p: Instance, totals: Totals, wages: int) -> int:
 
 @inlined
 def route_overload(p: Instance, totals: Totals, extra_loads: Ptr[I64]) -> int:
-    """How much too much the vehicle carries, in all dimensions together."""
+    """How much too much the vehicle carries, in all dimensions together, and its stops too many."""
     overload = greater(-totals.room, 0)
     if DIMENSIONS:
         overload += extra_overload(p, totals.vehicle_type, extra_loads)
+    if MAX_STOPS:
+        overload += stops_overload(p, totals)
     return overload
 
 

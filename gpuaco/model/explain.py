@@ -100,7 +100,18 @@ class FleetUse:
                     return words + "; required customers need {} in all, the fleet holds {}".format(
                         *figures(need, room)
                     )
+        if all(vehicle.count and vehicle.max_stops is not None for vehicle in fleet):
+            allowed = sum(v.count * v.max_stops for v in fleet if v.count and v.max_stops)
+            required = sum(c.prize is None for c in problem.customers)
+            if required > allowed:
+                return f"{words}; required customers need {required} stops, the fleet may make {allowed}"
         return words
+
+    @cached_property
+    def out_of_stops(self) -> bool:
+        """Whether every route has as many stops as its vehicle may make."""
+        types = self.problem.vehicle_types
+        return all(len(tour.customers) == types[tour.vehicle_type].max_stops for tour in self.tours)
 
     def why(self, index: int) -> str:
         customer = self.problem.customers[index]
@@ -110,6 +121,8 @@ class FleetUse:
 
     def no_room(self, customer: Customer) -> str:
         if self.routes:
+            if self.out_of_stops:
+                return f"every route is at its limit on stops; {self.vehicles}"
             for k, (need, room) in enumerate(zip(customer.demand, self.spare, strict=True)):
                 if need > most(room):
                     which = f" in load dimension {k + 1}" if len(self.spare) > 1 else ""

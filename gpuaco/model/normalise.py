@@ -249,6 +249,7 @@ def _vehicle_type(
     max_distance: Any = None,
     max_duration: Any = None,
     departure: Any = None,
+    max_stops: Any = None,
 ) -> VehicleType:
     times, homes = context
     home = next(iter(homes)) if depot is None else _depot_id(depot, "depot", homes)
@@ -263,7 +264,7 @@ def _vehicle_type(
         home if end is Home.DEPOT else None if end is None else _depot_id(end, "end", homes),
         None if via is None else _depot_id(via, "via", homes),
         loading,
-        None if count is None or real(count, "count") == math.inf else whole(count, "count"),
+        _whole_limit(count, "count"),
         None if capacity is None else _loads(capacity, "capacity", limit) or None,
         _skills(skills),
         0.0 if fixed_cost is None else amount(fixed_cost, "fixed_cost"),
@@ -272,7 +273,13 @@ def _vehicle_type(
         None if farthest == math.inf else farthest,
         None if longest == math.inf else longest,
         None if given is None else times.window(given, "departure"),
+        _whole_limit(max_stops, "max_stops"),
     )
+
+
+def _whole_limit(value: Any, key: str) -> int | None:
+    """A whole number, or None for no limit."""
+    return None if value is None or real(value, key) == math.inf else whole(value, key)
 
 
 def _depot_id(value: Any, key: str, homes: Collection[str]) -> str:

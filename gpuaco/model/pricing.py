@@ -24,8 +24,8 @@ from gpuaco.model.values import figures
 class Violation:
     """A broken hard rule. `route` counts from 0, and from 1 in `str()`; `value` is what broke `limit`.
 
-    `kind` is window, capacity, skills, priority, max_distance, max_duration, no_road, departure, fleet,
-    repeated or missing.
+    `kind` is window, capacity, skills, priority, max_distance, max_duration, max_stops, no_road, departure,
+    fleet, repeated or missing.
     """
 
     kind: str
@@ -240,6 +240,9 @@ def _check_limits(
             which = f" in load dimension {dimension + 1}" if len(route.load) > 1 else ""
             message = f"carries {value}{which}, but {vehicle.id!r} holds {limit}"
             broken.append(Violation("capacity", message, None, None, load, capacity))
+    if vehicle.max_stops is not None and (stops := len(route.stops)) > vehicle.max_stops:
+        message = f"has {stops} stop{'s' * (stops > 1)}, but the limit is {vehicle.max_stops}"
+        broken.append(Violation("max_stops", message, None, None, stops, vehicle.max_stops))
     if route.distance == math.inf:
         origins = [problem.depot_index[str(vehicle.depot)], *path.places]
         for origin, target, distance in zip(origins, path.places, path.distances, strict=False):

@@ -209,6 +209,8 @@ class Prover:
             Obstacle(np.isinf(out), lambda _: f"no road leads to it from depot {last_depot!r}"),
             Obstacle(np.isinf(back), lambda _: f"no road leads from it to depot {vehicle.end!r}"),
         ]
+        if vehicle.max_stops == 0:
+            obstacles.append(Obstacle(np.ones(len(asked), np.bool_), lambda _: "the limit on stops is 0"))
         if vehicle.max_distance is not None:
             there = lead_distance + bound(start, places, DISTANCE, True)
             length = there if end is None else there + bound(end, places, DISTANCE, False)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import datetime, time
 from enum import Enum
 from typing import TYPE_CHECKING, Any, Literal
@@ -108,6 +108,7 @@ class VehicleType:
     max_distance: float | None = None
     max_duration: float | None = None
     departure: Window | None = None
+    max_stops: int | None = None
 
     if TYPE_CHECKING:
 
@@ -127,7 +128,18 @@ class VehicleType:
             max_distance: float | None = None,
             max_duration: float | None = None,
             departure: WindowLike | None = None,
+            max_stops: int | None = None,
         ) -> None: ...
+
+
+def _restore(vehicle: VehicleType, state: list[Any]) -> None:
+    """A pickle holds the fields in order. One from an earlier release lacks the last, which get defaults."""
+    for position, field in enumerate(fields(vehicle)):
+        object.__setattr__(vehicle, field.name, state[position] if position < len(state) else field.default)
+
+
+# Early versions of Python 3.11 replace a `__setstate__` that is written in the class.
+VehicleType.__setstate__ = _restore  # type: ignore[attr-defined]
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -99,6 +99,7 @@ class Vehicle(NamedTuple):
     capacity: tuple[float, ...]
     max_distance: float
     max_duration: float
+    max_stops: int
     start: int
     end: int | None
     due: float
@@ -129,6 +130,7 @@ def _vehicle(problem: Problem, given: VehicleType) -> Vehicle:
         given.capacity or (math.inf,) * problem.dimensions,
         math.inf if given.max_distance is None else given.max_distance,
         math.inf if given.max_duration is None else given.max_duration,
+        most if given.max_stops is None else min(given.max_stops, most),
         start,
         end,
         math.inf if end is None else depots[end].window[1],

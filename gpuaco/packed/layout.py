@@ -68,6 +68,7 @@ class VehicleType(Struct):
     distance_rate: F64
     duration_rate: F64
     count: I32
+    max_stops: I32  # the whole problem's number of customers, if there is no lower limit
     start: I32
     end: I32
 
@@ -102,6 +103,7 @@ class Instance(Struct):
     normal_spread: Ptr[F32]  # Var[max(Z, z)] from z = -NORMAL_REACH
     horizon: I64  # longer than any valid route: the excess charged for a broken rule that has no size
     last_event: I64  # departing later than this gains nothing
+    stop_load: I64  # the overload charged for each stop beyond `max_stops`: a mean demand
     diameter: F64  # of the globe, detour included; 0 on a plane
     length_scale: F64
     travel_variance: F32
@@ -188,7 +190,7 @@ class Route(Totals):
     overrun: I64  # by how much it lasts too long; in the `walk` variant, also by how much it ends too late
     cost: I64
     overload: I64
-    excess: I64  # time warp, and all that is over the limits other than capacity
+    excess: I64  # time warp, and all that is over the limits other than capacity and `max_stops`
     counted: I32  # the vehicle type whose `used` includes this route, or -1
     dirty: I32  # 1 if it is in the journal
 

@@ -86,6 +86,7 @@ def pack(
         "type_count": len(vehicle_types),
         "width": neighbours.shape[1],
         "period_count": len(arrays["periods"]),
+        "stop_load": max(int(units.mean_demand), 1),
         "typical_cost": cost,
         "typical_load_price": cost / max(units.mean_demand, 1.0),
         "typical_time_price": cost / time,

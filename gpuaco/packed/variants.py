@@ -9,7 +9,7 @@ from typing import Any
 from gpuaco.model.problem import Problem
 from gpuaco.packed.columns import Customers, Vehicle
 
-LIMITS = ("dimensions", "skills", "priorities", "max_distance")
+LIMITS = ("dimensions", "skills", "priorities", "max_distance", "max_stops")
 """The rules that need no times. A variant with any of them has the flag `limits` too."""
 
 BROAD_VARIANTS = (
@@ -25,11 +25,14 @@ def flags_for(
 ) -> tuple[str, ...]:
     """`features` are the `Instance` fields that say what the problem has."""
     walk = bool(features["variable_times"] or customers.early_costs or customers.late_costs)
+    limits_stops = any(vehicle.max_stops < customers.count for vehicle in fleet)
     used = {
-        "dimensions": problem.dimensions > 1,
+        # A coarse problem counts its segments' stops in a load dimension, and runs in the same variant.
+        "dimensions": problem.dimensions > 1 or limits_stops,
         "skills": any(customers.skills),
         "priorities": customers.priority is not None,
         "max_distance": any(vehicle.max_distance < math.inf for vehicle in fleet),
+        "max_stops": limits_stops,
         # A walk along the route times everything itself.
         "windows": features["has_windows"] and not walk,
         "duration": features["has_duration"] and not walk,

@@ -17,7 +17,7 @@ def vehicle_type_of(problem: Problem, vehicle: Vehicle, units: Units) -> dict[st
     given, nowhere = vehicle.given, len(problem.depots) + len(problem.customers)
     due, first = units.closing(vehicle.due), units.opening(vehicle.first)
     last = _last_departure(problem, vehicle, units)
-    usable = due >= 0 and last >= first - 1 and vehicle.lead_duration < math.inf
+    usable = due >= 0 and last >= first - 1 and vehicle.lead_duration < math.inf and vehicle.max_stops > 0
     return {
         "capacity": units.capacities(vehicle)[0],
         "fixed_cost": round(given.fixed_cost * units.cost),
@@ -33,6 +33,7 @@ def vehicle_type_of(problem: Problem, vehicle: Vehicle, units: Units) -> dict[st
         "distance_rate": given.distance_cost * (units.cost / units.distance),
         "duration_rate": given.duration_cost * (units.cost / units.time),
         "count": vehicle.number if usable else 0,
+        "max_stops": vehicle.max_stops,
         "start": vehicle.start,
         "end": nowhere if vehicle.end is None else vehicle.end,
     }

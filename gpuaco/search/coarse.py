@@ -60,7 +60,7 @@ def coarsen(
         "vehicle_types": vehicle_types,
         "allowed": allowed,
         "preferences": _preferences(packed, segments),
-        "extra_demands": np.add.reduceat(packed.arrays["extra_demands"][segments.stops], segments.starts),
+        **_extra_loads(packed, segments),
         "neighbours": _neighbour_lists(gaps, summaries),
     }
     typical = _typical_cost(packed, gaps)
@@ -69,6 +69,7 @@ def coarsen(
         "places": depots + len(customers) + 1,
         "max_routes": min(packed.max_routes, len(customers)),
         "width": arrays["neighbours"].shape[1],
+        "extra_dimensions": arrays["extra_demands"].shape[1],
         "typical_cost": typical,
         "typical_load_price": typical / max(float(customers["demand"].mean()), 1.0),
         "reach_rate": 0.0,
@@ -146,6 +147,17 @@ def _customers(packed: Packed, segments: Routes, summaries: Records) -> tuple[Re
     customers["place"] = packed.scalars["first_place"] + np.arange(len(customers))
     customers["group"], customers["spacing"] = np.arange(len(customers)), 1.0
     return customers, np.minimum.reduceat(packed.arrays["allowed"][members["group"]], starts)
+
+
+def _extra_loads(packed: Packed, segments: Routes) -> dict[str, Ints]:
+    """The load dimensions after the first. A segment is many stops, so `max_stops` becomes one more."""
+    demands = np.add.reduceat(packed.arrays["extra_demands"][segments.stops], segments.starts)
+    capacities, max_stops = packed.arrays["extra_capacities"], packed.arrays["vehicle_types"]["max_stops"]
+    if max_stops.min() < packed.customer_count:
+        load = int(packed.scalars["stop_load"])
+        demands = np.column_stack([demands, segments.sizes.astype(np.int64) * load])
+        capacities = np.column_stack([capacities, max_stops.astype(np.int64) * load])
+    return {"extra_demands": demands, "extra_capacities": capacities}
 
 
 def _preferences(packed: Packed, segments: Routes) -> Records:

@@ -145,9 +145,10 @@ def _unservable_alone(packed: Packed, routes: Routes, descent: Descent) -> int:
 
 
 def _fleet_lower_bound(packed: Packed, best: Solution) -> int:
-    """A lower bound on the routes, from the first load dimension, taking the heaviest as those missing."""
+    """A lower bound on the routes, from stops and the first load dimension. The heaviest are missing."""
     customers = packed.arrays["customers"]
     demands = np.sort(customers["demand"][customers["prize"] == REQUIRED])
     demands = demands[: len(demands) - best.score.missing]
     largest = max(int(packed.arrays["vehicle_types"]["capacity"].max()), 1)
-    return max(-(-int(demands.sum()) // largest), min(len(demands), 1))
+    most_stops = max(int(packed.arrays["vehicle_types"]["max_stops"].max()), 1)
+    return max(-(-int(demands.sum()) // largest), -(-len(demands) // most_stops))

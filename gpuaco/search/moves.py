@@ -10,6 +10,7 @@ from gpuaco.core.journal import touch
 from gpuaco.core.legs import SPARSE, distance, duration
 from gpuaco.core.routes import refresh, schedule
 from gpuaco.core.rules.costs import driving_cost
+from gpuaco.core.rules.max_stops import MAX_STOPS
 from gpuaco.core.rules.windows import WINDOWS, leave_after
 from gpuaco.native.marks import compiled, f64, inlined
 from gpuaco.packed.layout import Ant, Instance, State
@@ -69,6 +70,8 @@ def replacement_bound(p: Instance, state: State, after: int, last: int, donor: i
         place = stop.place
     if size == 0:
         return -HOPELESS if p.fewest_vehicles else -f64(totals.cost)
+    if MAX_STOPS and size > p.vehicle_types[totals.vehicle_type].max_stops:
+        return HOPELESS
     leg = distance(p, place, gap.target)
     if room < 0 or (has_windows and leave + duration(p, place, gap.target, leg) > gap.due):
         return HOPELESS

@@ -13,6 +13,7 @@
 #include "layout.cuh"
 #include "legs.cuh"
 #include "max_distance.cuh"
+#include "max_stops.cuh"
 #include "priorities.cuh"
 #include "route_duration.cuh"
 #include "routes.cuh"
@@ -40,6 +41,9 @@ LANE f32 limits_price(Instance* p, State* state, int customer, int after, i64 de
     }
     if (DIMENSIONS) {
         overload += added_extra_overload(p, totals->vehicle_type, load_row(p, state->loads, route), customer);
+    }
+    if (MAX_STOPS) {
+        overload += added_stops_overload(p, totals);
     }
     if (MAX_DISTANCE) {
         excess += added_distance_excess(vehicle, totals, detour);

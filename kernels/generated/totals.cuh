@@ -9,6 +9,7 @@
 #include "costs.cuh"
 #include "layout.cuh"
 #include "max_distance.cuh"
+#include "max_stops.cuh"
 #include "variant.cuh"
 
 constexpr int INVALID = -1;
@@ -18,11 +19,14 @@ LANE i64 route_cost(Instance* p, Totals* totals, i64 wages) {
     return WALK ? cost + totals->late + totals->early : cost;
 }
 
-// How much too much the vehicle carries, in all dimensions together.
+// How much too much the vehicle carries, in all dimensions together, and its stops too many.
 LANE i64 route_overload(Instance* p, Totals* totals, i64* extra_loads) {
     i64 overload = greater(-totals->room, 0);
     if (DIMENSIONS) {
         overload += extra_overload(p, totals->vehicle_type, extra_loads);
+    }
+    if (MAX_STOPS) {
+        overload += stops_overload(p, totals);
     }
     return overload;
 }

@@ -54,7 +54,7 @@ def test_tiny_problems_reach_the_exhaustive_optimum(data):
 @pytest.mark.parametrize("seed", [46, 109, 121, 158, 171, 264, 494])
 def test_optima_that_only_a_diversification_step_reaches(seed):
     """Two customers must enter at once, a route must leave much later, or a prize outbids a broken rule."""
-    data = tiny_problem(seed, 4, mix(seed, [0.1, 0.25, 0.4, 0.6][seed % 4]))
+    data = tiny_problem(seed, 4, mix(seed, [0.1, 0.25, 0.4, 0.6][seed % 4]) - {"max_stops"})
     assert_optimal(gpuaco.solve(gpuaco.Problem.from_dict(data), iterations=4, params={"ants": 1}), 1e-4)
 
 

@@ -352,3 +352,14 @@ def test_a_capacity_with_no_loads_draws_a_warning():
 
 def test_addresses_alone_are_told_what_is_needed():
     assert "Geocode" in refusal("Address\nDam 1\nDam 2\n", depot="52,4")
+
+
+@pytest.mark.parametrize("heading", ["max_stops", "Stop limit", "Stops per route"])
+def test_a_column_that_limits_stops_draws_a_warning(heading):
+    assert heading in warnings_of(f"id,x,y,{heading}\ndepot,0,0,\na,1,1,3\n")
+    book = workbook(Orders=STOPS, Depots=DEPOTS[:2], Vehicles=[["id", heading], ["van", 3]])
+    assert heading in warnings_of(book)
+
+
+def test_a_limit_on_stops_above_the_header_draws_a_warning():
+    assert "limit on stops" in warnings_of("Max stops: 3,,\nid,x,y\ndepot,0,0\na,1,1\n")

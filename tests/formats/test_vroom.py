@@ -65,6 +65,7 @@ def test_limits_carry_over(vehicle, job, feasible):
         ({"shipments": [{}]}, "shipments is not supported"),
         ({"vehicle": {"breaks": [{}]}}, "vehicles[0] (id 1): breaks is not supported"),
         ({"vehicle": {"max_tasks": 0}}, "max_tasks"),
+        ({"vehicle": {"max_stops": 2}}, "max_stops"),
         ({"vehicle": {"profile": "bike"}}, "'bike'"),
         ({"vehicle": {"max_distance": 5}}, "max_distance"),
         ({"job": {"pickup": [1]}}, "pickup"),

@@ -16,6 +16,7 @@ MIXES = {
     "tight fleet": FLEET | {"fewest_vehicles", "missing_roads"},
     "limits": FLEET | LIMITS,
     "long ordered routes": {"priorities", "duration_cost", "service"},
+    "few stops": {"max_stops", "types", "fixed_cost"},
     "soft": BASE | {"preferred", "duration_cost", "dimensions"},
     "soft and limits": FLEET | LIMITS | {"preferred", "serve_early"},
     "uncertain traffic": BASE | {"preferred", "variances", "profile", "via", "max_duration"},

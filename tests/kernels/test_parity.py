@@ -63,7 +63,7 @@ def test_a_whole_solve(device, few_steps, customers):
     assert (essence(ours), ours.run.steps) == (essence(twins), twins.run.steps)
 
 
-@pytest.mark.parametrize("name", ["limits", "soft", "plane"])
+@pytest.mark.parametrize("name", ["limits", "few stops", "soft", "plane"])
 def test_a_coarse_problem(device, name):
     """It has matrices even in the sparse variant."""
 

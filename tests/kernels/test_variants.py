@@ -22,6 +22,7 @@ def problem_with(*features):
         (("skills", "types"), ("limits", "skills")),
         (("priorities",), ("limits", "priorities")),
         (("max_distance", "windows"), ("limits", "max_distance", "windows")),
+        (("max_stops",), ("limits", "dimensions", "max_stops")),
         (("duration_cost",), ("windows", "duration")),
         (("preferred", "windows", "max_duration"), ("walk",)),
         (("variances",), ("walk", "variable_times")),

@@ -82,6 +82,7 @@ def test_serving_early_is_charged_from_the_start_of_service():
         ({"skills": ["cold"]}, {}, {}, None, "skills", "'a' needs 'cold'"),
         ({"priority": 2}, {"priority": 1}, {}, None, "priority", "'b' (priority 1) is served after 'a'"),
         ({}, {}, {"vehicle": {"max_distance": 9}}, None, "max_distance", "is 10 long, but the limit is 9"),
+        ({}, {}, {"vehicle": {"max_stops": 1}}, None, "max_stops", "has 2 stops, but the limit is 1"),
         (
             {"window": [0, 3]},
             {"window": [9, 20]},
@@ -210,3 +211,5 @@ def test_a_plan_pickled_by_the_first_release_loads():
     assert isinstance(plan, Plan)
     assert plan.cost == pytest.approx(evaluate(generate(5), plan).cost)
     assert plan.to_dict()["run"]["iterations"] == 1
+    assert plan.problem.to_dict()["vehicle_types"] == generate(5).to_dict()["vehicle_types"]
+    assert evaluate(plan.problem, plan).violations == ()

@@ -25,6 +25,7 @@ def reason(problem, tours=(), **options):
         ({"window": [0, 15]}, {"travel": {"speed_profile": [[0, 0.5]]}}, "the earliest arrival is 20"),
         ({"service": 3}, {"hours": [0, 22]}, "reached at 23 at the earliest, and closes at 22"),
         ({}, {"vehicle": {"max_distance": 19}}, "at least 20 long, the limit is 19"),
+        ({}, {"vehicle": {"max_stops": 0}}, "the limit on stops is 0"),
         ({"window": [50, 60]}, {"vehicle": {"max_duration": 30, "departure": [0, 5]}}, "takes at least 55"),
         ({}, {"travel": {"distances": [[0, 1], [None, 0]]}}, "no road leads from it to depot 'home'"),
         (
@@ -81,6 +82,13 @@ def test_a_full_fleet_is_described_but_not_called_a_proof():
     )
     assert "out of time (not proven): the search stopped with 1 of 2" in reason(
         problem, [(0, [0])], out_of_time=True
+    )
+
+
+def test_routes_with_no_stop_to_spare_are_described():
+    assert reason(line({}, {}, {}, vehicle={"count": 1, "max_stops": 2}), [(0, [0, 1])]) == (
+        "no room was found (not proven): every route is at its limit on stops; "
+        "the only vehicle is in use; required customers need 3 stops, the fleet may make 2"
     )
 
 

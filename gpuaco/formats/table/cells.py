@@ -252,7 +252,8 @@ def _may_matter(column: header.Column) -> bool:
     words = (
         "time|window|date|open|clos|start|pick|collect|return|demand|load|weigh|volume|capac|max|amount|size"
     )
-    return re.search(f"{words}|kg|skill|servic|break|speed|时间|量|取货", column.heading, re.I) is not None
+    words += "|kg|skill|servic|break|speed|stops|limit|时间|量|取货"
+    return re.search(words, column.heading, re.I) is not None
 
 
 def label(cell: Any) -> str:

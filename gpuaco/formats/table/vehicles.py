@@ -25,6 +25,7 @@ _AMOUNTS = ("capacity", *(f"{load}_capacity" for load in LOADS[1:]), "vehicles",
 _COSTS = ("fixed_cost", "distance_cost", "duration_cost", "hourly_cost")
 _OPEN_ROUTE = {"open", "none", "null", "anywhere", "no", "无"}
 _UNLIMITED = {"unlimited", "inf", "infinity", "∞"}
+_STOP_LIMIT = re.compile(r"max(imum)?stops|stops?limit")
 
 
 @dataclass
@@ -33,6 +34,12 @@ class Fleet:
     loads: list[str]
     windows: Windows
     context: Context
+
+    def __post_init__(self) -> None:
+        for row in self.orders.above:
+            if _STOP_LIMIT.search(key(" ".join(map(label, row.cells)))):
+                place = self.orders.sheet.place(row.number)
+                self.context.warn(f"the limit on stops in {place} was ignored; max_stops is read from JSON")
 
     def listed(self, table: Table, depots: list[str]) -> list[dict[str, Any]]:
         """A vehicle type for each row of a sheet. With no count, the row is one vehicle."""
