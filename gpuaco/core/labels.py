@@ -43,7 +43,7 @@ def extend_label(p: Instance, label: Label, customer: I32) -> None:
     label.room -= stop.demand
     label.size += 1
     if SKILLS:
-        label.broken += lacks_skills(p, stop.group, label.vehicle_type)
+        label.broken += lacks_skills(p, stop.skill_group, label.vehicle_type)
     if PRIORITIES:
         label.broken += is_out_of_order(stop.priority, label.priority)
         label.priority = greater(label.priority, stop.priority)

@@ -34,7 +34,7 @@ def limits_price(p: Instance, state: State, customer: I32, after: I32, detour: i
     stop, route = p.customers[customer], state.arcs[after].route
     totals = state.routes[route]
     vehicle, overload, excess = p.vehicle_types[totals.vehicle_type], 0, 0
-    if SKILLS and lacks_skills(p, stop.group, totals.vehicle_type):
+    if SKILLS and lacks_skills(p, stop.skill_group, totals.vehicle_type):
         return BANNED
     if PRIORITIES and stop.priority != NO_PRIORITY and not fits_in_order(p, state, stop.priority, after):
         return BANNED

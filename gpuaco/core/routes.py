@@ -155,7 +155,7 @@ def count_limits(p: Instance, state: State, route: I32) -> None:
         stop = p.customers[node]
         if DIMENSIONS:
             add_loads(p, loads, node, 1)
-        unskilled = SKILLS and lacks_skills(p, stop.group, totals.vehicle_type)
+        unskilled = SKILLS and lacks_skills(p, stop.skill_group, totals.vehicle_type)
         broken += unskilled or (PRIORITIES and is_out_of_order(stop.priority, highest))
         highest = greater(highest, stop.priority)
         node = state.arcs[node].next

@@ -34,7 +34,7 @@ def customers_of(
         records["priority"] = np.where(np.isnan(customers.priority), NO_PRIORITY, ranks)[order]
     groups = {skills: number for number, skills in enumerate(dict.fromkeys(customers.skills))}
     if len(groups) > 1:
-        records["group"] = np.array([groups[skills] for skills in customers.skills])[order]
+        records["skill_group"] = np.array([groups[skills] for skills in customers.skills])[order]
     abilities = [frozenset(v.given.skills) for v in fleet]
     return records, np.array([[has.issuperset(needs) for has in abilities] for needs in groups], np.uint8)
 

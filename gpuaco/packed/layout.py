@@ -39,7 +39,7 @@ class Customer(Struct):
     spacing: F32  # scales the temperature of steps here: below 1 in a city centre, above it in the country
     place: I32
     priority: I32
-    group: I32  # customers who need the same skills share a row of `Instance.allowed`
+    skill_group: I32  # those who need the same skills share a row of `Instance.allowed`
 
 
 class Preference(Struct):
@@ -101,7 +101,7 @@ class Instance(Struct):
     gumbel: Ptr[F32]  # quantiles
     normal_loss: Ptr[F32]  # E[max(Z - z, 0)] from z = 0
     normal_spread: Ptr[F32]  # Var[max(Z, z)] from z = -NORMAL_REACH
-    horizon: I64  # longer than any valid route: the excess charged for a broken rule that has no size
+    horizon: I64  # longer than any valid route; also the excess for a lack of skills or a wrong order
     last_event: I64  # departing later than this gains nothing
     stop_load: I64  # the overload charged for each stop beyond `max_stops`: a mean demand
     diameter: F64  # of the globe, detour included; 0 on a plane

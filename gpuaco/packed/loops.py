@@ -69,7 +69,7 @@ def fill_customers(
         missed = close < 0 or given[0] > end
         stop.service = rounded_up(horizon if missed else given[2 * count] * time_scale, horizon)
         stop.demand = rounded_up(lesser(given[3 * count], heaviest) * load_scale, f64(NEVER))
-        stop.prize, stop.priority, stop.group = REQUIRED, NO_PRIORITY, 0
+        stop.prize, stop.priority, stop.skill_group = REQUIRED, NO_PRIORITY, 0
         stop.place, stop.solo_cost = first_place + k, _INFINITY
     return 0
 

@@ -9,13 +9,13 @@ from typing import Any
 from gpuaco.model.problem import Problem
 from gpuaco.packed.columns import Customers, Vehicle
 
-LIMITS = ("dimensions", "skills", "priorities", "max_distance", "max_stops")
+UNTIMED_RULES = ("dimensions", "skills", "priorities", "max_distance", "max_stops")
 """The rules that need no times. A variant with any of them has the flag `limits` too."""
 
 BROAD_VARIANTS = (
     ("windows",),
-    ("limits", *LIMITS, "windows", "duration"),
-    ("limits", *LIMITS, "walk", "variable_times", "traffic"),
+    ("limits", *UNTIMED_RULES, "windows", "duration"),
+    ("limits", *UNTIMED_RULES, "walk", "variable_times", "traffic"),
 )
 """Every problem fits one of these. It finds the same plan as the exact variant, a little more slowly."""
 
@@ -23,7 +23,7 @@ BROAD_VARIANTS = (
 def flags_for(
     problem: Problem, customers: Customers, fleet: list[Vehicle], features: dict[str, Any]
 ) -> tuple[str, ...]:
-    """`features` are the `Instance` fields that say what the problem has."""
+    """`features` has `has_windows`, `has_duration` and `variable_times`, as in `Instance`."""
     walk = bool(features["variable_times"] or customers.early_costs or customers.late_costs)
     limits_stops = any(vehicle.max_stops < customers.count for vehicle in fleet)
     used = {
@@ -43,4 +43,4 @@ def flags_for(
     flags = tuple(name for name, is_used in used.items() if is_used)
     if os.environ.get("GPUACO_BROAD_VARIANTS"):
         return next(broad for broad in BROAD_VARIANTS if set(flags) <= set(broad))
-    return ("limits", *flags) if set(flags) & set(LIMITS) else flags
+    return ("limits", *flags) if set(flags) & set(UNTIMED_RULES) else flags

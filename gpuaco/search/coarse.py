@@ -145,8 +145,8 @@ def _customers(packed: Packed, segments: Routes, summaries: Records) -> tuple[Re
     required = np.minimum.reduceat(members["prize"], starts) == REQUIRED
     customers["prize"] = np.where(required, REQUIRED, np.add.reduceat(members["prize"], starts))
     customers["place"] = packed.scalars["first_place"] + np.arange(len(customers))
-    customers["group"], customers["spacing"] = np.arange(len(customers)), 1.0
-    return customers, np.minimum.reduceat(packed.arrays["allowed"][members["group"]], starts)
+    customers["skill_group"], customers["spacing"] = np.arange(len(customers)), 1.0
+    return customers, np.minimum.reduceat(packed.arrays["allowed"][members["skill_group"]], starts)
 
 
 def _extra_loads(packed: Packed, segments: Routes) -> dict[str, Ints]:

@@ -30,7 +30,7 @@ def travel_time(context: Context, source: int, target: int) -> int:
 @compiled
 def start_segment(context: Context, segment: Segment, customer: int) -> None:
     stop = context.customers[customer]
-    segment.load, segment.duration, segment.group = stop.demand, stop.service, stop.group
+    segment.load, segment.duration, segment.skill_group = stop.demand, stop.service, stop.skill_group
     segment.earliest, segment.latest = stop.open, stop.close
     segment.distance = segment.driving = segment.time_warp = segment.out_of_order = 0
     segment.first, segment.last, segment.size = customer, customer, 1
@@ -89,7 +89,7 @@ def segment_cost(context: Context, segment: Segment, extra_loads: Ptr[I64], vehi
     totals.distance += segment.distance + leg(travel, travel.distances, last, vehicle.end)
     totals.time_warp = greater(arrival - segment.latest, 0)
     totals.time_warp += greater(start + segment.duration + homeward - vehicle.due, 0)
-    totals.broken = lacks_skills(p, segment.group, vehicle_type)
+    totals.broken = lacks_skills(p, segment.skill_group, vehicle_type)
     lasts = greater(lead, start - vehicle.last_departure) + segment.duration + homeward
     wages, overrun = duration_charges(vehicle, lasts)
     return cost_if_valid(p, totals, extra_loads, wages, overrun)
@@ -118,7 +118,7 @@ def start_alone(context: Context, segments: Ptr[Segment], count: int) -> int:
 
 @compiled
 def can_be_driven(context: Context, segment: Segment, extra_loads: Ptr[I64]) -> bool:
-    if segment.time_warp == 0 and segment.out_of_order == 0 and segment.group >= 0:
+    if segment.time_warp == 0 and segment.out_of_order == 0 and segment.skill_group >= 0:
         for vehicle_type in range(context.instance.type_count):
             if (
                 context.instance.vehicle_types[vehicle_type].count > 0
@@ -157,13 +157,13 @@ def join_pairs(
         tail = 2 * other + i64(segments[2 * other].first != after)
         segments[2 * spare] = segments[head]
         append(context, joined, segments[tail])
-        joined.group = stricter_group(context, joined.group, segments[tail].group)
+        joined.skill_group = stricter_group(context, joined.skill_group, segments[tail].skill_group)
         for d in range(dimensions):
             loads[d] = extra_loads[one * dimensions + d] + extra_loads[other * dimensions + d]
         if not can_be_driven(context, joined, loads):
             continue
         append(context, segments[tail ^ 1], segments[head ^ 1])
-        segments[tail ^ 1].group = joined.group
+        segments[tail ^ 1].skill_group = joined.skill_group
         segments[2 * one + 1] = segments[tail ^ 1]
         segments[2 * one] = joined
         for d in range(dimensions):

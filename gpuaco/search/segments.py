@@ -16,9 +16,9 @@ from gpuaco.packed.layout import Customer, Instance
 from gpuaco.packed.neighbours import feeless_windows
 from gpuaco.packed.packed import Packed, Routes
 from gpuaco.packed.travel_data import TravelData
-from gpuaco.packed.variants import LIMITS
+from gpuaco.packed.variants import UNTIMED_RULES
 
-LIBRARY = ("gpuaco.search.joining", ("limits", *LIMITS))
+LIBRARY = ("gpuaco.search.joining", ("limits", *UNTIMED_RULES))
 """One library serves every variant, so it has all the rules that need no times."""
 
 
@@ -38,7 +38,7 @@ class Segment(Struct):
     lowest_priority: I32  # or NO_PRIORITY
     highest_priority: I32
     out_of_order: I32  # a priority falls somewhere along it
-    group: I32  # the row of `allowed` for all of its customers
+    skill_group: I32  # the row of `allowed` for all of its customers
 
 
 class Context(Struct):

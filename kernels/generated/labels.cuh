@@ -50,7 +50,7 @@ LANE void extend_label(Instance* p, Label* label, int customer) {
     label->room -= stop->demand;
     label->size += 1;
     if (SKILLS) {
-        label->broken += lacks_skills(p, stop->group, label->vehicle_type);
+        label->broken += lacks_skills(p, stop->skill_group, label->vehicle_type);
     }
     if (PRIORITIES) {
         label->broken += is_out_of_order(stop->priority, label->priority);

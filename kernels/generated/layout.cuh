@@ -34,7 +34,7 @@ struct Customer {
     f32 spacing;
     int place;
     int priority;
-    int group;
+    int skill_group;
 };
 static_assert(sizeof(Customer) == 64);
 CHECK_OFFSET(Customer, open, 0);
@@ -46,7 +46,7 @@ CHECK_OFFSET(Customer, solo_cost, 40);
 CHECK_OFFSET(Customer, spacing, 44);
 CHECK_OFFSET(Customer, place, 48);
 CHECK_OFFSET(Customer, priority, 52);
-CHECK_OFFSET(Customer, group, 56);
+CHECK_OFFSET(Customer, skill_group, 56);
 
 // A customer's soft window, with costs per time unit.
 struct Preference {

@@ -33,7 +33,7 @@ LANE f32 limits_price(Instance* p, State* state, int customer, int after, i64 de
     VehicleType* vehicle = &p->vehicle_types[totals->vehicle_type];
     i64 overload = 0;
     i64 excess = 0;
-    if (SKILLS && lacks_skills(p, stop->group, totals->vehicle_type)) {
+    if (SKILLS && lacks_skills(p, stop->skill_group, totals->vehicle_type)) {
         return BANNED;
     }
     if (PRIORITIES && stop->priority != NO_PRIORITY && !fits_in_order(p, state, stop->priority, after)) {

@@ -134,7 +134,7 @@ LANE void count_limits(Instance* p, State* state, int route) {
         if (DIMENSIONS) {
             add_loads(p, loads, node, 1);
         }
-        bool unskilled = SKILLS && lacks_skills(p, stop->group, totals->vehicle_type);
+        bool unskilled = SKILLS && lacks_skills(p, stop->skill_group, totals->vehicle_type);
         broken += unskilled || (PRIORITIES && is_out_of_order(stop->priority, highest));
         highest = greater(highest, stop->priority);
         node = state->arcs[node].next;

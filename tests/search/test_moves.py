@@ -152,7 +152,7 @@ def test_removals_and_insertions_change_the_cost_as_evaluate_says(data):
         for at in range(len(stops)):
             bench.check(REMOVE, [bench.node(route, at)], {route: stops[:at] + stops[at + 1 :]})
         # Skills and priorities are kept by pricing alone, so a position that breaks them is never taken.
-        if record["priority"] >= 0 or not bench.packed.arrays["allowed"][record["group"], vehicle_type]:
+        if record["priority"] >= 0 or not bench.packed.arrays["allowed"][record["skill_group"], vehicle_type]:
             continue
         for at in range(len(stops) + 1):
             nodes, changes = [bench.node(route, at), newcomer], {route: [*stops[:at], newcomer, *stops[at:]]}
