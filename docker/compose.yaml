@@ -1,5 +1,6 @@
-# A Dask scheduler with a worker on each of two GPUs. For more, copy a worker and change its device.
+# A Dask scheduler with a worker on each of two GPUs. For more, copy gpu1 and change its device.
 #
+#   docker compose -f docker/compose.yaml build
 #   docker compose -f docker/compose.yaml up --detach
 #   DATA=$PWD docker compose -f docker/compose.yaml run --rm --user "$(id -u)" batch problems --out plans
 #
@@ -9,12 +10,13 @@ name: gpuaco
 
 x-cpu: &cpu
   image: gpuaco:cpu
-  build: {context: .., dockerfile: docker/Dockerfile.cpu}
+  pull_policy: never
   init: true
 
 x-worker: &worker
   image: gpuaco:cuda
-  build: {context: .., dockerfile: docker/Dockerfile.cuda}
+  pull_policy: never
+  volumes: ["kernels:/opt/gpuaco/cache/cupy"]
   init: true
   restart: unless-stopped
   network_mode: service:scheduler
@@ -25,12 +27,14 @@ x-worker: &worker
 services:
   scheduler:
     <<: *cpu
+    build: {context: .., dockerfile: docker/Dockerfile.cpu}
     network_mode: none
     entrypoint: [dask, scheduler]
     command: [--host, 127.0.0.1, --port, "8786", --no-dashboard, --dashboard-address, "127.0.0.1:0"]
 
   gpu0:
     <<: *worker
+    build: {context: .., dockerfile: docker/Dockerfile.cuda}
     deploy:
       resources:
         reservations:
@@ -50,3 +54,6 @@ services:
     depends_on: [scheduler]
     volumes: ["${DATA:-.}:/data"]
     entrypoint: [gpuaco, batch, --scheduler, "tcp://127.0.0.1:8786", --backend, cuda]
+
+volumes:
+  kernels: {name: gpuaco-kernels}  # compiled for the cards on first use

@@ -44,3 +44,14 @@ def test_the_composed_cluster_listens_on_loopback_only_and_dask_takes_its_option
             line = [*service["entrypoint"][2:], *service["command"]]
             options = (scheduler if name == "scheduler" else worker).main.make_context(name, line).params
             assert (options["host"], options["dashboard_address"]) == ("127.0.0.1", "127.0.0.1:0")
+
+
+def test_one_service_builds_each_image_and_compiled_kernels_outlast_a_container():
+    services = (
+        pytest.importorskip("yaml").safe_load((DOCKER / "compose.yaml").read_text())["services"].values()
+    )
+    built = sorted(service["image"] for service in services if "build" in service)
+    assert built == sorted({service["image"] for service in services})
+    cache = re.search(r"CUPY_CACHE_DIR=(\S+)", (DOCKER / "Dockerfile.cuda").read_text())[1]
+    assert all(f"kernels:{cache}" in s["volumes"] for s in services if s["image"] == "gpuaco:cuda")
+    assert f"-v gpuaco-kernels:{cache}" in (ROOT / "docs" / "batches.md").read_text()
