@@ -146,6 +146,8 @@ def _run_one(pipe: Connection, entrant: Entrant, problem: Problem) -> None:
     prepare = importlib.import_module(f"benchmarks.solvers.{entrant.solver}").prepare
     # Code is compiled lazily, by a problem's features and size, so gpuaco warms up on the problem itself.
     sample = problem if entrant.solver == "gpuaco" else _first_customers(problem)
+    if entrant.solver == "gpuaco":  # a large problem could run out of time before anything is compiled
+        prepare(sample, entrant.threads, entrant.params | {"iterations": "0"})(WARM_UP_SECONDS, 0)
     prepare(sample, entrant.threads, entrant.params)(WARM_UP_SECONDS, 0)
     search = prepare(problem, entrant.threads, entrant.params)
     pipe.send(None)

@@ -1,0 +1,107 @@
+"""Estimates what a wide machine would find: the real search runs on the twins, under a modelled clock.
+
+The clock charges all host work in full. For a launch it runs the jobs one by one on this core, and charges
+what the modelled workers would take, up to the slowest of them. Every figure is an estimate: no GPU runs.
+"""
+
+from __future__ import annotations
+
+import argparse
+import heapq
+import statistics
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from unittest import mock
+
+import gpuaco
+from benchmarks.sets import SETS, entries
+from gpuaco.algorithms.settings import Settings
+from gpuaco.algorithms.solving import solving
+from gpuaco.backends.cpu import CpuDevice
+from gpuaco.backends.device import Launch, run
+
+_real_time = time.perf_counter
+
+
+@dataclass(frozen=True)
+class Machine:
+    workers: int
+    slowness: float = 1.0
+    """How many times as long as this core one worker takes."""
+    launch_seconds: float = 10e-6
+
+    @classmethod
+    def named(cls, name: str) -> Machine:
+        """`8` is eight cores, `gpu` is 1,024 ants, and `gpu4096` is 4,096."""
+        return cls(int(name[3:] or 1024), slowness=8.0) if name.startswith("gpu") else cls(int(name))
+
+    def charge(self, durations: Sequence[float]) -> float:
+        """For a launch whose jobs took this long here. Each goes to the first worker that is free."""
+        busy_until = [0.0] * min(self.workers, max(len(durations), 1))
+        for duration in durations:
+            heapq.heapreplace(busy_until, busy_until[0] + duration)
+        return self.launch_seconds + self.slowness * max(busy_until)
+
+
+class ModelledDevice(CpuDevice):
+    def __init__(self, machine: Machine) -> None:
+        super().__init__()
+        self.workers, self._machine = machine.workers, machine
+        self.kernel_seconds = 0.0
+        """As charged."""
+        self._real_kernel_seconds = 0.0
+
+    def now(self) -> float:
+        return _real_time() - self._real_kernel_seconds + self.kernel_seconds
+
+    def launch(self, launch: Launch) -> None:
+        started, durations = _real_time(), []
+        for jobs in launch.jobs:
+            for k in range(len(jobs)):
+                # Processor time: the slowest of many jobs would otherwise be one that the system had paused.
+                before = time.thread_time()
+                super().launch(launch._replace(jobs=[jobs[k : k + 1]]))
+                durations.append(time.thread_time() - before)
+        # A GPU gives a whole block to the trails, which makes it at least as quick as a core.
+        machine = Machine(self.workers) if launch.kernel == "trails" else self._machine
+        self.kernel_seconds += machine.charge(durations)
+        self._real_kernel_seconds += _real_time() - started
+
+
+def modelled_solve(
+    problem: gpuaco.Problem, machine: Machine, seconds: float, seed: int = 0
+) -> tuple[gpuaco.Plan, ModelledDevice]:
+    device = ModelledDevice(machine)
+    with mock.patch("time.perf_counter", device.now):
+        return run(solving(problem, Settings.checked(time_limit=seconds, seed=seed), device), device), device
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.width", description=__doc__)
+    parser.add_argument("set", choices=SETS)
+    parser.add_argument("--seconds", type=float, required=True, help="on the modelled clock")
+    parser.add_argument("--machines", nargs="+", default=["1", "8", "32", "gpu"], help=Machine.named.__doc__)
+    parser.add_argument("--seeds", nargs="+", type=int, default=[0])
+    parser.add_argument("--only", nargs="+", default=[], help="names of instances or classes")
+    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
+    options = parser.parse_args()
+    gaps: dict[str, list[float]] = {name: [] for name in options.machines}
+    print("Estimates, under a modelled clock: mean gap, and the share of the time that is host work")
+    print(f"{'':16}" + "".join(f"{name:>18}" for name in gaps))
+    for entry in entries(options.set, options.data, options.only):
+        problem, cells = entry.instance.read(), []
+        gpuaco.solve(problem, time_limit=0.2, threads=1, backend="cpu")  # loads the compiled code
+        for name, found in gaps.items():
+            runs = [modelled_solve(problem, Machine.named(name), options.seconds, s) for s in options.seeds]
+            complete = [plan.cost if plan.status == "complete" else float("inf") for plan, _ in runs]
+            found.append(100 * (statistics.fmean(complete) / entry.best_cost - 1))
+            host = 1 - statistics.fmean(device.kernel_seconds / plan.run.seconds for plan, device in runs)
+            cells.append(f"{found[-1]:11.2f}% {host:5.0%}")
+        print(f"{entry.name:16}" + "".join(cells), flush=True)
+    print(f"{'mean':16}" + "".join(f"{statistics.fmean(found):11.2f}%      " for found in gaps.values()))
+
+
+if __name__ == "__main__":
+    main()
