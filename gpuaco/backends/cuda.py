@@ -24,7 +24,7 @@ from gpuaco.model.errors import BackendError
 from gpuaco.native.library import Key
 
 KERNELS = ("construct", "rebuild", "trails")
-_STICKY = frozenset((214, 700, 702, 710, 714, 715, 716, 717, 718, 719))
+_STICKY = frozenset((214, 226, 700, 702, 710, 714, 715, 716, 717, 718, 719, 721, 810, 911))
 _SLOWER_THAN_THE_CACHE = 0.5
 """A load that takes more seconds than this is compiling. CuPy does not say what its cache holds."""
 
@@ -126,6 +126,8 @@ class CudaDevice:
                 room = self._card.room(records)
                 arguments = (jobs, np.int32(room))
                 kernel((len(records),), (32,), arguments, shared_mem=room, stream=self._launches)
+                # A copy to pageable memory that waited behind the kernel would hold up other threads' copies.
+                self._launches.synchronize()
                 jobs.get(stream=self._launches, out=_bytes(records))
             finally:
                 self._launches.synchronize()

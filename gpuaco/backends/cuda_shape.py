@@ -5,16 +5,23 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from gpuaco.backends.device import Jobs
+from gpuaco.native.structs import dtype, leaves
+from gpuaco.packed.layout import Arc
 
 TRAIL_THREADS = 512
 STATIC_SHARED = 1664
 """No ant's kernel declares more bytes than this."""
 
 _DRIVERS_SHARED = 1024  # bytes of each block's shared memory that the driver takes
-_USUAL_SHARED = 12 << 10  # about what an ant on 100 customers takes in all
+_USUAL_SHARED = 14 << 10  # an ant's in all, with the arcs of 100 customers and an unlimited fleet
 MOST_WARPS = 12  # on a multiprocessor: 168 registers a thread, which no variant spills from
 _UNIT = 256
+_IN_MEMORY = ("arcs", "routes", "spans", "visits", "loads", "used", "dirty_arcs", "dirty_routes")
+_HOTTEST_FIRST = ("used", "arcs", "routes", "dirty_routes", "dirty_arcs", "spans", "visits", "loads")
 
 
 @dataclass(frozen=True)
@@ -31,20 +38,36 @@ class Card:
         return cls(attributes["MultiProcessorCount"], attributes["MaxSharedMemoryPerMultiprocessor"], block)
 
     @property
+    def side_by_side(self) -> int:
+        """The ants that one multiprocessor runs at once, with a small problem's arcs in shared memory."""
+        return min(self.shared // _USUAL_SHARED, MOST_WARPS)
+
+    @property
     def ants(self) -> int:
-        """How many ants run side by side, with a small problem's routes in shared memory."""
-        return self.multiprocessors * min(self.shared // _USUAL_SHARED, MOST_WARPS)
+        return self.multiprocessors * self.side_by_side
 
     def room(self, ants: Jobs) -> int:
-        """Dynamic shared memory for each ant of a launch: what the largest wants, if all still run at once.
+        """Dynamic shared memory for each ant of a launch: the most that any would fill of its share.
 
-        Never more than is wanted, since the rest serves as cache for the matrices.
+        Never more than that, since the rest serves as cache for the matrices.
         """
-        side_by_side = min(-(-len(ants) // self.multiprocessors), MOST_WARPS)
-        share = min(self.shared // side_by_side // _UNIT * _UNIT - _DRIVERS_SHARED, self.block_shared)
-        return max(min(_wanted(ants), share - STATIC_SHARED), 0)
+        at_once = min(-(-len(ants) // self.multiprocessors), self.side_by_side)
+        share = min(self.shared // at_once // _UNIT * _UNIT - _DRIVERS_SHARED, self.block_shared)
+        filled = np.zeros(len(ants), np.int64)
+        for size in _hot_sizes(ants):
+            filled += size * (filled + size <= share - STATIC_SHARED)
+        return int(filled.max())
 
 
-def _wanted(ants: Jobs) -> int:
-    """The size of the arrays that kernels/shared_memory.cuh moves, which `array_lengths` puts first."""
-    return int((ants["state"]["accepted"]["arcs"] - ants["state"]["arcs"]).max())
+def _hot_sizes(ants: Jobs) -> list[NDArray[np.int64]]:
+    """Bytes enough for each array that kernels/shared_memory.cuh moves, in the order in which it does.
+
+    They are read off the arrays' addresses, which `array_lengths` puts one after another.
+    """
+    state = ants["state"]
+    starts = np.array([*(state[name] for name in _IN_MEMORY), state["accepted"]["arcs"]]).astype(np.int64)
+    sizes = dict(zip(_IN_MEMORY, np.diff(starts, axis=0), strict=True))
+    sizes["arcs"] = (
+        sizes["arcs"] // dtype(Arc).itemsize * leaves(Arc)["padding"][0]
+    )  # kernels have no padding
+    return [sizes[name] for name in _HOTTEST_FIRST]

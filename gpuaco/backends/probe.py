@@ -87,6 +87,15 @@ def probe(device: int | None = None) -> Probe:
     return Probe("ok", message, chosen, devices, _dotted(version))
 
 
+def has_driver() -> bool:
+    """Asks without initialising CUDA."""
+    try:
+        _find_driver()
+    except _Unusable:
+        return False
+    return True
+
+
 def load_driver() -> Any:
     """The NVIDIA driver's library, or None."""
     try:

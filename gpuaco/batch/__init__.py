@@ -14,9 +14,10 @@ from typing import Any
 
 from gpuaco.algorithms.settings import Settings
 from gpuaco.batch.cluster import run_on_cluster
+from gpuaco.batch.gpus import find_gpus
 from gpuaco.batch.inputs import adjustments, checked_reading, expand, read_input
 from gpuaco.batch.jobs import BatchOptions, Job, JobQueue, PlanFile, Result
-from gpuaco.batch.pool import Pool, find_gpus, worker_slots
+from gpuaco.batch.pool import Pool, worker_slots
 from gpuaco.model.adjust import adjust
 from gpuaco.model.errors import InputError
 from gpuaco.model.problem import Problem

@@ -14,8 +14,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
+from gpuaco.batch.gpus import find_gpus
 from gpuaco.batch.jobs import BatchOptions, JobQueue, Result
-from gpuaco.batch.pool import Pool, WorkerSlot, find_gpus
+from gpuaco.batch.pool import Pool, WorkerSlot
 from gpuaco.model.errors import BackendError
 from gpuaco.version import __version__
 

@@ -19,9 +19,9 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, NamedTuple
 
+from gpuaco.batch.gpus import search_path
 from gpuaco.batch.jobs import BatchOptions, Job, JobQueue, Result
 from gpuaco.model.errors import BackendError
 
@@ -42,18 +42,6 @@ class WorkerSlot(NamedTuple):
     gpu: int | None
     threads: int
     reason: str
-
-
-def find_gpus(backend: str) -> tuple[list[int], str]:
-    """The indices of the GPUs to use, and a description of them or the reason why there are none."""
-    if backend == "cpu":
-        return [], "it was asked for"
-    from gpuaco.backends.probe import probe
-
-    found = probe()
-    if not found.works and backend == "cuda":
-        raise BackendError(found.message)
-    return [device.index for device in found.devices if found.works], found.message
 
 
 def worker_slots(gpus: list[int], reason: str, threads: int, problems: float) -> list[WorkerSlot]:
@@ -190,7 +178,7 @@ class _Worker:
         """How many jobs it would like to hold; 0 until it has started."""
         self._process: Any = subprocess.Popen(
             [sys.executable, "-P", "-m", "gpuaco.batch.worker"],
-            env=_ONE_THREAD | dict(os.environ) | {"PYTHONPATH": _search_path()},
+            env=_ONE_THREAD | dict(os.environ) | {"PYTHONPATH": search_path()},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             # In its own process group the worker gets no Ctrl-C, and the batch decides when it stops.
@@ -229,9 +217,3 @@ class _Worker:
                 error = message[1]
         finally:
             inbox.put((self, "ended", error))
-
-
-def _search_path() -> str:
-    """A PYTHONPATH on which the worker finds this same gpuaco, even one found through the current folder."""
-    root = str(Path(__file__).resolve().parents[2])
-    return os.pathsep.join([*([] if root in sys.path else [root]), *filter(None, sys.path)])

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import platform
-import sys
 from contextlib import suppress
 from dataclasses import asdict
 from importlib import metadata
@@ -37,7 +36,8 @@ def versions(found: Probe | None) -> dict[str, str]:
         with suppress(metadata.PackageNotFoundError):
             known[name] = metadata.version(name)
     if found and found.works:
-        cupy = sys.modules["cupy"]
+        import cupy
+
         known["cupy"] = cupy.__version__
         known["nvrtc"] = ".".join(map(str, cupy.cuda.nvrtc.getVersion()))
         known["driver_cuda"] = found.driver_cuda

@@ -62,6 +62,7 @@ def single(problem: Problem, device: Device, seconds: float) -> Row:
     assert plan.run is not None
     return {
         "cost": plan.cost,
+        "time_limit": seconds,
         "status": plan.status,
         "steps": plan.run.steps,
         "seconds": took,

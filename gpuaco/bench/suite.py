@@ -13,7 +13,7 @@ from typing import Any
 from gpuaco.backends.choice import choose_device
 from gpuaco.backends.cpu import CpuDevice
 from gpuaco.backends.device import Device
-from gpuaco.backends.probe import probe
+from gpuaco.batch.gpus import probe_apart
 from gpuaco.bench import kernels, machine, solves
 from gpuaco.bench.kernels import Row
 from gpuaco.model.adjust import adjust
@@ -24,6 +24,8 @@ from gpuaco.model.problem import Problem
 _DISTINCT_PROBLEMS = 8
 _LONGER = 4
 """Whole solves are measured for this many times as long as a kernel."""
+_LIMITS = (1, 2, 8, 32)
+"""The time limits of cost against time, as multiples of a kernel's."""
 _NUMPY_ANTS = (16, 128, 1024)
 _MOST_NUMPY_CELLS = 1 << 16  # ants times customers, beyond which NumPy gets no faster
 
@@ -48,7 +50,7 @@ class Suite:
 
     def __init__(self, scope: Scope) -> None:
         self._scope = scope
-        found = None if scope.backend == "cpu" else probe()
+        found = None if scope.backend == "cpu" else probe_apart()
         self._gpu = bool(found and found.works)
         if found and not found.works and scope.backend == "cuda":
             raise BackendError(found.message)
@@ -63,15 +65,24 @@ class Suite:
         }
 
     def run(self) -> None:
-        """Raises BackendError, having timed nothing, if the GPU's results differ from the CPU's."""
+        """Raises BackendError, and reports no figure, if the GPU's results differ from the CPU's."""
         scope = self._scope
         if self._gpu:
+            # A batch's workers go first: from the check on, this process may have the card to itself.
+            try:
+                self._measure_batches("cuda")
+            finally:
+                batches, self.report["results"] = self.report["results"], []
             with closing(choose_device("cuda", scope.threads)[0]) as device:
                 self._check_parity(device)
+                self.report["results"] += batches
                 self._measure_device(device)
+                self._measure_costs(device, scope.threads)
         if scope.backend != "cuda":
             with closing(CpuDevice(scope.threads)) as device:
                 self._measure_device(device)
+            self._measure_batches("cpu")
+            self._measure_costs(CpuDevice(), 1)
             self._measure_against_numpy()
 
     def _check_parity(self, device: Device) -> None:
@@ -95,9 +106,21 @@ class Suite:
                 note("steps", ants, partial(kernels.steps, problems[0], device, ants, scope.seconds))
             seconds = _LONGER * scope.seconds
             note("solve", None, partial(solves.single, problems[0], device, seconds))
-            note(
-                "batch", None, partial(solves.batch, problems, name, scope.threads, scope.iterations, seconds)
-            )
+
+    def _measure_batches(self, backend: str) -> None:
+        scope, seconds = self._scope, _LONGER * self._scope.seconds
+        for windows, size, problems in self._problems():
+            _log.info("Measuring a batch on %s: %s customers, %s windows", backend, size, windows)
+            take = partial(solves.batch, problems, backend, scope.threads, scope.iterations, seconds)
+            self._note(backend, scope.threads, size, windows, "batch", None, take)
+
+    def _measure_costs(self, device: Device, threads: int) -> None:
+        """A solve of the largest problem for each of several time limits."""
+        size = max(self._scope.sizes)
+        _log.info("Measuring cost against time on %s: %s customers", device.name, size)
+        for limit in (factor * self._scope.seconds for factor in _LIMITS):
+            take = partial(solves.single, generate(size), device, limit)
+            self._note(device.name, threads, size, "hard", "curve", None, take)
 
     def _measure_against_numpy(self) -> None:
         """Compare tour construction with the NumPy ant system, on one thread since NumPy uses only one."""

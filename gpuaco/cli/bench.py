@@ -85,13 +85,10 @@ def _counts(written: str, option: str, most: int) -> list[int]:
 def _summarise(report: dict[str, Any], show: display.Printer) -> None:
     for measure, (key, title) in _MEASURES.items():
         rows = [_cells(row, key) for row in report["results"] if row["measure"] == measure]
-        if rows:
-            headings = ["Back end", "Windows", "Threads", "Customers", "Ants", title, *_PHASES]
-            used = [k for k in range(len(headings)) if any(row[k] for row in rows)]
-            table = [[row[k] for k in used] for row in (headings, *rows)]
-            for number, line in enumerate(terminal.columns(table, right=range(2, len(used)))):
-                show(line, bold=number == 0)
-            show()
+        _show_table(["Back end", "Windows", "Threads", "Customers", "Ants", title, *_PHASES], rows, 2, show)
+    _show_table(
+        ["Customers", "Seconds", "Cost on the GPU", "Cost on one core"], _curve(report["results"]), 0, show
+    )
     hardware = report["hardware"]
     facts = [
         ("Against NumPy", _against_numpy(report["results"])),
@@ -101,6 +98,29 @@ def _summarise(report: dict[str, Any], show: display.Printer) -> None:
         ("Versions", ", ".join(f"{name} {version}" for name, version in report["versions"].items())),
     ]
     display.facts([fact for fact in facts if fact[1]], show)
+
+
+def _show_table(headings: list[str], rows: list[list[str]], words: int, show: display.Printer) -> None:
+    """Without its empty columns. All but the first `words` columns hold figures."""
+    if rows:
+        used = [k for k in range(len(headings)) if any(row[k] for row in rows)]
+        table = [[row[k] for k in used] for row in (headings, *rows)]
+        for number, line in enumerate(terminal.columns(table, right=range(words, len(used)))):
+            show(line, bold=number == 0)
+        show()
+
+
+def _curve(results: list[dict[str, Any]]) -> list[list[str]]:
+    """A row for each time limit, with the back ends side by side."""
+    costs: dict[tuple[int, float], dict[str, str]] = {}
+    for row in results:
+        if row["measure"] == "curve" and "error" not in row:
+            cost = f"{row['cost']:,.2f}" if row["status"] == "complete" else row["status"]
+            costs.setdefault((row["customers"], row["time_limit"]), {})[row["backend"]] = cost
+    return [
+        [f"{customers:,}", f"{seconds:g}", by_backend.get("cuda", ""), by_backend.get("cpu", "")]
+        for (customers, seconds), by_backend in costs.items()
+    ]
 
 
 def _cells(row: dict[str, Any], key: str) -> list[str]:

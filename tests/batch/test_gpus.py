@@ -103,6 +103,15 @@ def test_a_problem_that_always_leaves_a_sticky_error_fails_with_that_cause(machi
     assert empty.status == "complete"
 
 
+def test_a_card_in_exclusive_process_mode_goes_to_the_worker(machine, tmp_path):
+    machine(exclusive=str(tmp_path))
+    assert [plan.run.backend for plan in gpuaco.solve_batch(mixed(1), **BUILD_ONLY)] == ["cuda"]
+    # Once this process has used the card, no other can.
+    gpuaco.solve(gpuaco.generate(3), backend="cuda", **BUILD_ONLY)
+    with pytest.raises(gpuaco.BackendError, match="busy"):
+        gpuaco.solve_batch(mixed(1), backend="cuda", **BUILD_ONLY)
+
+
 def test_cuda_is_not_replaced_by_the_cpu(emulate):
     emulate(driver=0)
     with pytest.raises(gpuaco.BackendError, match="no NVIDIA driver"):
@@ -112,8 +121,10 @@ def test_cuda_is_not_replaced_by_the_cpu(emulate):
 BENCH = "bench --backend cuda --sizes 4 --ants 2 --no-soft --seconds 0.001 --iterations 0 --json"
 
 
-def test_bench_checks_parity_and_then_takes_every_measure(machine, monkeypatch, capsys):
-    computer, checked = machine(), []
+def test_bench_checks_parity_and_takes_every_measure_on_an_exclusive_card(
+    machine, monkeypatch, capsys, tmp_path
+):
+    computer, checked = machine(exclusive=str(tmp_path)), []
     monkeypatch.setattr(
         parity, "check", lambda device: checked.append(computer.counts.launches["rebuild_kernel"])
     )
@@ -121,13 +132,13 @@ def test_bench_checks_parity_and_then_takes_every_measure(machine, monkeypatch, 
     report = json.loads(capsys.readouterr().out)
     assert (checked, report["parity"]["status"]) == ([0], "passed")
     assert [(row["measure"], row["backend"]) for row in report["results"]] == [
-        (measure, "cuda") for measure in ("tours", "steps", "solve", "batch")
+        (measure, "cuda") for measure in ("batch", "tours", "steps", "solve", *["curve"] * 4)
     ]
     assert report["hardware"]["gpus"][0]["architecture"] == 86
 
 
-def test_bench_times_nothing_on_a_gpu_that_disagrees(emulate, monkeypatch, capsys):
-    emulate()
+def test_bench_reports_no_figure_for_a_gpu_that_disagrees(machine, monkeypatch, capsys):
+    machine()
     monkeypatch.setattr(CudaDevice, "launch", lambda self, launch: None)
     assert main(BENCH.split()) == 1
     report = json.loads(capsys.readouterr().out)

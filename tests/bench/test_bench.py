@@ -25,6 +25,9 @@ def test_the_command_writes_a_table_and_json_with_every_measure(tmp_path, capsys
     assert report["parity"]["status"] == "skipped"
     assert report["versions"]["numpy"] == np.__version__
     assert "Against NumPy" in table
+    curve = [row for row in report["results"] if row["measure"] == "curve"]
+    assert [row["time_limit"] for row in curve] == [0.005, 0.01, 0.04, 0.16]
+    assert f"{curve[-1]['cost']:,.2f}" in table.partition("Cost on one core")[2]
 
 
 def test_counts_are_of_work_that_the_device_did():

@@ -76,7 +76,9 @@ def test_a_full_card_raises_memory_error_and_goes_on(emulate):
     assert device.upload(np.array([7], np.uint8)).read(0, 1).tolist() == [7]
 
 
-@pytest.mark.parametrize(("status", "sticky"), [(700, True), (702, True), (46, False)])
+@pytest.mark.parametrize(
+    ("status", "sticky"), [*((status, True) for status in (226, 700, 702, 721, 810, 911)), (46, False)]
+)
 def test_an_error_says_whether_it_is_sticky(emulate, status, sticky):
     emulate(fail_at_launch=1, fail_status=status)
     device = CudaDevice(0)
@@ -96,10 +98,26 @@ def test_shared_memory_never_keeps_a_full_launch_from_running_at_once(architectu
     limits = ARCHITECTURES[architecture]
     card = Card(10, limits.shared_kb << 10, (limits.shared_kb << 10) - limits.reserved_shared)
     kernel = Usage("rebuild", architecture, 168, 0, 0, 0, STATIC_SHARED)
-    large = jobs(1000, card.ants)
+    large = jobs(500, card.ants)
     for count in (1, 11, card.ants):
         assert 10 * kernel.resident_warps(32, card.room(large[:count])) >= count
     assert card.room(large[:1]) > 48 << 10
+
+
+@pytest.mark.parametrize("architecture", ARCHITECTURES)
+def test_a_full_card_holds_the_arcs_of_100_customers_and_takes_no_room_that_it_cannot_use(architecture):
+    limits, arcs = ARCHITECTURES[architecture], 56 * (100 + 100)
+    card = Card(10, limits.shared_kb << 10, (limits.shared_kb << 10) - limits.reserved_shared)
+    for count in (card.ants, 2 * card.ants):
+        assert arcs < card.room(jobs(100, count)) < arcs + 2000
+    # Here neither the arcs nor the routes fit, and the journal alone moves.
+    assert card.room(jobs(300, card.ants)) < 4 * 900 + 500
+
+
+def test_no_copy_to_pageable_memory_waits_behind_a_kernel(emulate):
+    machine = emulate()
+    parity.compare(CudaDevice(0), pack(gpuaco.generate(5)), steps=2)
+    assert machine.counts.launches["rebuild_kernel"] > 0 == machine.counts.pageable_copies_behind_kernels
 
 
 def test_a_small_problem_gets_room_for_its_routes_and_little_more():

@@ -13,6 +13,7 @@ from gpuaco.algorithms import parity
 from gpuaco.backends import cuda_source
 from gpuaco.backends.ants import Ants, DeviceProblem
 from gpuaco.backends.cpu import CpuDevice
+from gpuaco.backends.cuda import CudaDevice
 from gpuaco.backends.cuda_shape import Card
 from gpuaco.backends.device import Launch
 from gpuaco.core.tuning import MOST_WEIGHT
@@ -23,6 +24,7 @@ from gpuaco.search import regroup, tuning
 from gpuaco.search.coarse import coarsen
 from gpuaco.search.savings import savings_routes
 from tests.batch.samples import essence
+from tests.emulator.errors import KernelFault
 from tests.kernels import samples
 from tests.strategies import tiny_problems
 
@@ -157,3 +159,20 @@ def test_the_check_notices_a_wrong_kernel(device, monkeypatch):
 def test_a_scan_that_stops_short_of_the_last_customer(device, monkeypatch):
     monkeypatch.setattr(tuning, "FIRST_STOP_SCAN", 3)
     parity.compare(device, pack(gpuaco.generate(100)), steps=2)
+
+
+def test_cards_before_sm_80_find_a_minimum_by_shuffles(emulate):
+    emulate(architecture=75)
+    parity.compare(CudaDevice(0), pack(gpuaco.generate(40)))
+
+
+def test_later_cards_find_it_by_a_reduction_whose_sign_matters(emulate, monkeypatch):
+    emulate(architecture=80)
+    source, call = cuda_source.source, "__reduce_min_sync(ALL_LANES, {})"
+    monkeypatch.setattr(
+        cuda_source,
+        "source",
+        lambda path: source(path).replace(call.format("value"), call.format("unsigned(value)")),
+    )
+    with pytest.raises((gpuaco.BackendError, KernelFault), match=r"disagree|out-of-bounds"):
+        parity.compare(CudaDevice(0), pack(gpuaco.generate(40)))

@@ -96,6 +96,7 @@ class ndarray:
             raise Misuse("`out` is not contiguous")
         stream = stream or get_current_stream()
         with memory.LOCK:
+            current().counts.pageable_copies_behind_kernels += stream._has_kernel and not _is_pinned(out)
             values = self._values.copy()
             current().counts.bytes_to_host += self.nbytes
             current().counts.copies += 1

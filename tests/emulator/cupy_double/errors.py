@@ -16,7 +16,7 @@ STATUSES = {
 
 class CUDARuntimeError(RuntimeError):
     def __init__(self, status):
-        super().__init__(STATUSES[status])
+        super().__init__(STATUSES.get(status, f"CUDA error {status}"))
         self.status = status
 
     def __reduce__(self):

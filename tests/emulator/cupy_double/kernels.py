@@ -53,7 +53,8 @@ def _host_options(options):
     for option in set(options) - set(passed):
         if not re.fullmatch(HARMLESS_OPTION, option):
             raise Misuse(f"the emulator cannot honour the compiler option {option}")
-    return passed
+    # As CuPy compiles for the card at hand. Kernels differ only in whether they have sm_80's reductions.
+    return (*passed, f"-D__CUDA_ARCH__={800 if current().architecture >= 80 else 750}")
 
 
 class RawKernel:
@@ -91,7 +92,9 @@ class RawKernel:
             raise Misuse(
                 f"{self.name}: {shared_mem} bytes of shared memory is above max_dynamic_shared_size_bytes"
             )
-        (stream or runtime.get_current_stream())._require_current_device()
+        stream = stream or runtime.get_current_stream()
+        stream._require_current_device()
+        stream._has_kernel = True
         values = _arguments(self.name, self._module._program.parameters(self.name), args)
         with memory.LOCK:
             if machine.begin_launch(self.name):

@@ -1,6 +1,7 @@
 """The imaginary computer behind the double: its driver and devices, its faults and its counts."""
 
 import collections
+import fcntl
 import os
 import threading
 from dataclasses import dataclass, field
@@ -17,6 +18,7 @@ class Counts:
     bytes_to_device: int = 0
     bytes_to_host: int = 0
     copies: int = 0
+    pageable_copies_behind_kernels: int = 0
     allocations: int = 0
     lane_switches: int = 0
     launches: collections.Counter = field(default_factory=collections.Counter)  # by kernel
@@ -33,6 +35,7 @@ class Machine:
     driver: int = 13000  # the newest CUDA it supports, as 1000 major + 10 minor; 0 for no driver
     missing: str = ""  # "nvrtc" or "headers"; or "cupy", which counts only when the double is installed
     busy: tuple[int, ...] = ()  # devices that another process holds
+    exclusive: str = ""  # a folder for locks: the cards are then in exclusive-process mode
     watchdog: bool = False
     fail_at_launch: int = 0  # this launch, counted from 1, leaves `fail_status` as a sticky error
     fail_status: int = 700
@@ -48,6 +51,7 @@ class Machine:
         self.programs = []
         self.pending = []  # (stream, what to do once it is synchronised)
         self.local = threading.local()
+        self._contexts = {}
         self._visible = None
         self._process = None
 
@@ -83,10 +87,23 @@ class Machine:
         if not self.visible():
             raise CUDARuntimeError(100)
 
+    def make_context(self, device):
+        """In exclusive-process mode, the process keeps the card until it ends."""
+        card = self.visible()[device]
+        if card in self.busy:
+            raise CUDARuntimeError(46)
+        if self.exclusive and card not in self._contexts:
+            lock = os.open(os.path.join(self.exclusive, f"card-{card}"), os.O_CREAT | os.O_RDWR)
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                os.close(lock)
+                raise CUDARuntimeError(46) from None
+            self._contexts[card] = lock
+
     def require_context(self, error=CUDARuntimeError):
         self.require_driver()
-        if self.visible()[self.device] in self.busy:
-            raise CUDARuntimeError(46)
+        self.make_context(self.device)
         if self.sticky:
             raise error(self.sticky)
 

@@ -46,8 +46,7 @@ def getDevice():
 def setDevice(device):
     if not 0 <= device < getDeviceCount():
         raise CUDARuntimeError(101)
-    if current().visible()[device] in current().busy:  # since CUDA 12 this call makes the device's context
-        raise CUDARuntimeError(46)
+    current().make_context(device)  # since CUDA 12 this call does
     current().local.device = device
 
 
@@ -166,6 +165,7 @@ def get_current_stream():
 class Stream:
     def __init__(self, null=False, non_blocking=False):
         self._device = None if null else getDevice()
+        self._has_kernel = False  # launched, and not yet waited for
 
     @property
     def _home(self):
@@ -189,6 +189,7 @@ class Stream:
         return self
 
     def synchronize(self):
+        self._has_kernel = False
         _finish(lambda stream: stream is self)
 
     @property

@@ -4,7 +4,9 @@
 #include "seam.h"
 
 #define __CUDACC__ 1
+#ifndef __CUDA_ARCH__
 #define __CUDA_ARCH__ 750
+#endif
 #define __device__
 #define __host__
 #define __constant__
@@ -87,6 +89,17 @@ template <class T> INTRINSIC auto __shfl_xor_sync(unsigned mask, T value, int fl
     int lane = emulator::lane, from = lane ^ (flip & 31);
     return emulator::shuffle(mask, +value, from > (lane | (width - 1)) ? lane : from, width, site);
 }
+#if __CUDA_ARCH__ >= 800
+// For a whole warp, and for int and unsigned alone, as on a GPU.
+template <class T> INTRINSIC T __reduce_min_sync(unsigned mask, T value, HERE) {
+    static_assert(sizeof(T) == 4 && T(0.5) == 0);
+    for (int flip = 16; flip; flip /= 2) {
+        const T other = __shfl_xor_sync(mask, value, flip, 32, site);
+        value = other < value ? other : value;
+    }
+    return value;
+}
+#endif
 INTRINSIC unsigned __ballot_sync(unsigned mask, int vote, HERE) {
     return unsigned(emulator::rendezvous(emulator::Op::ballot, mask, vote != 0, 0, site));
 }
