@@ -54,4 +54,4 @@ def part_count(packed: Packed, routes: Routes, workers: int) -> int:
     customers = packed.customer_count
     parts = max(customers // tuning.PART, min(workers, customers // tuning.SMALLEST_PART))
     parts = workers * round(parts / workers) if parts > workers else parts
-    return min(parts, len(routes) // tuning.FEWEST_ROUTES)
+    return min(parts, len(routes) // tuning.PART_ROUTES)

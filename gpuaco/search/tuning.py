@@ -62,6 +62,7 @@ HUGE_PRIZE = 200  # typical legs: such a prize outbids the price of a broken rul
 # Cutting a large plan into parts.
 PART = 600  # customers
 SMALLEST_PART = 100  # customers, where workers would otherwise be idle
+PART_ROUTES = 8  # at least: fewer long routes have too little to trade
 ROUNDS, FEWEST_ROUNDS = 150, 6
 WORK_TO_CUTTING = 20  # a round lasts at least this many times as long as its cutting
 SETTLING = 0.9  # from this share of the anneal on, a part keeps the best plan of its round, not the latest
