@@ -67,7 +67,6 @@ def _hot_sizes(ants: Jobs) -> list[NDArray[np.int64]]:
     state = ants["state"]
     starts = np.array([*(state[name] for name in _IN_MEMORY), state["accepted"]["arcs"]]).astype(np.int64)
     sizes = dict(zip(_IN_MEMORY, np.diff(starts, axis=0), strict=True))
-    sizes["arcs"] = (
-        sizes["arcs"] // dtype(Arc).itemsize * leaves(Arc)["padding"][0]
-    )  # kernels have no padding
+    # In a kernel an arc has no padding.
+    sizes["arcs"] = sizes["arcs"] // dtype(Arc).itemsize * leaves(Arc)["padding"][0]
     return [sizes[name] for name in _HOTTEST_FIRST]

@@ -69,13 +69,18 @@ class Suite:
         scope = self._scope
         if self._gpu:
             # A batch's workers go first: from the check on, this process may have the card to itself.
+            failure = None
             try:
                 self._measure_batches("cuda")
+            except (BackendError, RuntimeError) as error:
+                failure = error  # the check may say why
             finally:
                 batches, self.report["results"] = self.report["results"], []
             with closing(choose_device("cuda", scope.threads)[0]) as device:
                 self._check_parity(device)
                 self.report["results"] += batches
+                if failure is not None:
+                    raise failure
                 self._measure_device(device)
                 self._measure_costs(device, scope.threads)
         if scope.backend != "cuda":

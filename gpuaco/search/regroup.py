@@ -84,7 +84,7 @@ def _trial(
         routes = Routes.joined([plan.routes.select(~chosen), routes.renamed(region.packed.members)])
         plan = Solution(plan.score.plus(score, minus=joined(parts, before).score), routes)
     # Routes taken from all over the map are far apart merely because the others are missing.
-    density = float(chosen.mean()) if choice is roomiest_routes else 1.0
+    density = float(chosen.mean()) if choice is roomiest_routes and len(chosen) else 1.0
     return plan, density * sum(coarse.contrast for coarse in problems) / len(problems)
 
 

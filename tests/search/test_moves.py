@@ -68,12 +68,18 @@ class Bench:
         cost, before = self.repriced(after), self.repriced(self.routes)
         if cost is not None and self.is_ill_conditioned(after):
             assert self.computed(after) is not None
+        elif (
+            cost is not None
+            and self.packed.scalars["variable_times"]
+            and self.packed.scalars["free_departure"]
+        ):
+            # The search takes the best departure on a grid, which may be a little dearer than the best.
+            assert cost * (1 - 1e-4) - self.trifle <= self.computed(after) <= 1.01 * cost + self.trifle
         else:
             expected = None if cost is None else pytest.approx(cost, rel=1e-4, abs=self.trifle)
             assert self.computed(after) == expected
-        return predicted[
-            0
-        ] / self.packed.cost_scale, None if cost is None or before is None else cost - before
+        change = None if cost is None or before is None else cost - before
+        return predicted[0] / self.packed.cost_scale, change
 
     @property
     def trifle(self):
