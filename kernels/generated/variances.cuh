@@ -18,14 +18,14 @@ LANE f32 interpolate(f32* table, f32 deviations) {
     return table[row] + (at - f32(row)) * (table[row + 1] - table[row]);
 }
 
-// E[max(X, 0)] for a normal X.
+// E[max(X, 0)] for a normal X. It is rounded up, so that no mean time is earlier than `evaluate`'s.
 LANE OUT_OF_LINE i64 expected_positive(Instance* p, i64 mean, f32 variance) {
     f32 deviation = square_root(variance);
     f32 gap = f32(greater(mean, -mean));
     if (gap >= f32(NORMAL_REACH) * deviation) {
         return greater(mean, 0);
     }
-    return greater(mean, 0) + i64(deviation * interpolate(p->normal_loss, gap / deviation));
+    return greater(mean, 0) + i64(deviation * interpolate(p->normal_loss, gap / deviation)) + 1;
 }
 
 // Var[max(X, mean + wait)] for a normal X.

@@ -149,3 +149,13 @@ def test_one_route_takes_thousands_of_stops():
 def test_hundreds_of_customers_at_one_spot_fill_their_vehicles():
     plan = solve(on_line(*[7] * 300, demand=1), [{"capacity": 100}], iterations=30)
     assert (plan.vehicles, plan.cost) == (3, 42)
+
+
+def test_a_mean_start_less_than_one_internal_unit_past_a_closing_is_late():
+    """The huge road makes the unit of time coarse. Waiting for 31.3 gives a mean start of 31.3000004."""
+    customers = [{"id": "a", "window": [22, 31.3], "preferred": [31.3, 67.2]}, {"id": "b"}]
+    durations = [[0, 13.5, 1e9], [4.3, 0, 2147483647], [2.7, 23.6, 0]]
+    timing = {"early": "wait", "travel_variance": 1}
+    vehicles = [{"id": "v", "end": None}]
+    problem = gpuaco.Problem([{"id": "d"}], vehicles, customers, {"durations": durations}, timing)
+    assert [customer.id for customer in gpuaco.solve(problem, iterations=2).unserved] == ["a"]

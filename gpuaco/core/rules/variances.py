@@ -22,11 +22,11 @@ def interpolate(table: Ptr[F32], deviations: F32) -> F32:
 @out_of_line
 @compiled
 def expected_positive(p: Instance, mean: int, variance: F32) -> int:
-    """E[max(X, 0)] for a normal X."""
+    """E[max(X, 0)] for a normal X. It is rounded up, so that no mean time is earlier than `evaluate`'s."""
     deviation, gap = square_root(variance), f32(greater(mean, -mean))
     if gap >= f32(NORMAL_REACH) * deviation:
         return greater(mean, 0)
-    return greater(mean, 0) + i64(deviation * interpolate(p.normal_loss, gap / deviation))
+    return greater(mean, 0) + i64(deviation * interpolate(p.normal_loss, gap / deviation)) + 1
 
 
 @out_of_line
