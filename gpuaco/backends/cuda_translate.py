@@ -206,8 +206,8 @@ class Translator:
         known: set[str],
         later: list[ast.stmt],
     ) -> Iterator[str]:
-        meddles = is_live(name, later) or any(name in assigned_in(part) for part in node.body)
-        if meddles or len(bounds) > (1 if way == "across" else 2):
+        changes_counter = any(name in assigned_in(part) for part in node.body)
+        if changes_counter or len(bounds) > (1 if way == "across" else 2):
             self._refuse(node)
         start, stop = [Code("0", "int"), *map(self._code, bounds)][-2:]
         self._types[name] = counter = self._common(node, start.type, stop.type)

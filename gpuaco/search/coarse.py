@@ -8,10 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuaco.packed.layout import REQUIRED
 from gpuaco.packed.neighbours import WIDTH
 from gpuaco.packed.packed import Packed, Routes
-from gpuaco.search.segments import Joiner, feeless_customers
+from gpuaco.search.segments import Joiner, feeless_customers, total_prizes
 
 Ints = NDArray[np.int64]
 Records = NDArray[np.void]
@@ -142,8 +141,7 @@ def _customers(packed: Packed, segments: Routes, summaries: Records) -> tuple[Re
     customers["open"], customers["close"] = summaries["earliest"].clip(0), summaries["latest"].clip(0)
     customers["service"] = (summaries["duration"] - summaries["time_warp"] - summaries["driving"]).clip(0)
     customers["demand"], customers["priority"] = summaries["load"], summaries["highest_priority"]
-    required = np.minimum.reduceat(members["prize"], starts) == REQUIRED
-    customers["prize"] = np.where(required, REQUIRED, np.add.reduceat(members["prize"], starts))
+    customers["prize"] = total_prizes(packed, segments)
     customers["place"] = packed.scalars["first_place"] + np.arange(len(customers))
     customers["skill_group"], customers["spacing"] = np.arange(len(customers)), 1.0
     return customers, np.minimum.reduceat(packed.arrays["allowed"][members["skill_group"]], starts)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from gpuaco.packed.packed import Packed, Routes
+from gpuaco.search.parts import mark_least
 
 
 def exchange_routes(packed: Packed, base: Routes, donor: Routes, random: np.random.Generator) -> Routes:
@@ -16,11 +17,11 @@ def exchange_routes(packed: Packed, base: Routes, donor: Routes, random: np.rand
         return base
     places = packed.arrays["customers"]["place"]
     centre = places[donor.stops[random.integers(len(donor.stops))]]
-    count = random.integers(1, min(len(base), len(donor)) // 2 + 1)
-    donated = donor.select(_ranks(_route_means(donor, packed.roads.legs(centre, places)[0])) < count)
+    count = int(random.integers(1, min(len(base), len(donor)) // 2 + 1))
+    donated = donor.select(mark_least(_route_means(donor, packed.roads.legs(centre, places)[0]), count))
     taken = np.zeros(packed.customer_count, np.bool_)
     taken[donated.stops] = True
-    kept = base.select(_ranks(-_route_means(base, taken)) >= count)
+    kept = base.select(~mark_least(-_route_means(base, taken), count))
     spare = packed.arrays["vehicle_types"]["count"] - np.bincount(
         donated.vehicle_types, minlength=len(packed.arrays["vehicle_types"])
     )
@@ -34,7 +35,3 @@ def exchange_routes(packed: Packed, base: Routes, donor: Routes, random: np.rand
 
 def _route_means(routes: Routes, by_customer: np.ndarray) -> np.ndarray:
     return np.add.reduceat(by_customer[routes.stops].astype(np.float64), routes.starts) / routes.sizes
-
-
-def _ranks(values: np.ndarray) -> np.ndarray:
-    return np.argsort(np.argsort(values, kind="stable"))

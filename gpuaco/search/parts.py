@@ -78,7 +78,7 @@ def neighbouring_routes(
     """Marks the `count` routes that pass nearest to a random customer."""
     places = packed.arrays["customers"]["place"][routes.stops]
     lengths = packed.roads.legs(random.choice(places), places)[0]
-    return _least(np.minimum.reduceat(lengths, routes.starts), count)
+    return mark_least(np.minimum.reduceat(lengths, routes.starts), count)
 
 
 def roomiest_routes(
@@ -90,10 +90,11 @@ def roomiest_routes(
     """
     loads = np.add.reduceat(packed.arrays["customers"]["demand"][routes.stops], routes.starts)
     room = 1 - loads / np.maximum(packed.arrays["vehicle_types"]["capacity"][routes.vehicle_types], 1)
-    return _least(-(room + 1e-6) * random.random(len(routes)), count)
+    return mark_least(-(room + 1e-6) * random.random(len(routes)), count)
 
 
-def _least(values: NDArray[Any], count: int) -> NDArray[np.bool_]:
+def mark_least(values: NDArray[Any], count: int) -> NDArray[np.bool_]:
+    """Marks the `count` least values. Of equal ones, the first are taken."""
     return np.argsort(np.argsort(values, kind="stable")) < count
 
 

@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.native.structs import dtype
-from gpuaco.packed.layout import REQUIRED
 from gpuaco.packed.packed import Indices, Packed, Routes
-from gpuaco.search.segments import Joiner, Segment, feeless_customers
+from gpuaco.search.segments import Joiner, Segment, feeless_customers, total_prizes
 
 _NEAR_ENDS = 32  # that each end of a route may be joined to
 _WAIT_WEIGHT = 0.2  # against driving
@@ -108,9 +107,7 @@ class _Savings:
         owners = self._remaining()
         owners = owners[np.argsort(-self._segments["load"][2 * owners], kind="stable")]
         routes, vehicle_types = self._listed(owners), np.empty(len(owners), np.int32)
-        prizes, starts = self._customers["prize"][routes.stops], routes.starts
-        required = np.minimum.reduceat(prizes, starts) == REQUIRED
-        prizes = np.where(required, REQUIRED, np.add.reduceat(prizes, starts))
+        prizes = total_prizes(self._packed, routes)
         segments, spare = self._segments[2 * owners], self._packed.arrays["vehicle_types"]["count"].copy()
         self._joiner.loops.assign_types(
             self._joiner.context,

@@ -12,7 +12,7 @@ from gpuaco.backends.ants import DeviceProblem
 from gpuaco.backends.cpu import CpuDevice
 from gpuaco.native.library import address, load
 from gpuaco.native.structs import F64, I32, I64, Ptr, Ref, Struct, dtype, record
-from gpuaco.packed.layout import Customer, Instance
+from gpuaco.packed.layout import REQUIRED, Customer, Instance
 from gpuaco.packed.neighbours import feeless_windows
 from gpuaco.packed.packed import Packed, Routes
 from gpuaco.packed.travel_data import TravelData
@@ -56,6 +56,13 @@ def feeless_customers(packed: Packed) -> NDArray[np.void]:
     opens, closes = feeless_windows(customers, packed.arrays["preferences"])
     customers["open"], customers["close"] = opens, np.maximum(closes, opens)
     return customers
+
+
+def total_prizes(packed: Packed, segments: Routes) -> NDArray[np.int64]:
+    """Each segment's prizes together, or REQUIRED if any of its customers must be served."""
+    prizes, starts = packed.arrays["customers"]["prize"][segments.stops], segments.starts
+    required = np.minimum.reduceat(prizes, starts) == REQUIRED
+    return np.where(required, REQUIRED, np.add.reduceat(prizes, starts))
 
 
 class Joiner:
