@@ -1,37 +1,29 @@
 """The worker processes of one machine: starts them, keeps them supplied, and replaces those that die.
 
-Each is a fresh interpreter, as CUDA needs. Unlike one from `multiprocessing`, it never imports the user's
-script, and a daemonic process such as a Dask worker may start it. `worker.py` lists the messages.
+`worker.py` lists the messages.
 """
 
 from __future__ import annotations
 
 import logging
 import math
-import os
-import pickle
 import queue
-import signal
-import subprocess
-import sys
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from gpuaco.batch.gpus import search_path
 from gpuaco.batch.jobs import BatchOptions, Job, JobQueue, Result
 from gpuaco.model.errors import BackendError
+from gpuaco.native.children import Child
+from gpuaco.native.library import COMPILING, announce_compiling
 
 GRACE_SECONDS = 1.0
 """How long interrupted workers get to return their best plans."""
 POLL_SECONDS = 0.1
 _MOST_CRASHES = 2
 _MOST_FAILED_STARTS = 2
-# Each worker has its own cores: a pool of threads for linear algebra would only take time to start.
-_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 _log = logging.getLogger("gpuaco")
 
@@ -132,19 +124,24 @@ class Pool:
                 worker.capacity = content
             case "log" if content[1] not in self._logged:
                 self._logged.add(content[1])
-                _log.log(*content)
+                if content[1] == COMPILING:
+                    announce_compiling()
+                else:
+                    _log.log(*content)
+            case "error":
+                worker.error = content
             case "ended":
-                return self._replace(worker, content, jobs)
+                return self._replace(worker, jobs)
         return None
 
-    def _replace(self, worker: _Worker, error: str, jobs: JobQueue) -> Result | None:
+    def _replace(self, worker: _Worker, jobs: JobQueue) -> Result | None:
         """Replace a dead worker, and retry its jobs in groups a quarter the size.
 
         That isolates a job which kills workers. Returns its failure once it has killed enough by itself.
         """
         self._workers.remove(worker)
         ending, lost = worker.end(), list(worker.jobs.values())
-        cause = error or ending
+        cause = worker.error or ending
         name = "A worker" if worker.slot.gpu is None else f"The worker on GPU {worker.slot.gpu}"
         failed_starts = 0 if worker.capacity else worker.failed_starts + 1
         if failed_starts < _MOST_FAILED_STARTS:
@@ -165,8 +162,8 @@ class Pool:
         return None
 
 
-class _Worker:
-    """One worker process. A thread puts its messages into `inbox`, as (this, subject, content)."""
+class _Worker(Child):
+    """One worker process. Its messages go into `inbox` as (this, subject, content). The last is "ended"."""
 
     def __init__(
         self, slot: WorkerSlot, options: BatchOptions, inbox: queue.SimpleQueue[Any], failed_starts: int = 0
@@ -176,44 +173,11 @@ class _Worker:
         """Those sent to it and not yet finished, by number."""
         self.capacity = 0
         """How many jobs it would like to hold; 0 until it has started."""
-        self._process: Any = subprocess.Popen(
-            [sys.executable, "-P", "-m", "gpuaco.batch.worker"],
-            env=_ONE_THREAD | dict(os.environ) | {"PYTHONPATH": search_path()},
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            # In its own process group the worker gets no Ctrl-C, and the batch decides when it stops.
-            process_group=None if sys.platform == "win32" else 0,
-        )
+        self.error = ""
+        """Why it is about to exit, if it has said."""
         options = replace(options, settings=replace(options.settings, threads=slot.threads))
-        threading.Thread(target=self._listen, args=(options, inbox), name="gpuaco-batch", daemon=True).start()
-
-    def send(self, message: object) -> None:
-        data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
-        with suppress(OSError, ValueError):  # the process has ended, which `_listen` reports
-            self._process.stdin.write(data)
-            self._process.stdin.flush()
-
-    def end(self) -> str:
-        """Kill the process and any compiler that it started, and say how it ended."""
-        with suppress(OSError):
-            if sys.platform == "win32":
-                self._process.kill()
-            else:
-                os.killpg(self._process.pid, signal.SIGKILL)
-        with suppress(OSError):
-            self._process.stdin.close()
-        status = self._process.wait()
-        how = f"was ended by signal {-status}" if status < 0 else f"ended with status {status}"
-        return f"its process {how}"
-
-    def _listen(self, options: BatchOptions, inbox: queue.SimpleQueue[Any]) -> None:
-        """The last message is always "ended", with the error that the worker reported or else ""."""
-        error = ""
-        try:
-            with self._process.stdout as stream, suppress(EOFError, OSError, pickle.UnpicklingError):
-                self.send((self.slot.gpu, self.slot.reason, options))
-                while (message := pickle.load(stream))[0] != "error":
-                    inbox.put((self, *message))
-                error = message[1]
-        finally:
-            inbox.put((self, "ended", error))
+        super().__init__(
+            "gpuaco.batch.worker",
+            (slot.gpu, slot.reason, options),
+            lambda message: inbox.put((self, *(message or ("ended", None)))),
+        )

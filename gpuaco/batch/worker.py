@@ -1,7 +1,7 @@
-"""A worker process, which solves the jobs that a `Pool` sends it: `python -m gpuaco.batch.worker`.
+"""A worker process, which solves the jobs that a `Pool` sends it.
 
-Messages are pickles on its standard streams. It receives (GPU or None, reason for that back end, options),
-and then lists of jobs, or None to interrupt them. It sends (subject, content):
+It receives (GPU or None, reason for that back end, options), and then lists of jobs, or None to interrupt
+them. It sends (subject, content):
 
     "capacity"  how many jobs it would like to hold
     "result"    a `Result`
@@ -13,16 +13,14 @@ from __future__ import annotations
 
 import importlib
 import logging
-import os
 import pickle
 import queue
-import signal
 import sys
 import threading
+import warnings
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, field, replace
-from typing import Any, NoReturn
 
 from gpuaco.algorithms.solving import solving
 from gpuaco.backends.cpu import CpuDevice
@@ -32,6 +30,7 @@ from gpuaco.batch.merging import OUT_OF_MEMORY, Merger
 from gpuaco.formats import WARNING, load
 from gpuaco.model.errors import BackendError, InputError
 from gpuaco.model.problem import Problem
+from gpuaco.native.children import Parent
 from gpuaco.plan import Plan
 from gpuaco.report import json_text
 
@@ -48,16 +47,16 @@ class JobSolver:
         self, job: Job, device: Device, on_read: Callable[[Problem], None] = lambda problem: None
     ) -> Task[Result]:
         """An error becomes the job's result, except a lack of memory or a sticky CUDA error."""
-        warnings: tuple[str, ...] = ()
+        notes: tuple[str, ...] = ()
         try:
-            problem, warnings = self._read(job)
+            problem, notes = self._read(job)
             on_read(problem)
             plan = yield from self._search(problem, device)
-            return Result(job.number, _for_sender(plan, job), warnings)
+            return Result(job.number, _for_sender(plan, job), notes)
         except Exception as error:
             if isinstance(error, MemoryError) or getattr(error, "sticky", False):
                 raise
-            return Result(job.number, _portable(error), warnings)
+            return Result(job.number, _portable(error), notes)
 
     def _read(self, job: Job) -> tuple[Problem, tuple[str, ...]]:
         if job.name is None:
@@ -103,52 +102,21 @@ def _portable(error: Exception) -> Exception:
 
 
 class _Connection(logging.Handler):
-    """The pipes to the pool. As a log handler, it passes the worker's log on."""
+    """The messages to and from the pool. As a log handler, it passes the worker's log on."""
 
-    def __init__(self) -> None:
+    def __init__(self, parent: Parent) -> None:
         super().__init__()
-        # Messages use a copy of standard output, so that nothing a library prints can get among them.
-        self._out = os.fdopen(os.dup(1), "wb")
-        os.dup2(2, 1)
-        self._sending = threading.Lock()
+        self._parent = parent
 
     def send(self, subject: str, content: object) -> None:
-        data = pickle.dumps((subject, content), pickle.HIGHEST_PROTOCOL)
-        try:
-            with self._sending:
-                self._out.write(data)
-                self._out.flush()
-        except OSError:
-            _exit_orphaned()
+        self._parent.send((subject, content))
 
     def emit(self, record: logging.LogRecord) -> None:
         self.send("log", (record.levelno, record.getMessage()))
 
-    def receive(self) -> Any:
-        try:
-            return pickle.load(sys.stdin.buffer)
-        except (EOFError, OSError, pickle.UnpicklingError):
-            _exit_orphaned()
-
     def listen(self, on_jobs: Callable[[list[Job]], None], stop: threading.Event) -> None:
-        """Receive in a thread, which notices an interrupt or the pool's death even during a search."""
-
-        def forward() -> None:
-            while True:
-                jobs = self.receive()
-                if jobs is None:
-                    stop.set()
-                else:
-                    on_jobs(jobs)
-
-        threading.Thread(target=forward, daemon=True).start()
-
-
-def _exit_orphaned() -> NoReturn:
-    """End this process, and any compiler that it started, because the pool has gone."""
-    if sys.platform != "win32" and os.getpgrp() == os.getpid():
-        os.killpg(0, signal.SIGKILL)
-    os._exit(0)
+        """Receive in a thread, which notices an interrupt even during a search."""
+        self._parent.listen(lambda jobs: stop.set() if jobs is None else on_jobs(jobs))
 
 
 def _serve_cpu(pool: _Connection, options: BatchOptions, reason: str) -> None:
@@ -188,14 +156,15 @@ def _preload() -> None:
         importlib.import_module(module)
 
 
-def main() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    pool = _Connection()
-    logging.getLogger("gpuaco").addHandler(pool)
-    logging.getLogger("gpuaco").setLevel(logging.INFO)
+def main(parent: Parent) -> None:
+    """Serve until the pool ends this process. Only a new one recovers from an error, such as a sticky one."""
+    pool, log = _Connection(parent), logging.getLogger("gpuaco")
+    log.addHandler(pool)
+    log.setLevel(logging.INFO)
+    warnings.showwarning = lambda message, *_, **__: log.warning("%s", message)
     try:
         _preload()
-        gpu, reason, options = pool.receive()
+        gpu, reason, options = parent.receive()
         if gpu is None:
             _serve_cpu(pool, options, reason)
         else:
@@ -204,9 +173,3 @@ def main() -> None:
         pool.send(
             "error", str(error) if isinstance(error, BackendError) else f"{type(error).__name__}: {error}"
         )
-    # Only a new process recovers from a sticky CUDA error, and a normal exit after one may hang.
-    os._exit(1)
-
-
-if __name__ == "__main__":
-    main()

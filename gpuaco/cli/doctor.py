@@ -17,13 +17,13 @@ def doctor(*, as_json: AsJson = False) -> None:
     """Show versions, hardware and the back end that would be used, and test the GPU if there is one."""
     from gpuaco.backends.probe import probe
     from gpuaco.bench import machine
-    from gpuaco.native.library import cache_folder
+    from gpuaco.native.cache import writable_folder
 
     found = probe()
     report: dict[str, Any] = {
         "versions": machine.versions(found),
         "hardware": machine.hardware(found),
-        "cache": str(cache_folder()),
+        "cache": str(writable_folder() or "none"),
         "backend": "cuda" if found.works else "cpu",
         "backend_reason": found.message,
         "parity": _parity(found),

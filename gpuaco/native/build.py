@@ -1,27 +1,25 @@
-"""Compiles a module's entry points to one object file: `python -m gpuaco.native.build MODULE FLAGS`.
+"""Compiles a module's entry points to one object file.
 
-The library goes to standard output: a line of JSON with each entry's argument types, then the code.
+A library is a line of JSON, with each entry's argument types and each struct's layout, and then the code.
 """
 
 from __future__ import annotations
 
-import gc
 import importlib
 import json
-import os
-import sys
 import typing
+from collections.abc import Iterable
 from typing import Any
 
 import llvmlite.binding as llvm
 
-from gpuaco.native import functions, lowering, marks
-from gpuaco.native.library import host_machine
+from gpuaco.native import functions, lowering, marks, structs
+from gpuaco.native.target import host_machine
 
 _ARGUMENT_CODES = {int: "int", float: "float"}
 
 
-def build(module_name: str, flags: list[str]) -> bytes:
+def build(module_name: str, flags: Iterable[str]) -> bytes:
     marks.FLAGS.update(flags)
     functions.remember_call_types()
     module = importlib.import_module(module_name)
@@ -38,7 +36,8 @@ def build(module_name: str, flags: list[str]) -> bytes:
         whole.link_in(part)
     for name, symbol in symbols.items():
         whole.get_function(symbol).name = f"gpuaco_{name}"
-    return json.dumps(signatures).encode() + b"\n" + _machine_code(whole)
+    header = {"entries": signatures, "layouts": structs.layouts()}
+    return json.dumps(header).encode() + b"\n" + _machine_code(whole)
 
 
 def _machine_code(module: Any) -> bytes:
@@ -55,10 +54,3 @@ def _machine_code(module: Any) -> bytes:
     if needed:
         raise RuntimeError(f"compiled code must not raise or allocate, but it needs {', '.join(needed)}")
     return bytes(machine.emit_object(module))
-
-
-if __name__ == "__main__":
-    gc.disable()  # a fifth of the time, in a process that is about to end
-    sys.stdout.buffer.write(build(sys.argv[1], sys.argv[2:]))
-    sys.stdout.flush()
-    os._exit(0)  # tidying up the compiler's objects would take seconds

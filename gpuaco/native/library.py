@@ -1,4 +1,4 @@
-"""Loads compiled modules, building each once and keeping it in the user's cache folder.
+"""Loads compiled modules, building each once and keeping it in the cache.
 
 Importing Numba and loading one function from its own cache takes longer than many a solve. So Numba
 runs in a child process, once, and later runs load the machine code alone.
@@ -6,32 +6,30 @@ runs in a child process, once, and later runs load the machine code alone.
 
 from __future__ import annotations
 
-import contextlib
 import ctypes
-import functools
-import hashlib
 import json
 import logging
 import os
-import re
-import subprocess
 import sys
-import tempfile
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import llvmlite
 import llvmlite.binding as llvm
 import numpy as np
 
 from gpuaco.model.errors import BackendError
+from gpuaco.native import cache, sources, structs
+from gpuaco.native.target import host_machine
 
 Key = tuple[str, tuple[str, ...]]
 """A module's name, and the flags of its variant."""
 
-_PACKAGE = Path(__file__).resolve().parents[1]
+COMPILING = "Compiling the search for this kind of problem; later runs skip this."
+
+_UPDATED = "gpuaco's files have changed since this process imported them; restart Python to use the new ones"
 _C_TYPES: dict[str, Any] = {"int": ctypes.c_int64, "float": ctypes.c_double, "pointer": ctypes.c_void_p}
 _DEFERENCE = 10  # of niceness
 _loaded: dict[Key, Library] = {}
@@ -45,11 +43,11 @@ class Library:
     """
 
     def __init__(self, image: bytes) -> None:
-        header, _, code = image.partition(b"\n")
+        header, code = _split(image)
         self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), host_machine())
         self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
         self._engine.finalize_object()
-        vars(self).update({name: self._bind(name, codes) for name, codes in json.loads(header).items()})
+        vars(self).update({name: self._bind(name, codes) for name, codes in header["entries"].items()})
 
     def _bind(self, name: str, codes: list[str]) -> Callable[..., int]:
         prototype = ctypes.CFUNCTYPE(ctypes.c_int64, *(_C_TYPES[code] for code in codes))
@@ -70,148 +68,89 @@ def address(array: np.ndarray[Any, Any]) -> int:
     return int(array.ctypes.data)
 
 
-def host_machine() -> Any:
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    target = llvm.Target.from_triple(llvm.get_process_triple())
-    cpu, features = processor()
-    return target.create_target_machine(cpu=cpu, features=features, opt=3, codemodel="jitdefault", jit=True)
-
-
-def processor() -> tuple[str, str]:
-    """The name and the features that code is compiled for."""
-    # A cache that is baked into an image must suit whatever processor runs the image.
-    if os.environ.get("GPUACO_PORTABLE"):
-        return "generic", ""
-    return llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
-
-
-def cache_folder() -> Path:
-    if chosen := os.environ.get("GPUACO_CACHE"):
-        return Path(chosen)
-    import platformdirs
-
-    return platformdirs.user_cache_path("gpuaco", appauthor=False)
-
-
-def _sources(module: str, found: dict[str, bytes]) -> dict[str, bytes]:
-    """The source of a module and of every module of ours that it imports, however indirectly."""
-    path = _PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
-    if module not in found and path.is_file():
-        found[module] = path.read_bytes()
-        for package, names in re.findall(
-            r"^from (gpuaco\S*) import (.*)", found[module].decode(), re.MULTILINE
-        ):
-            for imported in (package, *(f"{package}.{name.split()[0]}" for name in names.split(","))):
-                _sources(imported, found)
-    return found
-
-
-@functools.cache
-def _fingerprint(module: str) -> str:
-    """Changes with any source that the module reaches, with LLVM and with the processor."""
-    digest = hashlib.sha256(repr((llvmlite.__version__, llvm.get_process_triple(), processor())).encode())
-    for source in _sources(module, {"": (_PACKAGE / "native" / "build.py").read_bytes()}).values():
-        digest.update(source)
-    return digest.hexdigest()[:16]
-
-
-def _path(key: Key) -> Path:
-    return cache_folder() / "-".join((key[0], *key[1], _fingerprint(key[0])))
-
-
-def _cached(key: Key) -> bytes | None:
-    """The stored library, unless it is missing or damaged."""
-    try:
-        stored = _path(key).read_bytes()
-    except OSError:
-        return None
-    return stored[32:] if hashlib.sha256(stored[32:]).digest() == stored[:32] else None
-
-
-def _build(keys: list[Key]) -> dict[Key, bytes]:
-    """Builds side by side. Of several processes that need the same library, one builds and the rest wait.
-
-    The first should be the slowest to build: where cores are few, the others give way to it.
-    """
-    images, builders = {}, {}
-    with contextlib.ExitStack() as stack:
-        for key in sorted(keys):
-            stack.enter_context(_locked(_path(key)))
-            if image := _cached(key):
-                images[key] = image
-            else:
-                builders[key] = stack.enter_context(_start_builder(key))
-                stack.callback(builders[key].kill)
-                if key != keys[0]:
-                    with contextlib.suppress(AttributeError, OSError):
-                        os.setpriority(os.PRIO_PROCESS, builders[key].pid, os.nice(0) + _DEFERENCE)
-        for key, builder in builders.items():
-            images[key], complaint = builder.communicate()
-            if builder.returncode:
-                raise BackendError(
-                    f"compiling {key[0]} failed:\n{complaint.decode(errors='replace')[-4000:]}"
-                )
-            _store(_path(key), hashlib.sha256(images[key]).digest() + images[key])
-    return images
-
-
-def _start_builder(key: Key) -> subprocess.Popen[bytes]:
-    search_path = os.pathsep.join([str(_PACKAGE.parent), *filter(None, sys.path)])
-    settings = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", "gpuaco.native.build", key[0], *key[1]],
-        env=settings | {"NUMBA_OPT": "0", "PYTHONPATH": search_path},
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-    )
-
-
-@contextlib.contextmanager
-def _locked(path: Path) -> Iterator[None]:
-    """Holds the lock for building `path`. A lock only saves work, so a failure to get one is ignored."""
-    from filelock import FileLock  # slow to import, and needed only for compiling
-
-    with contextlib.ExitStack() as stack:
-        with contextlib.suppress(OSError):
-            stack.enter_context(FileLock(f"{path}.lock", fallback_to_soft=False))
-        yield
-
-
-def _store(path: Path, content: bytes) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
-            file.write(content)
-        os.chmod(file.name, 0o644)
-        with contextlib.suppress(PermissionError):  # Windows: another process has just stored the same
-            os.replace(file.name, path)
-    except OSError as error:
-        logging.getLogger("gpuaco").warning(
-            "Cannot keep compiled code in %s (%s), so each run compiles. "
-            "Set GPUACO_CACHE to a writable folder.",
-            cache_folder(),
-            error.strerror,
-        )
+def load(module: str, flags: tuple[str, ...] = ()) -> Library:
+    if (module, flags) not in _loaded:
+        prepare([(module, flags)])
+    return _loaded[module, flags]
 
 
 def prepare(keys: Iterable[Key]) -> None:
     """Load these libraries, building side by side those that are not in the cache."""
     with _lock:
-        images = {key: _cached(key) for key in keys if key not in _loaded}
-        if not images:
-            return
-        missing = [key for key, image in images.items() if image is None]
-        if missing:
-            logging.getLogger("gpuaco").info(
-                "Compiling the search for this kind of problem; later runs skip this."
-            )
-            images.update(_build(missing))
+        images = {key: cached(key) for key in keys if key not in _loaded}
+        if missing := [key for key, image in images.items() if image is None]:
+            announce_compiling()
+            images.update(build(missing, cache.writable_folder()))
         _loaded.update({key: Library(image) for key, image in images.items() if image})
 
 
-def load(module: str, flags: tuple[str, ...] = ()) -> Library:
-    if (module, flags) not in _loaded:
-        prepare([(module, flags)])
-    return _loaded[module, flags]
+def announce_compiling() -> None:
+    """Log the notice. A program that has not set up logging would show nothing, so there it is printed."""
+    log = logging.getLogger("gpuaco")
+    if log.hasHandlers() or log.level != logging.NOTSET:
+        log.info(COMPILING)
+    elif sys.stderr is not None:
+        with suppress(OSError, ValueError):
+            print(f"gpuaco: {COMPILING}", file=sys.stderr, flush=True)
+
+
+def file_name(key: Key) -> str:
+    return "-".join((key[0], *key[1], sources.fingerprint(key[0])))
+
+
+def cached(key: Key) -> bytes | None:
+    """A stored library that can be trusted and that suits this process."""
+    return next(filter(_suits, cache.find(file_name(key))), None)
+
+
+def build(keys: Sequence[Key], folder: Path | None) -> dict[Key, bytes]:
+    """Build side by side, and store in `folder`. Of several processes, one builds and the rest wait.
+
+    The first should be the slowest to build: where cores are few, the others give way to it.
+    """
+    from gpuaco.native.children import Call  # only compiling needs subprocess and the like
+
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
+    images, compilers = {}, {}
+    with ExitStack() as stack:
+        for key in sorted(keys):  # one order for all processes, or two could wait for each other
+            if folder:
+                stack.enter_context(cache.locked(folder, file_name(key)))
+                if (image := cache.read(folder, file_name(key))) and _suits(image):
+                    images[key] = image
+                    continue
+            _check_unchanged(key, {sources.fingerprint(key[0], sources.on_disk)})
+            compilers[key] = Call("gpuaco.native.compiler", key, environment | {"NUMBA_OPT": "0"})
+            stack.callback(compilers[key].end)
+            if key != keys[0] and sys.platform != "win32":
+                with suppress(OSError):
+                    os.setpriority(os.PRIO_PROCESS, compilers[key].pid, os.nice(0) + _DEFERENCE)
+        for key, compiler in compilers.items():
+            try:
+                images[key], fingerprints = compiler.result()
+            except BackendError as error:
+                raise BackendError(f"compiling {key[0]} failed: {error}") from None
+            _check_unchanged(key, fingerprints)
+            if folder:
+                cache.store(folder, file_name(key), images[key])
+            if not _suits(images[key]):
+                raise BackendError(_UPDATED)
+    return images
+
+
+def _check_unchanged(key: Key, fingerprints: set[str]) -> None:
+    if fingerprints != {sources.fingerprint(key[0])}:
+        raise BackendError(_UPDATED)
+
+
+def _split(image: bytes) -> tuple[dict[str, Any], bytes]:
+    header, _, code = image.partition(b"\n")
+    return json.loads(header), code
+
+
+def _suits(image: bytes) -> bool:
+    """Whether the code was compiled for the structs as this process lays them out."""
+    try:
+        return structs.have_layouts(_split(image)[0]["layouts"])
+    except (ValueError, KeyError, TypeError):
+        return False

@@ -107,6 +107,28 @@ def leaves(struct: Any) -> dict[str, tuple[int, Any]]:
     return found
 
 
+def layouts() -> dict[str, str]:
+    """The layout of every struct that has been declared, by the struct's name."""
+    return {name: _layout(struct) for name, struct in _BY_NAME.items()}
+
+
+def have_layouts(expected: Mapping[str, str]) -> bool:
+    """Whether the structs of this process are as in `layouts` of another. Either may have more."""
+    return all(_layout(_BY_NAME[name]) == expected[name] for name in expected if name in _BY_NAME)
+
+
+@functools.cache
+def _layout(struct: Any) -> str:
+    """The names and types of the fields in order, which decide their offsets."""
+    return ",".join(f"{name}:{_spelling(hint)}" for name, hint in fields(struct).items())
+
+
+def _spelling(hint: Any) -> str:
+    if element := element_of(hint):
+        return f"{_spelling(element)}[]"
+    return scalar_code(hint) or struct_of(hint).__name__ + ("" if is_embedded(hint) else "*")
+
+
 def record(struct: Any, values: Mapping[str, Any]) -> NDArray[np.uint8]:
     """The bytes of one flat struct, several times as quickly as NumPy makes them. Fields left out are 0."""
     zeros, pack = _packer(struct)

@@ -13,9 +13,9 @@ from numba.core import cgutils, types
 from numba.core.typing import templates
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
-from gpuaco.native.library import processor
 from gpuaco.native.lowering import PtrType, tag
 from gpuaco.native.structs import VECTOR, scalar_code
+from gpuaco.native.target import processor
 
 WIDTH = VECTOR if "+avx512f" in processor()[1] else VECTOR // 2
 """Numbers in a vector. One that takes two registers is slower than two turns of the loop."""

@@ -103,16 +103,17 @@ def test_workers_that_cannot_start_end_the_batch(monkeypatch):
         gpuaco.solve_batch(mixed(2), threads=2, **BRIEF)
 
 
-def test_a_script_needs_no_main_guard(tmp_path):
+def test_a_script_needs_no_main_guard_and_may_have_a_banner_and_a_path_object_on_its_path(tmp_path):
+    alone([gpuaco.generate(5)], iterations=0)  # so that there is no notice of compiling
+    (tmp_path / "sitecustomize.py").write_text("print('Welcome')")
     script = tmp_path / "script.py"
     script.write_text(
-        "import gpuaco\nprint('once')\n"
+        "import gpuaco, pathlib, sys\nprint('once')\nsys.path.append(pathlib.Path('notebooks'))\n"
         "print([p.status for p in gpuaco.solve_batch([gpuaco.generate(5)], iterations=1, backend='cpu')])"
     )
-    done = subprocess.run(
-        [sys.executable, script], env=os.environ | {"PYTHONPATH": str(ROOT)}, capture_output=True, text=True
-    )
-    assert (done.stdout, done.stderr) == ("once\n['complete']\n", "")
+    environment = os.environ | {"PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT}"}
+    done = subprocess.run([sys.executable, script], env=environment, capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("Welcome\nonce\n['complete']\n", "")
 
 
 @pytest.mark.parametrize(

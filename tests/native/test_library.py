@@ -1,82 +1,140 @@
-"""Compiled code is built once, and again only if its source or its file changes."""
+"""Compiled code is built once, and is loaded only if it suits the process."""
 
+import json
 import logging
-import sys
+import shutil
+from concurrent.futures import ThreadPoolExecutor
 
-import filelock
 import numpy as np
 import pytest
 
 import gpuaco
 from gpuaco import BackendError
-from gpuaco.native import library
-from gpuaco.native.structs import dtype, fields, record, scalar_code
+from gpuaco.native import cache, library, sources, structs
+from gpuaco.native.structs import I32, I64, Ptr, Struct, dtype, fields, record, scalar_code
 from gpuaco.packed.layout import Instance
 from gpuaco.packed.pack import pack
+from tests.native.samples import ADDING, ROOT, run
 
-SOURCE = """
+ADD = """
+import numpy
+from gpuaco.native import library
+print(library.load("adding").total(numpy.array([2**31 - 1, 2, 3], numpy.int32), 3))
+"""
+PAIR = """
+from gpuaco.native.structs import I32, Struct
+
+class Pair(Struct):
+    first: I32
+    second: I32
+"""
+FIRST = """
+from gpuaco.core.pair import Pair
 from gpuaco.native.marks import entry
-from gpuaco.native.structs import I32, Ptr
 
 @entry
-def total(values: Ptr[I32], count: int) -> int:
-    result = 0
-    for k in range(count):
-        result += values[k]
-    return result
+def first(pair: Pair) -> int:
+    return pair.first
 """
 
 
-@pytest.fixture
-def home(tmp_path, monkeypatch):
-    monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setenv("GPUACO_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr(library, "_loaded", {})
-    return tmp_path
+def test_a_banner_does_no_harm_and_only_the_first_use_compiles_and_says_so(home):
+    (home / "sitecustomize.py").write_text("print('Welcome')")
+    first = run(ADD, home)
+    assert (first.stdout, first.stderr) == (f"Welcome\n{2**31 + 4}\n", f"gpuaco: {library.COMPILING}\n")
+    (home / "sitecustomize.py").unlink()
+    second = run(ADD, home)
+    assert (second.stdout, second.stderr) == (f"{2**31 + 4}\n", "")
 
 
-def test_the_first_use_compiles_and_says_so_and_a_damaged_file_is_not_trusted(home, caplog):
-    (home / "adding.py").write_text(SOURCE)
-    values = np.array([2**31 - 1, 2, 3], np.int32)
+def test_a_program_that_sets_up_logging_decides_whether_the_notice_is_shown(caplog, capsys, monkeypatch):
     with caplog.at_level(logging.INFO, "gpuaco"):
-        for _ in range(2):
-            library._loaded.clear()
-            assert library.load("adding").total(values, 3) == 2**31 + 4
-    assert caplog.text.count("Compiling") == 1
-    path = library._path(("adding", ()))
-    path.write_bytes(path.read_bytes()[:-1])
-    assert library._cached(("adding", ())) is None
+        library.announce_compiling()
+    monkeypatch.setattr(logging.getLogger("gpuaco"), "propagate", False)
+    with caplog.at_level(logging.WARNING, "gpuaco"):
+        library.announce_compiling()
+    assert (caplog.messages, capsys.readouterr().err) == ([library.COMPILING], "")
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="other systems have their own cache folders")
-def test_the_cache_is_in_the_users_cache_folder_unless_another_is_named(home, monkeypatch):
-    assert library.cache_folder() == home / "cache"
-    monkeypatch.delenv("GPUACO_CACHE")
-    monkeypatch.setenv("XDG_CACHE_HOME", str(home / "xdg"))
-    assert library.cache_folder() == home / "xdg" / "gpuaco"
-    monkeypatch.delenv("XDG_CACHE_HOME")
-    monkeypatch.setenv("HOME", str(home))
-    assert library.cache_folder() == home / ".cache" / "gpuaco"
+def test_of_several_processes_one_compiles_even_if_the_named_cache_cannot_be_written_to(home, monkeypatch):
+    monkeypatch.setenv("GPUACO_CACHE", str(home / "adding.py" / "cache"))
+    (home / "adding.py").write_text(
+        f"{ADDING}\nprint('once', file=open({str(home / 'log')!r}, 'a'), flush=True)"
+    )
+    with ThreadPoolExecutor(3) as threads:
+        printed = [done.stdout for done in threads.map(lambda _: run(ADD, home), range(3))]
+    assert printed == [f"{2**31 + 4}\n"] * 3
+    assert (home / "log").read_text() == "once\n"
 
 
-def test_a_build_holds_its_lock_and_goes_on_where_none_can_be_made(home):
-    path = home / "cache" / "adding"
-    with library._locked(path), pytest.raises(filelock.Timeout):
-        filelock.FileLock(f"{path}.lock").acquire(timeout=0)
-    (home / "file").touch()
-    with library._locked(home / "file" / "adding"):
-        assert (home / "file").is_file()
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        ("import absent", r"(?s)status 1, after printing:\nnumba [\d.]+.*No module named 'absent'"),
+        ("import os; os._exit(70)", "compiling adding failed: its process ended with status 70"),
+    ],
+)
+def test_a_failed_build_says_why_and_stores_nothing(home, source, message):
+    (home / "adding.py").write_text(source)
+    with pytest.raises(BackendError, match=message):
+        library.load("adding")
+    assert list(cache.find(library.file_name(("adding", ())))) == []
 
 
-def test_a_failed_build_says_why(home):
-    with pytest.raises(BackendError, match="No module named 'absent'"):
-        library.load("absent")
+@pytest.mark.parametrize("other", [{"b": I32, "a": Ptr[I32]}, {"a": Ptr[I64], "b": I32}, {"a": Ptr[I32]}])
+def test_stored_code_for_another_layout_is_not_loaded(home, monkeypatch, other):
+    monkeypatch.setattr(structs, "_BY_NAME", {})
+    key = ("adding", ())
+    type("Sample", (Struct,), {"__annotations__": {"a": Ptr[I32], "b": I32}})
+    image = json.dumps({"entries": {}, "layouts": structs.layouts()}).encode() + b"\ncode"
+    cache.store(cache.writable_folder(), library.file_name(key), image)
+    assert library.cached(key) == image
+    type("Sample", (Struct,), {"__annotations__": other})
+    assert library.cached(key) is None
+
+
+def test_after_an_update_a_running_process_keeps_its_own_code_and_compiles_none_of_the_new(home):
+    shutil.copytree(ROOT / "gpuaco", home / "gpuaco")
+    (home / "gpuaco" / "core" / "pair.py").write_text(PAIR)
+    (home / "gpuaco" / "core" / "first.py").write_text(FIRST)
+    start = """
+import pathlib, subprocess, sys
+from gpuaco import BackendError
+from gpuaco.core import pair
+from gpuaco.native import library, structs
+
+def first(*flags):
+    return library.load("gpuaco.core.first", flags).first(structs.record(pair.Pair, dict(first=1, second=2)))
+"""
+    update = f"""
+print(first(), flush=True)
+source = pathlib.Path(pair.__file__)
+source.write_text(source.read_text().replace("    first", "    added: I32\\n    first"))
+subprocess.run([sys.executable, "-P", "-c", {start + "print(first())"!r}])
+library._loaded.clear()
+print(first())
+try:
+    first("another variant")
+except BackendError as error:
+    print(error)
+"""
+    *results, refusal = run(start + update, home).stdout.splitlines()
+    assert results == ["1", "1", "1"]
+    assert "restart Python" in refusal
+
+
+def test_code_is_not_kept_if_its_source_changes_while_it_compiles(home, monkeypatch):
+    real = sources.fingerprint
+    monkeypatch.setattr(sources, "fingerprint", lambda *given: real(*given)[::-1])
+    with pytest.raises(BackendError, match="restart Python"):
+        library.load("adding")
+    assert library.cached(("adding", ())) is None
 
 
 def test_the_fingerprint_follows_imports_however_indirect():
-    reached = library._sources("gpuaco.core.twins", {})
-    assert {"gpuaco.core.rules.skills", "gpuaco.core.tuning", "gpuaco.native.lowering"} <= set(reached)
-    assert "gpuaco.search.colony" not in reached
+    reached = set(sources.reached("gpuaco.core.twins"))
+    assert {"gpuaco.core.rules.skills", "gpuaco.core.tuning", "gpuaco.native.lowering"} <= reached
+    assert not reached & {"gpuaco.search.colony", "gpuaco.native.library"}
 
 
 def test_a_record_has_the_bytes_that_numpy_gives_it():
@@ -91,7 +149,6 @@ def test_a_record_has_the_bytes_that_numpy_gives_it():
 
 def test_the_packer_built_for_any_processor_rounds_as_this_ones_does(home, monkeypatch):
     """There rounding is a call to the C library, which loading must find."""
-    monkeypatch.setattr(library, "_fingerprint", library._fingerprint.__wrapped__)
     monkeypatch.setenv("GPUACO_PORTABLE", "1")
     portable = pack(gpuaco.generate(30)).arrays
     monkeypatch.undo()
