@@ -7,15 +7,16 @@ import errno
 import hashlib
 import itertools
 import json
+import logging
 import os
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from filelock import lock_descriptor
+from filelock import FileLock, Timeout, lock_descriptor
 
 from gpuaco.batch.inputs import SUMMARY, expand, is_summary, read_input
 from gpuaco.batch.jobs import BatchOptions, Job, PlanFile, Result, Totals
@@ -26,6 +27,11 @@ from gpuaco.report import json_text
 from gpuaco.report.outputs import check_writable
 
 _SUMMARY_SECONDS = 30.0
+_SPARE_SUMMARY = "summary-new.csv"
+"""Holds the summary while another program keeps summary.csv from being replaced, as Excel does on Windows."""
+_LOCK = ".gpuaco.lock"
+_FATAL = (errno.ENOSPC, errno.EDQUOT, errno.EROFS)
+"""After these errors in writing, every later result would be lost too."""
 _LONGEST_STEM = 200  # bytes
 
 
@@ -57,9 +63,11 @@ class ResultFolder:
         """Finished inputs, by status."""
         self.skipped = 0
         """Inputs that an earlier run finished."""
+        self.summary: Path | None = None
+        """The file with this run's latest summary, if that could be written."""
         self._settings_digest = _settings_digest(options)
-        self._running: dict[int, tuple[str, str]] = {}
-        """The input's path and the result's name, by job number."""
+        self._running: dict[int, tuple[str, str, Stamp]] = {}
+        """The input's path, the result's name and its stamp, by job number."""
         self._summary_due = time.perf_counter() + _SUMMARY_SECONDS
         with ExitStack() as stack:
             self._manifest = Manifest()
@@ -72,8 +80,12 @@ class ResultFolder:
 
     def close(self) -> None:
         with self._stack:
-            if self.counts:
-                self._write_summary()
+            if self.counts and (failure := self._write_summary()):
+                if self.summary is None:
+                    raise failure
+                logging.getLogger("gpuaco").warning(
+                    "%s. It may be open in another program, so the summary is in %s", failure, self.summary
+                )
 
     def jobs(self) -> Iterator[Job]:
         """A job for each input that has no up-to-date result."""
@@ -88,29 +100,26 @@ class ResultFolder:
             if stored and stored.stamp[1:] == stamp[1:] and stored.totals.status != "interrupted":
                 if stored.stamp != stamp:  # the input has moved
                     stored.document["run"] |= stamp._asdict()
-                    write_atomically(self.path / name, json_text.dumps(stored.document))
+                    # If this fails, the next run finds the plan by its digests again.
+                    _try_to_write(self.path / name, json_text.dumps(stored.document))
                 self.skipped += 1
                 self._add_row(number, Row(path, name, stored.totals))
             else:
-                self._running[number] = path, name
+                self._running[number] = path, name, stamp
                 yield Job(number, payload, path, stamp._asdict())
 
     def record(self, result: Result) -> None:
         """Write a job's plan, or note its failure."""
-        (path, name), value = self._running.pop(result.number), result.value
+        (path, name, stamp), value = self._running.pop(result.number), result.value
         target = os.path.join(self._real, name)
         if isinstance(value, PlanFile):
-            try:
-                # Waiting for the disk would set the pace, and a rerun redoes what a power cut has damaged.
-                write_atomically(target, value.text, synced=False)
+            # Waiting for the disk would set the pace, and a rerun redoes what a power cut has damaged.
+            if (failure := _try_to_write(target, value.text, synced=False)) is None:
                 self._add_row(result.number, Row(path, name, value.totals, warnings=result.warnings))
                 return
-            except InputError as error:
-                if getattr(error.__cause__, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EROFS):
-                    raise OSError(str(error)) from error  # every later result would be lost too
-                value = error
-        # A plan for an earlier version of the input must not pass for this version's.
-        if _stored_plan(_read_json(target)):
+            value = failure
+        # A plan for an earlier version of the input or the settings must not pass for this version's.
+        if (stored := _stored_plan(_read_json(target))) and stored.stamp[1:] != stamp[1:]:
             with suppress(OSError):
                 os.unlink(target)
         self._add_row(result.number, Row(path, error=str(value), warnings=result.warnings))
@@ -147,12 +156,8 @@ class ResultFolder:
         if summary.is_symlink() and not is_summary(os.fspath(summary)):
             raise InputError(f"{summary}: this is a link, and the summary would overwrite the file behind it")
         check_writable(summary)
-        # Locking the folder itself adds no file to it. Windows and some network file systems cannot do that.
-        with suppress(OSError):
-            descriptor = os.open(self.path, os.O_RDONLY)
-            stack.callback(os.close, descriptor)
-            if not lock_descriptor(descriptor, blocking=False):
-                raise InputError(f"{self.path}: another batch is writing to this folder")
+        if not _lock(self.path, stack):
+            raise InputError(f"{self.path}: another batch is writing to this folder")
         with os.scandir(self.path) as entries:
             for entry in entries:
                 if entry.name.startswith(".gpuaco-") and entry.name.endswith(".tmp"):  # from a killed run
@@ -181,7 +186,7 @@ class ResultFolder:
 
     def _same_input(self, stored: Stamp, stamp: Stamp) -> bool:
         """Whether a stored plan is for this input, perhaps from before the input moved."""
-        if stored.input == stamp.input:
+        if os.path.normpath(stored.input) == os.path.normpath(stamp.input):
             return True
         old_path = os.path.join(self._real, stored.input)
         return stored.input_digest == stamp.input_digest and not os.path.exists(old_path)
@@ -193,11 +198,49 @@ class ResultFolder:
         if time.perf_counter() > self._summary_due:
             self._write_summary()
 
-    def _write_summary(self) -> None:
-        started = time.perf_counter()
-        write_atomically(self.path / SUMMARY, self._manifest.summary())
+    def _write_summary(self) -> InputError | None:
+        """Write summary.csv, or else return why not and write the spare one. The batch can go on."""
+        started, spare = time.perf_counter(), self.path / _SPARE_SUMMARY
+        spare_is_ours = not os.path.lexists(spare) or (not spare.is_symlink() and is_summary(str(spare)))
+        self.summary = None
+        if (failure := _try_to_write(self.path / SUMMARY, self._manifest.summary())) is None:
+            self.summary = self.path / SUMMARY
+            if spare_is_ours:
+                with suppress(OSError):
+                    spare.unlink()
+        elif spare_is_ours and _try_to_write(spare, self._manifest.summary()) is None:
+            self.summary = spare
         now = time.perf_counter()
         self._summary_due = now + max(_SUMMARY_SECONDS, 100 * (now - started))
+        return failure
+
+
+def _lock(folder: Path, stack: ExitStack) -> bool:
+    """Lock the folder until `stack` closes, where locks work. False if another process has it."""
+    # Locking the folder itself adds no file to it. Windows and some network file systems cannot do that.
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        stack.callback(os.close, descriptor)
+        return lock_descriptor(descriptor, blocking=False)
+    with suppress(OSError):
+        try:
+            stack.enter_context(FileLock(folder / _LOCK, blocking=False, fallback_to_soft=False))
+        except Timeout:
+            return False
+    return True
+
+
+def _try_to_write(
+    path: str | Path, data: bytes | str | Iterable[bytes], *, synced: bool = True
+) -> InputError | None:
+    """Write a file, or return why this one cannot be written. Raises OSError if none can be."""
+    try:
+        write_atomically(path, data, synced=synced)
+    except InputError as error:
+        if getattr(error.__cause__, "errno", None) in _FATAL:
+            raise OSError(str(error)) from error
+        return error
+    return None
 
 
 def _digest(data: bytes) -> str:
@@ -218,7 +261,7 @@ def _relative(path: str, start: str) -> str:
     folder, name = os.path.split(path)
     with suppress(ValueError):  # Windows: another drive
         folder = os.path.relpath(folder, start)
-    return os.path.join(folder, name)
+    return os.path.join(folder, name).replace(os.sep, "/")  # the same on every platform
 
 
 def _read_json(path: str) -> Any:
@@ -242,7 +285,7 @@ def _stored_plan(document: Any) -> StoredPlan | None:
 
 
 def _is_result(path: str) -> bool:
-    if os.path.basename(path) == SUMMARY:
+    if os.path.basename(path) in (SUMMARY, _SPARE_SUMMARY):
         return is_summary(path)
     return path.endswith(".json") and _stored_plan(_read_json(path)) is not None
 

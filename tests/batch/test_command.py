@@ -1,4 +1,5 @@
 import csv
+import errno
 import json
 import os
 import shutil
@@ -12,8 +13,9 @@ import gpuaco
 from gpuaco.algorithms.settings import Settings
 from gpuaco.backends.cpu import CpuDevice
 from gpuaco.backends.device import run
+from gpuaco.batch import folder as folder_module
 from gpuaco.batch.folder import ResultFolder
-from gpuaco.batch.jobs import BatchOptions
+from gpuaco.batch.jobs import BatchOptions, Result
 from gpuaco.batch.worker import JobSolver
 from gpuaco.cli import main, terminal
 from tests.batch.samples import alone, essence, has_ended, mixed, start, until, workers_of, write
@@ -180,10 +182,78 @@ def test_bad_usage_is_refused_before_any_work(batch, line, message):
     assert message in said
 
 
-def test_two_batches_cannot_share_a_folder(batch):
+@pytest.mark.parametrize("folders_lock", [True, False])
+def test_two_batches_cannot_share_a_folder(batch, monkeypatch, folders_lock):
+    def refuse(*_, **__):
+        raise OSError(errno.EBADF, "as on NFS")
+
+    if not folders_lock:
+        monkeypatch.setattr(folder_module, "lock_descriptor", refuse)
     write(Path("in"), mixed(1))
     with closing(ResultFolder(Path("out"), ["in"], BatchOptions(Settings.checked()))):
         assert "another batch" in batch("in --out out")[2]
+    assert batch("in --out out")[0] == 0
+
+
+@pytest.fixture
+def held(monkeypatch):
+    """The names of files that cannot be replaced, as on Windows while another program has them open."""
+    names, replace = set(), os.replace
+
+    def refusing(source, target):
+        if os.path.basename(target) in names:
+            raise PermissionError(errno.EACCES, "Access is denied")
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", refusing)
+    return names
+
+
+@pytest.mark.parametrize("out", ["out", "in"])
+def test_a_summary_that_is_held_open_stops_nothing_and_loses_nothing(batch, held, monkeypatch, out):
+    monkeypatch.setattr(folder_module, "_SUMMARY_SECONDS", -1.0)  # it is due after the first plan
+    write(Path("in"), mixed(2))
+    held.add("summary.csv")
+    status, _, said = batch(f"in --out {out}")
+    assert (status, said.count("so the summary is in")) == (0, 1)
+    assert Path(out, "summary-new.csv").read_text().count("complete") == 2
+    held.clear()
+    assert batch(f"in --out {out}")[:2] == (0, [])
+    assert (len(summary(out)), Path(out, "summary-new.csv").exists()) == (2, False)
+
+
+def test_the_spare_summary_never_replaces_a_file_of_the_users(batch, held):
+    write(Path("in"), mixed(1))
+    write(Path("out"), [])
+    Path("out/summary-new.csv").write_text("mine")
+    held.add("summary.csv")
+    status, _, said = batch("in --out out")
+    assert (status, "summary.csv: cannot be written" in said) == (2, True)
+    held.clear()
+    assert batch("in --out out")[:2] == (0, [])
+    assert Path("out/summary-new.csv").read_text() == "mine"
+
+
+def test_a_plan_that_is_held_open_fails_alone_and_is_still_skipped_if_its_input_moves(batch, held):
+    write(Path("in"), mixed(2))
+    held.add("p000.json")
+    assert batch("in --out out")[0] == 3
+    assert [row["status"] for row in summary()] == ["failed", "complete"]
+    held.symmetric_difference_update(["p000.json", "p001.json"])
+    Path("in").rename("moved")
+    assert batch("moved --out out")[:2] == (0, ["moved/p000.json"])
+
+
+def test_a_failure_keeps_the_interrupted_plan_of_the_same_input_and_settings(batch):
+    write(Path("in"), mixed(1))
+    batch("in --out out")
+    plan = json.loads(Path("out/p000.json").read_text())
+    plan["run"]["stopped"] = "interrupted"
+    Path("out/p000.json").write_text(json.dumps(plan))
+    with closing(ResultFolder(Path("out"), ["in"], BatchOptions(Settings.checked(iterations=0)))) as folder:
+        [job] = folder.jobs()
+        folder.record(Result(job.number, MemoryError()))
+    assert json.loads(Path("out/p000.json").read_text()) == plan
 
 
 def test_a_terminal_gets_a_bar_with_the_rate_and_the_time_left(batch, monkeypatch):
