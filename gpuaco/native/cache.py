@@ -20,11 +20,15 @@ from gpuaco.native.ownership import distrust
 _DIGEST_BYTES = 32
 
 
+def named_folder() -> Path | None:
+    named = os.path.expanduser(os.environ.get("GPUACO_CACHE", ""))
+    return Path(named).absolute() if named and not named.startswith("~") else None  # ~ stays with no home
+
+
 def candidates() -> Iterator[Path]:
     """The folder that GPUACO_CACHE names, the user's cache folder, and then temporary folders."""
-    named = os.path.expanduser(os.environ.get("GPUACO_CACHE", ""))
-    if named and not named.startswith("~"):  # the tilde stays if there is no home
-        yield Path(named).absolute()
+    if named := named_folder():
+        yield named
     import platformdirs
 
     # With no home, some versions of platformdirs raise an error and others keep the tilde.
@@ -68,6 +72,20 @@ def writable_folder() -> Path | None:
     elif passed_over:
         _warn_once(f"Cannot keep compiled code{passed_over}, so it goes to {chosen}.")
     return chosen
+
+
+def place_cupy_cache() -> None:
+    """Call this before importing CuPy, which fails if it cannot write its kernels to the user's home."""
+    if "CUPY_CACHE_DIR" in os.environ or "cupy" in sys.modules:
+        return
+    default = Path(os.path.expanduser("~/.cupy/kernel_cache"))
+    if default.is_absolute() and not obstacle(default):
+        return
+    folder = writable_folder()
+    if folder and not obstacle(folder / "cupy"):
+        os.environ["CUPY_CACHE_DIR"] = str(folder / "cupy")
+    else:  # CuPy wants a folder that exists, even if it keeps nothing there
+        os.environ.update(CUPY_CACHE_IN_MEMORY="1", CUPY_CACHE_DIR=os.path.dirname(__file__))
 
 
 def find(name: str) -> Iterator[bytes]:

@@ -84,14 +84,14 @@ def prepare(keys: Iterable[Key]) -> None:
         _loaded.update({key: Library(image) for key, image in images.items() if image})
 
 
-def announce_compiling() -> None:
+def announce_compiling(notice: str = COMPILING) -> None:
     """Log the notice. A program that has not set up logging would show nothing, so there it is printed."""
     log = logging.getLogger("gpuaco")
     if log.hasHandlers() or log.level != logging.NOTSET:
-        log.info(COMPILING)
+        log.info(notice)
     elif sys.stderr is not None:
         with suppress(OSError, ValueError):
-            print(f"gpuaco: {COMPILING}", file=sys.stderr, flush=True)
+            print(f"gpuaco: {notice}", file=sys.stderr, flush=True)
 
 
 def file_name(key: Key) -> str:

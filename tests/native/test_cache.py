@@ -81,6 +81,21 @@ def test_with_no_usable_folder_there_is_one_warning(home, monkeypatch, caplog):
     assert caplog.text.count("(it is not a folder), so each process compiles") == 1
 
 
+@linux
+@pytest.mark.parametrize("state", ["usable", "read-only", "nowhere"])
+def test_cupy_keeps_its_kernels_at_home_or_else_beside_our_code_or_else_in_memory(home, monkeypatch, state):
+    monkeypatch.setattr(os, "environ", {"HOME": str(home), "GPUACO_CACHE": str(home / "cache")})
+    monkeypatch.delitem(sys.modules, "cupy", raising=False)
+    if state != "usable":
+        make_read_only(monkeypatch, home / ".cupy" / "kernel_cache")
+    if state == "nowhere":
+        monkeypatch.setattr(cache, "candidates", lambda: iter([]))
+    cache.place_cupy_cache()
+    expected = {"read-only": str(home / "cache" / "cupy"), "nowhere": os.path.dirname(cache.__file__)}
+    assert os.environ.get("CUPY_CACHE_DIR") == expected.get(state)
+    assert ("CUPY_CACHE_IN_MEMORY" in os.environ) == (state == "nowhere")
+
+
 def test_a_damaged_or_renamed_file_is_not_trusted(stored):
     stored.with_name("other").write_bytes(stored.read_bytes())
     stored.write_bytes(stored.read_bytes()[:-1])
