@@ -1,0 +1,1 @@
+"""Times, distances and streets from an OSRM server that the user names."""
