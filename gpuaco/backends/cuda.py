@@ -7,7 +7,6 @@ another thread has made.
 
 from __future__ import annotations
 
-import logging
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -21,7 +20,7 @@ from gpuaco.backends.cuda_shape import STATIC_SHARED, TRAIL_THREADS, Card
 from gpuaco.backends.device import Jobs, Launch
 from gpuaco.backends.probe import OUT_OF_MEMORY, on_device
 from gpuaco.model.errors import BackendError
-from gpuaco.native.library import Key
+from gpuaco.native.library import Key, announce_compiling
 
 KERNELS = ("construct", "rebuild", "trails")
 _STICKY = frozenset((214, 226, 700, 702, 710, 714, 715, 716, 717, 718, 719, 721, 810, 911))
@@ -93,7 +92,7 @@ class CudaDevice:
         if all(_variant(name, flags) in self._kernels for name in KERNELS):
             return
         message = "Compiling the kernels for this GPU and this kind of problem. This happens once."
-        notice = threading.Timer(_SLOWER_THAN_THE_CACHE, logging.getLogger("gpuaco").info, [message])
+        notice = threading.Timer(_SLOWER_THAN_THE_CACHE, announce_compiling, [message])
         notice.start()
         try:
             for name in KERNELS:

@@ -16,6 +16,8 @@ from typing import Any, Literal
 
 import numpy as np
 
+from gpuaco.native.cache import place_cupy_cache
+
 Status = Literal[
     "ok",
     "no driver",
@@ -160,6 +162,7 @@ def _start_driver(driver: Any, version: int) -> None:
 
 
 def _import_cupy(version: int) -> Any:
+    place_cupy_cache()
     try:
         import cupy
     except (ImportError, OSError, RuntimeError) as error:

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 from gpuaco.batch.jobs import BatchOptions, Job, JobQueue, Result
 from gpuaco.model.errors import BackendError
 from gpuaco.native.children import Child
-from gpuaco.native.library import COMPILING, announce_compiling
+from gpuaco.native.library import announce_compiling
 
 GRACE_SECONDS = 1.0
 """How long interrupted workers get to return their best plans."""
@@ -124,8 +124,8 @@ class Pool:
                 worker.capacity = content
             case "log" if content[1] not in self._logged:
                 self._logged.add(content[1])
-                if content[1] == COMPILING:
-                    announce_compiling()
+                if content[1].startswith("Compiling "):
+                    announce_compiling(content[1])
                 else:
                     _log.log(*content)
             case "error":
