@@ -6,9 +6,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from gpuaco.model.clock import Hours, TimeReader
 from gpuaco.model.errors import InputError
 from gpuaco.model.problem import ALWAYS, Customer, Depot, Problem, Travel
-from gpuaco.model.values import amount, is_list, positive, show, whole
+from gpuaco.model.values import choice, is_list, positive, show, whole
+
+DISTANCE_UNITS = {"km": 1.0, "m": 0.001, "mi": 1.609344}
+DURATION_UNITS = {"min": 1.0, "s": 1 / 60, "h": 60.0}
 
 
 def adjust(
@@ -33,6 +37,8 @@ def adjust(
     late_at: str | None = None,
     travel_variance: float | None = None,
     service_variance: float | None = None,
+    distance_unit: str | None = None,
+    duration_unit: str | None = None,
 ) -> Problem:
     """A variant of the problem. An option left at None changes nothing.
 
@@ -41,6 +47,7 @@ def adjust(
     `speed` is in km/h for lat and lon or a distance matrix with clock times; else per unit of time.
     `soft_windows` makes customers' windows preferred ones, with no hard limit; `hard_margin` does the same
     and keeps a hard limit that far outside each. A customer's own preferred window and costs are kept.
+    `distance_unit` and `duration_unit` say what the matrices are in, which turns them into km and minutes.
     """
     changes = _given(objective=objective)
     customers, travel = problem.customers, problem.travel
@@ -48,10 +55,19 @@ def adjust(
         customers = customers[: whole(first, "first")]
         changes |= {"customers": customers, "travel": _cut(travel, len(problem.depots) + len(customers))}
     if soft_windows or hard_margin is not None:
-        margin = None if hard_margin is None else amount(hard_margin, "hard_margin")
+        margin = (
+            None if hard_margin is None else TimeReader(problem.clock).duration(hard_margin, "hard_margin")
+        )
         changes["customers"] = [_soften(customer, margin) for customer in customers]
     if rounding is not None and rounding != travel.rounding:
         changes["travel"] = replace(changes.get("travel", travel), rounding=rounding)
+    for key, unit, sizes in (
+        ("distance", distance_unit, DISTANCE_UNITS),
+        ("duration", duration_unit, DURATION_UNITS),
+    ):
+        if unit is not None:
+            size = sizes[choice(unit, f"{key}_unit", sizes)]
+            changes["travel"] = _scaled(changes.get("travel", travel), key, size)
     if speed is not None or detour is not None:
         changes["travel"] = _paced(problem, changes.get("travel", travel), speed, detour)
     if depot is not None:
@@ -87,14 +103,22 @@ def _cut(travel: Travel, places: int) -> Travel:
     return replace(travel, distances=distances, durations=durations)
 
 
+def _scaled(travel: Travel, key: str, size: float) -> Travel:
+    matrix = getattr(travel, f"{key}s")
+    if matrix is None:
+        raise InputError(f"{key}_unit is for a matrix of {key}s, and there is none; give --{key}s FILE")
+    scaled: dict[str, Any] = {f"{key}s": matrix * size if size >= 1 else matrix / round(1 / size)}
+    return replace(travel, **scaled)
+
+
 def _paced(problem: Problem, travel: Travel, speed: float | None, detour: float | None) -> Travel:
     from_places = travel.distances is None and travel.durations is None
     if problem.geographic and from_places:
         return replace(travel, **_given(speed_kmh=speed, detour=detour))
     if detour is not None:
-        raise InputError("detour: it is only for distances computed from lat and lon")
+        raise InputError("detour: it is only for distances computed from lat and lon; leave it out")
     if travel.durations is not None:
-        raise InputError("speed: the durations come from a matrix, so there is no speed to set")
+        raise InputError("speed: the durations come from a matrix, so there is no speed to set; leave it out")
     in_hours = not from_places and problem.clock.kind != "number"
     return replace(travel, speed=positive(speed, "speed") / (60 if in_hours else 1))
 
@@ -104,16 +128,22 @@ def _soften(customer: Customer, margin: float | None) -> Customer:
         return customer
     opens, closes = customer.window
     hard: Any = (None, None) if margin is None else (opens - margin, closes + margin)
+    if margin is not None and isinstance(customer.window, Hours):
+        hard = Hours(hard)
+        vars(hard).update(vars(customer.window))
     return replace(customer, window=hard, preferred=customer.window)
 
 
 def _moved_depot(problem: Problem, place: Any) -> Depot:
     if len(problem.depots) > 1:
         raise InputError(
-            f"depot: the problem has {len(problem.depots)} depots, so it is unclear which to move"
+            f"depot: the problem has {len(problem.depots)} depots, so it is unclear which to move; "
+            "edit the file instead"
         )
     if problem.travel.distances is not None or problem.travel.durations is not None:
-        raise InputError("depot: travel comes from a matrix, so the depot cannot be moved")
+        raise InputError(
+            "depot: travel comes from a matrix, so the depot cannot be moved; change the matrix instead"
+        )
     try:
         first, second = place if is_list(place) else map(float, str(place).split(","))
     except ValueError:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from gpuaco.model import speed_profiles
 from gpuaco.model.clock import Clock, fixed_zone, read_moment
 from gpuaco.model.errors import InputError
 from gpuaco.model.normalise import Departure
@@ -39,7 +40,9 @@ def arguments(data: Any) -> dict[str, Any]:
     known_keys(data, KEYS)
     for key in REQUIRED:
         if key not in data:
-            raise InputError(f"the problem has no {key!r}")
+            raise InputError(
+                f"the problem has no {key!r}; a problem needs depots, vehicle_types and customers"
+            )
     given = {key: value for key, value in data.items() if key not in ("version", "time_origin")}
     if data.get("time_origin") is not None:
         given["clock"] = Clock("iso", fixed_zone(read_moment(data["time_origin"], "time_origin")))
@@ -74,7 +77,7 @@ def write(
 
 @cache
 def _defaults(kind: type) -> list[tuple[str, Any]]:
-    return [(f.name, f.default) for f in fields(kind)]
+    return [(f.name, f.default) for f in fields(kind) if not f.name.startswith("_")]
 
 
 def _object(record: Any, clock: Clock) -> dict[str, Any]:
@@ -85,6 +88,8 @@ def _object(record: Any, clock: Clock) -> dict[str, Any]:
             value = value.given
         if isinstance(value, np.ndarray):
             written[key] = _rows(value)
+        elif key == "details":
+            written |= {key: dict(value)} if value else {}
         elif value != default:
             written[key] = _sequence(key, value, clock) if isinstance(value, tuple) else value
     return written
@@ -101,8 +106,8 @@ def _sequence(key: str, value: tuple[Any, ...], clock: Clock) -> Any:
         loads = [None if load == math.inf else load for load in value]
         return loads if len(loads) > 1 or loads[0] is None else loads[0]
     if key == "speed_profile":
-        return [[clock.encode(since), factor] for since, factor in value]
-    return list(value) if key == "skills" else [clock.encode(time) for time in value]
+        return speed_profiles.encode(value, clock)
+    return list(value) if key == "skills" else clock.encode_window(value)
 
 
 def _vehicle_type(vehicle: VehicleType, clock: Clock) -> dict[str, Any]:

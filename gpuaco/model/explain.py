@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from gpuaco.model.assumed_days import SAY_THE_DAY
 from gpuaco.model.geometry import legs
 from gpuaco.model.plan import Route, Unserved
 from gpuaco.model.pricing import Tour, paths, price
@@ -48,8 +49,27 @@ def explain(
         reasons = ["" if position in proofs else fleet.why(index) for position, index in enumerate(left_out)]
     for position, proof in proofs.items():
         reasons[position] = f"proven: {proof}"
+    if doubted := _on_an_assumed_day(problem, left_out, proofs):
+        timeless = Prover(problem, [left_out[position] for position in doubted], timed=False).proofs()
+        for k, position in enumerate(doubted):
+            guess = f"not on the day assumed (not proven): {proofs[position]}; for another day, {SAY_THE_DAY}"
+            reasons[position] = f"proven: {timeless[k]}" if k in timeless else guess
     everyone = problem.customers
     return _unserved([everyone[index].id for index in left_out], reasons)
+
+
+def _on_an_assumed_day(problem: Problem, left_out: Sequence[int], proofs: dict[int, str]) -> list[int]:
+    """The positions whose proofs may need a time that may have been meant for another day."""
+
+    def assumed(*written: object) -> bool:
+        return any(getattr(times, "day_assumed", False) for times in written)
+
+    if problem.clock.kind == "number":
+        return []
+    departures = (getattr(vehicle.departure, "given", None) for vehicle in problem.vehicle_types)
+    for_all = assumed(problem.travel.speed_profile, *(depot.window for depot in problem.depots), *departures)
+    customers = {position: problem.customers[left_out[position]] for position in proofs}
+    return [position for position, c in customers.items() if for_all or assumed(c.window, c.preferred)]
 
 
 def _unserved(ids: list[str], reasons: list[str]) -> tuple[Unserved, ...]:

@@ -2,21 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuaco.model import frames, labelled
 from gpuaco.model.errors import InputError
 from gpuaco.model.values import LARGEST, is_list, items, limit
 
 Matrix = NDArray[np.float64]
 
 
-def read_matrices(distances: Any, durations: Any, places: int) -> tuple[Matrix | None, Matrix | None]:
+def read_matrices(
+    distances: Any, durations: Any, places: int, ids: Callable[[], list[str]]
+) -> tuple[Matrix | None, Matrix | None]:
     """Read-only matrices with a zero diagonal, in which a road missing from either is missing from both."""
-    first = None if distances is None else _matrix(distances, "distances", places)
-    second = None if durations is None else _matrix(durations, "durations", places)
+    distances, durations = (
+        labelled.by_ids(given, key, ids()) if given is not None and frames.is_frame(given) else given
+        for key, given in (("distances", distances), ("durations", durations))
+    )
+    first = None if distances is None else read_matrix(distances, "distances", places)
+    second = None if durations is None else read_matrix(durations, "durations", places)
     if first is not None and second is not None:
         differ = np.isinf(first) != np.isinf(second)
         if differ.any():
@@ -27,9 +36,13 @@ def read_matrices(distances: Any, durations: Any, places: int) -> tuple[Matrix |
     return first, second
 
 
-def _matrix(value: Any, key: str, places: int) -> Matrix:
+def read_matrix(value: Any, key: str, places: int) -> Matrix:
     if hasattr(value, "__array__") and not isinstance(value, np.ma.MaskedArray):
         value = np.asarray(value)
+    if isinstance(value, np.ndarray) and value.dtype.kind in "mM":
+        if key != "durations" or value.dtype.kind == "M":
+            raise InputError(f"{key} must hold numbers, not {value.dtype}")
+        value = value / np.timedelta64(1, "m")
     if type(value) is np.ndarray and value.dtype.kind in "fiu":
         if value.shape != (places, places):
             raise _wrong_shape(key, places, f"its shape is {value.shape}")
@@ -40,7 +53,7 @@ def _matrix(value: Any, key: str, places: int) -> Matrix:
         np.fill_diagonal(matrix, 0.0)
     if not matrix.min() >= 0:
         row, column = divmod(int(np.argmin(matrix >= 0)), places)
-        limit(matrix[row, column], f"{key}[{row}][{column}]")
+        _entry(matrix[row, column], key, row, column)
     if matrix.max() > LARGEST and (huge := (matrix > LARGEST) & (matrix < np.inf)).any():
         return np.where(huge, np.inf, matrix)
     return matrix
@@ -72,8 +85,17 @@ def _from_rows(value: Any, key: str, places: int) -> Matrix:
                 continue
         except OverflowError:
             pass
-        matrix[index] = [0.0 if j == index else limit(v, f"{key}[{index}][{j}]") for j, v in enumerate(row)]
+        matrix[index] = [0.0 if j == index else _entry(v, key, index, j) for j, v in enumerate(row)]
     return matrix
+
+
+def _entry(value: Any, key: str, row: int, column: int) -> float:
+    place = f"{key}[{row}][{column}]"
+    if value is not None and frames.is_missing(value):
+        raise InputError(f"{place} must be a number, not NaN; give infinity or None where there is no road")
+    if key == "durations" and isinstance(length := frames.plain(value), timedelta):
+        value = length.total_seconds() / 60
+    return limit(value, place)
 
 
 def _wrong_shape(key: str, places: int, found: str) -> InputError:

@@ -5,13 +5,20 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import fields, replace
+from datetime import timedelta
+from functools import partial
 from operator import attrgetter
 from typing import Any, TypeVar
 
+from gpuaco.model import assumed_days, frames, speed_profiles
 from gpuaco.model.clock import Clock, TimeReader, midnight
+from gpuaco.model.details import NO_DETAILS, read_details
+from gpuaco.model.doubts import doubt, doubts_to
 from gpuaco.model.errors import InputError
 from gpuaco.model.matrices import read_matrices
-from gpuaco.model.records import ALWAYS, Customer, Depot, Home, Timing, Travel, VehicleType, Window
+from gpuaco.model.records import ALWAYS, Customer, Depot, Home, Streets, Timing, Travel, VehicleType, Window
+from gpuaco.model.shift import DAY, Shift
+from gpuaco.model.speed_profiles import Horizon, Periods
 from gpuaco.model.values import (
     amount,
     choice,
@@ -31,7 +38,7 @@ from gpuaco.model.values import (
 Record = TypeVar("Record", Depot, Customer, VehicleType)
 
 KEYS: dict[type, dict[str, None]] = {
-    kind: dict.fromkeys(f.name for f in fields(kind))
+    kind: dict.fromkeys(f.name for f in fields(kind) if not f.name.startswith("_"))
     for kind in (Depot, Customer, VehicleType, Travel, Timing)
 }
 GETTERS = {kind: attrgetter(*keys) for kind, keys in KEYS.items()}
@@ -57,22 +64,45 @@ def normalise(
     """The fields of a `Problem`, checked and in normal form."""
     if not isinstance(clock, Clock):
         raise InputError(f"clock must be a Clock, not {show(clock)}")
-    lists = items(depots, "depots"), items(vehicle_types, "vehicle_types"), items(customers, "customers")
+    lists = _rows(depots, "depots"), _rows(vehicle_types, "vehicle_types"), _rows(customers, "customers")
     times = TimeReader(clock)
-    parts = _read_parts(*lists, travel, times)
-    if clock.origin is None and times.first_moment is not None:
-        if times.saw_number:
-            raise InputError("some times are dates and some are plain numbers; write them all one way")
-        origin = midnight(times.first_moment)
-        if origin != times.clock.origin:
-            times = TimeReader(Clock("iso", origin))
+    doubts: list[str] = []
+    with doubts_to(doubts.append):
+        parts = _read_parts(*lists, travel, times)
+        origin = times.clock.origin
+        if clock.origin is None and times.first_moment is not None:
+            if times.saw_number:
+                raise InputError("some times are dates and some are plain numbers; write them all one way")
+            origin = midnight(times.first_moment)
+        # Only now is it known which day comes first, and whether the dates have several offsets.
+        if origin != times.clock.origin or times.mixes_offsets:
+            mixes_offsets, times = times.mixes_offsets, TimeReader(Clock("iso", origin))
+            times.keeps_offsets = mixes_offsets
+            doubts.clear()
             parts = _read_parts(*lists, travel, times)
+    if (
+        times.saw_timedelta
+        and times.saw_number
+        and times.clock.kind == "number"
+        and parts["depots"][0].lat is None
+    ):
+        doubts.append(
+            "a timedelta was read as minutes, so the times given as plain numbers must be minutes too"
+        )
+    for message in dict.fromkeys(doubts):
+        doubt(message)
     return parts | {
         "timing": _section(Timing, timing, "timing", _timing),
         "objective": "cost" if objective is None else choice(objective, "objective", ("cost", "vehicles")),
         "name": "" if name is None or (isinstance(name, str) and not name) else text(name, "name"),
-        "clock": times.clock,
+        "clock": times.learnt_clock(),
     }
+
+
+def _rows(value: Any, key: str) -> list[Any]:
+    if type(value) is not list and type(value) is not tuple and frames.is_frame(value):
+        return frames.records(value)
+    return items(value, key)
 
 
 def _read_parts(
@@ -81,24 +111,71 @@ def _read_parts(
     if not raw_depots:
         raise InputError("depots is empty: a problem needs at least one depot")
     depots = _records(Depot, raw_depots, "depots", _depot, times)
-    if times.overnight == len(depots):
-        times.night = min(d.window[0] for d in depots), max(d.window[1] for d in depots)
     homes = {depot.id: depot for depot in depots}
     types = _records(VehicleType, raw_types, "vehicle_types", _vehicle_type, (times, homes))
     if all(vehicle.count == 0 for vehicle in types):
         raise InputError("vehicle_types: the fleet is empty; give a vehicle type whose count is 1 or more")
+    _place_later_depots(homes, types, times)
+    depots = list(homes.values())
+    fleet = [vehicle for vehicle in types if vehicle.count != 0]
+    deadlines = [homes[v.end].window[1] if isinstance(v.end, str) else math.inf for v in fleet]
+    times.shift = Shift.spanning(
+        [Shift.of(_leaving(v, homes), back_by) for v, back_by in zip(fleet, deadlines, strict=True)]
+    )
     customers = _records(Customer, raw_customers, "customers", _customer, times)
+    assumed_days.mark_fleet(depots, types, customers, times)
+    assumed_days.mark_customers(customers, times, math.inf in deadlines)
     customers = _match_dimensions(types, customers)
-    places = len(depots) + len(customers)
-    travel = _section(Travel, raw_travel, "travel", lambda **keys: _travel(times, places, **keys))
-    _check_places(depots, customers, travel)
     _cut_departures(types, homes, customers, times.clock)
+    horizon = partial(_horizon, depots, types, customers, max(deadlines))
+    build = partial(_travel, times, depots, customers, horizon, getattr(raw_travel, "_streets", None))
+    travel = _section(Travel, raw_travel, "travel", build)
+    _check_places(depots, customers, travel)
     return {
         "depots": tuple(depots),
         "vehicle_types": tuple(types),
         "customers": tuple(customers),
         "travel": travel,
     }
+
+
+def _leaving(vehicle: VehicleType, homes: dict[str, Depot]) -> Window:
+    hours = homes[str(vehicle.depot)].window
+    wanted = vehicle.departure or hours
+    return max(hours[0], wanted[0]), min(hours[1], wanted[1])
+
+
+def _place_later_depots(homes: dict[str, Depot], types: list[VehicleType], times: TimeReader) -> None:
+    """Move a depot's hours to the next day if no route starts there, and they end before any leaves."""
+    if len(homes) == 1 or not times.times_of_day:
+        return
+    starts = {vehicle.depot for vehicle in types}
+    for name, depot in homes.items():
+        if name in starts or id(depot.window) not in times.times_of_day:
+            continue
+        leaves = min((_leaving(v, homes)[0] for v in types if name in (v.end, v.via)), default=-math.inf)
+        opens, closes = depot.window
+        if closes < leaves < closes + DAY:
+            homes[name] = replace(depot, window=(opens + DAY, closes + DAY))
+            if (closes if opens == -math.inf else opens) + DAY - leaves > DAY / 2:
+                doubt(
+                    f"depot {show(name)} closes before its vehicles leave, "
+                    "so its hours were read as the next day's"
+                )
+
+
+def _horizon(
+    depots: list[Depot], types: list[VehicleType], customers: list[Customer], back_by: float
+) -> Horizon:
+    departures = [vehicle.departure for vehicle in types if vehicle.departure]
+    windows = [*departures, *(depot.window for depot in depots)]
+    windows += [window for c in customers for window in (c.window, c.preferred) if window]
+    return Horizon(
+        min(opens for opens, _ in departures),
+        max(opens for opens, _ in windows),
+        max(end for window in windows for end in window if end < math.inf),
+        back_by,
+    )
 
 
 def place_name(group: str, index: int, identity: Any) -> str:
@@ -120,20 +197,27 @@ def _records(
                 records.append(build(context, **_mapping(item, keys)))
     except InputError as error:
         item = raw[len(records)]
-        identity = item.get("id") if isinstance(item, Mapping) else getattr(item, "id", None)
+        identity = (
+            item.get("id")
+            if isinstance(item, Mapping) or frames.is_pandas(item)
+            else getattr(item, "id", None)
+        )
         raise InputError(f"{place_name(group, len(records), identity)}: {error}") from None
     if len({record.id for record in records}) < len(records):
         seen: dict[str, int] = {}
         for index, record in enumerate(records):
             if (first := seen.setdefault(record.id, index)) != index:
                 raise InputError(
-                    f"{group}[{index}]: the id {show(record.id)} is repeated from {group}[{first}]"
+                    f"{group}[{index}]: the id {show(record.id)} is repeated from {group}[{first}]; "
+                    "give each its own id"
                 )
     return records
 
 
 def _mapping(item: Any, keys: Collection[str]) -> Mapping[str, Any]:
     if not isinstance(item, Mapping):
+        if frames.is_pandas(item) and not frames.is_frame(item):
+            return _mapping(frames.record(item), keys)
         raise InputError(f"must be an object with keys, not {show(item)}")
     known_keys(item, keys)
     return item
@@ -160,10 +244,19 @@ def _place(
         raise InputError("give x and y, or lat and lon, but not both")
     lat, lon = finite(lat, "lat"), finite(lon, "lon")
     if abs(lat) > 90:
-        raise InputError(f"lat must lie between -90 and 90, but is {show(lat)}; are lat and lon swapped?")
+        swapped = abs(lat) <= 180 and abs(lon) <= 90
+        hint = "are lat and lon swapped?" if swapped else _lost_mark(lat, 90)
+        raise InputError(f"lat must lie between -90 and 90, but is {show(lat)}; {hint}")
     if abs(lon) > 180:
-        raise InputError(f"lon must lie between -180 and 180, but is {show(lon)}")
+        hint = f"west of Greenwich, write {show(lon - 360)}" if 180 < lon <= 360 else _lost_mark(lon, 180)
+        raise InputError(f"lon must lie between -180 and 180, but is {show(lon)}; {hint}")
     return None, None, lat, lon
+
+
+def _lost_mark(degrees: float, largest: float) -> str:
+    while abs(degrees) > min(largest, 99.9):
+        degrees /= 10
+    return f"has it lost its decimal mark, as in {show(degrees)}? For metres on a map, use x and y"
 
 
 def _depot(
@@ -174,9 +267,15 @@ def _depot(
     lat: Any = None,
     lon: Any = None,
     window: Any = None,
+    details: Any = None,
 ) -> Depot:
     hours = ALWAYS if window is None else times.window(window, "window")
-    return Depot(text(id, "id"), *_place(x, y, lat, lon), hours)
+    return Depot(
+        text(id, "id"),
+        *_place(x, y, lat, lon),
+        hours,
+        NO_DETAILS if details is None else read_details(details),
+    )
 
 
 def _customer(
@@ -195,17 +294,18 @@ def _customer(
     priority: Any = None,
     prize: Any = None,
     skills: Any = None,
+    details: Any = None,
 ) -> Customer:
     hard = ALWAYS if window is None or window is ALWAYS else times.window(window, "window")
     soft = None if preferred is None else times.window(preferred, "preferred")
     if soft is not None and soft[0] > hard[1]:
         opens, closes = times.clock.format(soft[0]), times.clock.format(hard[1])
-        raise InputError(f"preferred opens at {opens}, after window closes at {closes}")
+        raise InputError(f"preferred opens at {opens}, after window closes at {closes}; make them overlap")
     return Customer(
         text(id, "id"),
         *_place(x, y, lat, lon),
         NOTHING if demand is None else _loads(demand, "demand", amount) or NOTHING,
-        0.0 if service is None else amount(service, "service"),
+        0.0 if service is None else times.duration(service, "service"),
         hard,
         soft,
         None if early_cost is None else amount(early_cost, "early_cost"),
@@ -213,6 +313,7 @@ def _customer(
         None if priority is None else finite(priority, "priority"),
         None if prize is None else amount(prize, "prize"),
         _skills(skills),
+        NO_DETAILS if details is None or details is NO_DETAILS else read_details(details),
     )
 
 
@@ -254,9 +355,12 @@ def _vehicle_type(
     times, homes = context
     home = next(iter(homes)) if depot is None else _depot_id(depot, "depot", homes)
     given = departure.given if isinstance(departure, Departure) else departure
-    loading = 0.0 if via_service is None else amount(via_service, "via_service")
+    loading = 0.0 if via_service is None else times.duration(via_service, "via_service")
     if via is None and loading:
         raise InputError("via_service needs via, the depot at which the vehicle loads")
+    if isinstance(frames.plain(max_duration), timedelta):
+        max_duration = times.duration(max_duration, "max_duration")
+    times.shift = Shift.of(homes[home].window, homes[home].window[1])
     farthest, longest = limit(max_distance, "max_distance"), limit(max_duration, "max_duration")
     return VehicleType(
         text(id, "id"),
@@ -304,7 +408,7 @@ def _match_dimensions(types: list[VehicleType], customers: list[Customer]) -> li
         odd = next(load for load in loads if len(load[4]) != len(first[4]))
         raise InputError(
             f"{place_name(*odd[:3])}: {odd[3]} has {len(odd[4])} load dimension(s), "
-            f"but the {first[3]} of {place_name(*first[:3])} has {len(first[4])}"
+            f"but the {first[3]} of {place_name(*first[:3])} has {len(first[4])}; give all the same number"
         )
     zeros = NOTHING * max(sizes, default=1)
     return (
@@ -322,11 +426,12 @@ def _cut_departures(
     for index, vehicle in enumerate(types):
         hours = homes[str(vehicle.depot)].window
         wanted = vehicle.departure or hours
-        opens, closes = max(hours[0], wanted[0]), min(hours[1], wanted[1])
+        opens, closes = _leaving(vehicle, homes)
         if opens > closes:
             raise InputError(
                 f"{place_name('vehicle_types', index, vehicle.id)}: departure {_span(wanted, clock)} "
-                f"lies outside the window of depot {show(vehicle.depot)}, {_span(hours, clock)}"
+                f"lies outside the window of depot {show(vehicle.depot)}, {_span(hours, clock)}; "
+                "make them overlap"
             )
         if opens == -math.inf:
             opens = default_opening = (
@@ -354,7 +459,10 @@ def _default_opening(
 
 def _travel(
     times: TimeReader,
-    places: int,
+    depots: list[Depot],
+    customers: list[Customer],
+    horizon: Callable[[], Horizon],
+    streets: Streets | None,
     distances: Any = None,
     durations: Any = None,
     speed: Any = 1.0,
@@ -362,29 +470,40 @@ def _travel(
     detour: Any = 1.0,
     rounding: Any = "exact",
     speed_profile: Any = (),
+    speed_profile_daily: Any = False,
 ) -> Travel:
+    def ids() -> list[str]:
+        return [depot.id for depot in depots] + [customer.id for customer in customers]
+
+    daily = frames.plain(speed_profile_daily)
+    if not isinstance(daily, bool):
+        raise InputError(f"speed_profile_daily must be true or false, not {show(daily)}")
+    profile = _speed_profile(speed_profile, daily, times, horizon)
+    if daily and times.clock.kind == "number" and depots[0].lat is None:
+        raise InputError("speed_profile_daily needs to know how long a day is; write times as HH:MM")
     return Travel(
-        *read_matrices(distances, durations, places),
+        *read_matrices(distances, durations, len(depots) + len(customers), ids),
         positive(speed, "speed"),
         positive(speed_kmh, "speed_kmh"),
         positive(detour, "detour"),
         choice(rounding, "rounding", ("exact", "dimacs", "nearest")),
-        _speed_profile(times, speed_profile),
+        profile,
+        daily,
+        _streets=streets,
     )
 
 
-def _speed_profile(times: TimeReader, raw: Any) -> tuple[tuple[float, float], ...]:
-    profile: list[tuple[float, float]] = []
-    for index, entry in enumerate(items(raw, "speed_profile")):
-        key = f"speed_profile[{index}]"
-        pair = list(entry) if is_list(entry) else []
-        if len(pair) != 2:
-            raise InputError(f"{key} must be a pair [from_time, factor], not {show(entry)}")
-        since = finite(times.time(pair[0], f"{key} time"), f"{key} time")
-        if profile and since <= profile[-1][0]:
-            raise InputError(f"{key} starts at {show(pair[0])}, but times must rise from entry to entry")
-        profile.append((since, positive(pair[1], f"{key} factor")))
-    return tuple(profile)
+def _speed_profile(
+    raw: Any, daily: bool, times: TimeReader, horizon: Callable[[], Horizon]
+) -> tuple[tuple[float, float], ...]:
+    if isinstance(raw, Periods):
+        if not daily and not raw.one_day:
+            return raw
+        raw = raw.one_day or raw
+    periods, undated = speed_profiles.read_periods(raw, times)
+    if daily:
+        return speed_profiles.daily(periods, times.learnt_clock(), horizon())
+    return speed_profiles.once(periods, undated, times, horizon()) if periods else ()
 
 
 def _timing(

@@ -6,6 +6,7 @@ import math
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from itertools import chain
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -212,6 +213,10 @@ class PricedPlan:
             "routes": [route.to_dict() for route in self.routes],
             "unserved": [{"id": entry.id, "reason": entry.reason} for entry in self.unserved],
         }
+        if details := {c.id: c.details for c in self.problem.customers if c.details}:
+            for entry in chain(*(route["stops"] for route in data["routes"]), data["unserved"]):
+                if entry["id"] in details:
+                    entry["details"] = dict(details[entry["id"]])
         if self.problem.clock.origin is not None:
             data["time_origin"] = self.problem.clock.origin.isoformat()
         if self.run is not None:

@@ -110,7 +110,9 @@ Bound = Callable[[int, Indices, int, bool], Floats]
 class Prover:
     """Proves customers impossible to serve. Its arrays are over those left out, and `asked` indexes them."""
 
-    def __init__(self, problem: Problem, left_out: list[int]) -> None:
+    def __init__(self, problem: Problem, left_out: list[int], *, timed: bool = True) -> None:
+        """Without `timed`, no proof rests on windows or durations."""
+        self.timed = timed
         self.problem, self.roads, self.profile = problem, Roads(problem), speed_profile(problem)
         self.customers = customers = [problem.customers[index] for index in left_out]
         self.places = np.array(left_out, dtype=np.intp) + len(problem.depots)
@@ -217,6 +219,8 @@ class Prover:
             obstacles.append(
                 _over(length, vehicle.max_distance, "a route to it is at least {} long, the limit is {}")
             )
+        if not self.timed:
+            return obstacles
         drives = (np.where(np.isinf(base), 0.0, base) for base in (zero + lead, out, back))
         return obstacles + self._time_obstacles(vehicle, asked, *drives)
 

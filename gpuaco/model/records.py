@@ -6,14 +6,16 @@ Each takes what a user would write. `Problem` checks them, and keeps copies with
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
-from datetime import datetime, time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from datetime import datetime, time, timedelta
 from enum import Enum
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
+
+from gpuaco.model.details import NO_DETAILS
 
 Window = tuple[float, float]
 """Inclusive [open, close]. Once constructed, an open side is -inf or inf."""
@@ -21,7 +23,8 @@ Window = tuple[float, float]
 ALWAYS: Window = (0.0, math.inf)
 
 Id = str | int
-Time = float | str | datetime | time
+Time = float | str | datetime | time | timedelta | np.datetime64 | np.timedelta64
+Duration = float | timedelta | np.timedelta64
 WindowLike = Sequence[Time | None]
 MatrixLike = NDArray[Any] | Sequence[Sequence[float | None]]
 
@@ -40,6 +43,7 @@ class Depot:
     lat: float | None = None
     lon: float | None = None
     window: Window = ALWAYS
+    details: Mapping[str, str] = NO_DETAILS
 
     if TYPE_CHECKING:
 
@@ -51,6 +55,7 @@ class Depot:
             lat: float | None = None,
             lon: float | None = None,
             window: WindowLike | None = ALWAYS,
+            details: Mapping[str, Any] | None = None,
         ) -> None: ...
 
 
@@ -70,6 +75,7 @@ class Customer:
     priority: float | None = None
     prize: float | None = None
     skills: tuple[str, ...] = ()
+    details: Mapping[str, str] = NO_DETAILS
 
     if TYPE_CHECKING:
 
@@ -81,7 +87,7 @@ class Customer:
             lat: float | None = None,
             lon: float | None = None,
             demand: float | Sequence[float] = (),
-            service: float = 0.0,
+            service: Duration = 0.0,
             window: WindowLike | None = ALWAYS,
             preferred: WindowLike | None = None,
             early_cost: float | None = None,
@@ -89,6 +95,7 @@ class Customer:
             priority: float | None = None,
             prize: float | None = None,
             skills: Sequence[Id] = (),
+            details: Mapping[str, Any] | None = None,
         ) -> None: ...
 
 
@@ -118,7 +125,7 @@ class VehicleType:
             depot: Id | None = None,
             end: Id | Home | None = Home.DEPOT,
             via: Id | None = None,
-            via_service: float = 0.0,
+            via_service: Duration = 0.0,
             count: int | None = None,
             capacity: float | Sequence[float | None] | None = None,
             skills: Sequence[Id] = (),
@@ -126,20 +133,23 @@ class VehicleType:
             distance_cost: float = 1.0,
             duration_cost: float = 0.0,
             max_distance: float | None = None,
-            max_duration: float | None = None,
+            max_duration: Duration | None = None,
             departure: WindowLike | None = None,
             max_stops: int | None = None,
         ) -> None: ...
 
 
-def _restore(vehicle: VehicleType, state: list[Any]) -> None:
-    """A pickle holds the fields in order. One from an earlier release lacks the last, which get defaults."""
-    for position, field in enumerate(fields(vehicle)):
-        object.__setattr__(vehicle, field.name, state[position] if position < len(state) else field.default)
+class Streets(Protocol):
+    """The routing server that a problem's matrices came from, which can also draw its legs."""
 
+    @property
+    def in_km(self) -> bool:
+        """Whether the matrices are in km and minutes. A VROOM file keeps its own units."""
+        ...
 
-# Early versions of Python 3.11 replace a `__setstate__` that is written in the class.
-VehicleType.__setstate__ = _restore  # type: ignore[attr-defined]
+    def lines(self, points: NDArray[np.float64]) -> list[NDArray[np.float64]]:
+        """For each leg of a route through these (lon, lat) points, the points along its streets."""
+        ...
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -151,6 +161,9 @@ class Travel:
     detour: float = 1.0
     rounding: Literal["exact", "dimacs", "nearest"] = "exact"
     speed_profile: tuple[tuple[float, float], ...] = ()
+    speed_profile_daily: bool = False
+    _streets: Streets | None = field(default=None, kw_only=True, repr=False)
+    """Not a key of the JSON format, so that no file can make gpuaco contact a server. New fields go below."""
 
     if TYPE_CHECKING:
 
@@ -163,6 +176,9 @@ class Travel:
             detour: float = 1.0,
             rounding: str = "exact",
             speed_profile: Sequence[Sequence[Time]] = (),
+            speed_profile_daily: bool = False,
+            *,
+            _streets: Streets | None = None,
         ) -> None: ...
 
 
@@ -174,3 +190,14 @@ class Timing:
     late_at: Literal["start", "end"] = "start"
     travel_variance: float = 0.0
     service_variance: float = 0.0
+
+
+def restore(record: Any, state: list[Any]) -> None:
+    """A pickle holds the fields in order. One from an earlier release lacks the last, which get defaults."""
+    for position, entry in enumerate(fields(record)):
+        object.__setattr__(record, entry.name, state[position] if position < len(state) else entry.default)
+
+
+# Early versions of Python 3.11 replace a `__setstate__` that is written in the class.
+for _kind in (Depot, Customer, VehicleType, Travel):
+    _kind.__setstate__ = restore  # type: ignore[union-attr]

@@ -50,7 +50,7 @@ def _tour(problem: Problem, route: Any, lenient: bool) -> Tour:
     vehicle, stops, departure = _parts(route)
     vehicle_type = 0 if len(problem.vehicle_types) == 1 else UNTYPED
     if vehicle is not None:
-        name = text(vehicle, "vehicle_type")
+        name = _respelt(text(vehicle, "vehicle_type"), vehicle, problem.type_index)
         if name not in problem.type_index and not lenient:
             raise InputError(f"there is no vehicle type {show(name)}{suggestion(name, problem.type_index)}")
         vehicle_type = problem.type_index.get(name, vehicle_type)
@@ -59,14 +59,26 @@ def _tour(problem: Problem, route: Any, lenient: bool) -> Tour:
         if isinstance(stop, Stop | Customer | Mapping):
             stop = stop.get("id") if isinstance(stop, Mapping) else stop.id
         name = text(stop, "a stop's id")
+        if name not in problem.customer_index:
+            name = _respelt(name, stop, problem.customer_index)
         if name in problem.customer_index:
             customers.append(problem.customer_index[name])
         elif not lenient:
-            hint = "; stops are customers only, and that is a depot" if name in problem.depot_index else ""
+            hint = (
+                "; stops are customers only, and that is a depot"
+                if name in problem.depot_index
+                else "; give the file and options that the plan was made for"
+            )
             raise InputError(f"there is no customer {show(name)}{hint}")
     if departure is not None:
         departure = finite(problem.clock.parse(departure, "departure"), "departure")
     return Tour(vehicle_type, customers, departure)
+
+
+def _respelt(name: str, given: Any, known: Mapping[str, int]) -> str:
+    """The known spelling of an id. Release 0.1 took the number 11.0 for the id "11.0", and stored it so."""
+    other = f"{name}.0" if isinstance(given, float) else name.removesuffix(".0")
+    return other if name not in known and other in known else name
 
 
 def _parts(route: Any) -> tuple[Any, Any, Any]:

@@ -11,17 +11,18 @@ from typing import Any
 import numpy as np
 
 from gpuaco.model.errors import InputError
+from gpuaco.model.frames import is_missing, plain
 
 LARGEST = 1e50
 """Products and sums of numbers up to this size cannot overflow."""
+_MISSING = "; give None where there is no value"
 
 
 def show(value: object) -> str:
     """A user's value, short enough for a message."""
     if value is None:
         return "null"
-    if isinstance(value, np.generic):
-        value = value.item()
+    value = plain(value)
     if isinstance(value, int) and abs(value) > LARGEST:
         return "a huge number"
     written = figure(value) if isinstance(value, float) else repr(value)
@@ -46,13 +47,15 @@ def real(value: Any, key: str) -> float:
     """Any number but NaN; one beyond `LARGEST` becomes infinite."""
     kind = type(value)
     if kind is not float and kind is not int:
-        if kind is bool or not isinstance(value, Real | Decimal):
-            raise InputError(f"{key} must be a number, not {show(value)}")
+        value = plain(value)
+        if isinstance(value, bool | np.timedelta64) or not isinstance(value, Real | Decimal):
+            hint = _MISSING if value is not None and is_missing(value) else ""
+            raise InputError(f"{key} must be a number, not {show(value)}{hint}")
         value = float(value)
     if -LARGEST <= value <= LARGEST:
         return float(value)
     if value != value:
-        raise InputError(f"{key} must be a number, not NaN")
+        raise InputError(f"{key} must be a number, not NaN{_MISSING}")
     return math.inf if value > 0 else -math.inf
 
 
@@ -91,17 +94,19 @@ def whole(value: Any, key: str, least: int = 0) -> int:
     number = finite(value, key)
     if number != int(number) or number < least:
         raise InputError(f"{key} must be a whole number, {least} or more, not {show(value)}")
-    return int(value)
+    return int(plain(value))
 
 
 def text(value: Any, key: str) -> str:
-    """An id: text, or a number taken as its text."""
+    """An id: text, or a number taken as its text. A frame turns 11 into 11.0, which is "11" again here."""
     if not isinstance(value, str):
+        value = plain(value)
         if value is None:
             raise InputError(f"{key} is missing")
-        if isinstance(value, bool) or not isinstance(value, Real):
+        if isinstance(value, bool | np.timedelta64) or not isinstance(value, Real):
             raise InputError(f"{key} must be text or a number, not {show(value)}")
-        finite(value, key)
+        if finite(value, key).is_integer() and isinstance(value, float) and abs(value) < 1e16:
+            value = int(value)
     elif not value:
         raise InputError(f"{key} is empty")
     elif not value.isascii() and any("\ud800" <= letter <= "\udfff" for letter in value):

@@ -1,0 +1,76 @@
+"""Marks the windows whose day had to be assumed, and warns of them. No proof may rest on one."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from gpuaco.model.clock import TimeReader, with_assumed_day
+from gpuaco.model.doubts import doubt
+from gpuaco.model.records import Customer, Depot, VehicleType, Window
+from gpuaco.model.shift import DAY
+from gpuaco.model.values import show
+
+SAY_THE_DAY = "give the date, or hours past 24:00 as in 26:00"
+
+
+def mark_customers(customers: list[Customer], times: TimeReader, never_closes: bool) -> None:
+    """Mark the windows that could be meant for another day. `never_closes`: some route has no deadline."""
+    shift = times.shift
+    if shift is None or not times.times_of_day or not (shift.passes_midnight or never_closes):
+        return
+    doubted: list[tuple[Customer, Window]] = []
+    for index, customer in enumerate(customers):
+        for key in ("window", "preferred"):
+            window = getattr(customer, key)
+            written = times.times_of_day.get(id(window))
+            if written is None or written[0] >= DAY or (written[0] == -math.inf and written[1] >= DAY):
+                continue
+            # Such a window is over before anyone leaves, but would be met on the next day.
+            missed = never_closes and window[1] < shift.opens
+            if missed or (window != written and not shift.stated) or shift.meets_on_another_day(*window):
+                changes: dict[str, Any] = {key: with_assumed_day(window)}
+                customers[index] = replace(customers[index], **changes)
+                doubted.append((customer, window))
+    if doubted:
+        customer, window = doubted[0]
+        others = len({customer.id for customer, _ in doubted}) - 1
+        doubt(
+            f"the window of customer {show(customer.id)}{f' and {others} more' if others else ''} "
+            f"does not say its day, and was read as {_span(window, times)}; to choose, {SAY_THE_DAY}"
+        )
+
+
+def mark_fleet(
+    depots: list[Depot], types: list[VehicleType], customers: list[Customer], times: TimeReader
+) -> None:
+    """Mark undated hours of depots and vehicles, if customers are dated for days that those hours miss."""
+    shift = times.shift
+    if shift is None or times.clock.origin is None or not times.times_of_day:
+        return
+    outside = [
+        customer
+        for customer in customers
+        if id(customer.window) not in times.times_of_day
+        and (customer.window[0] >= DAY or shift.passes_midnight)
+    ]
+    groups: list[tuple[Any, str, str]] = [(depots, "window", "depot"), (types, "departure", "vehicle type")]
+    for records, key, noun in groups:
+        for index, record in enumerate(records):
+            hours = getattr(record, key)
+            if id(hours) not in times.times_of_day:
+                continue
+            last = hours[1] if noun == "depot" or hours[1] == math.inf else hours[1] + DAY / 2
+            if missed := next((c for c in outside if c.window[0] > last or c.window[1] < hours[0]), None):
+                records[index] = replace(record, **{key: with_assumed_day(hours)})
+                doubt(
+                    f"the hours of {noun} {show(record.id)} have no date, so they hold once, "
+                    f"{_span(hours, times)}, and customer {show(missed.id)} is due outside them; "
+                    "give those hours dates, or plan each day by itself"
+                )
+
+
+def _span(window: Window, times: TimeReader) -> str:
+    words = [f"{word} {times.clock.format(end)}" for word, end in zip(("from", "until"), window, strict=True)]
+    return " ".join(word for word, end in zip(words, window, strict=True) if math.isfinite(end))
