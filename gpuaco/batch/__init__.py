@@ -18,13 +18,16 @@ from gpuaco.batch.gpus import find_gpus
 from gpuaco.batch.inputs import adjustments, checked_reading, expand, read_input
 from gpuaco.batch.jobs import BatchOptions, Job, JobQueue, PlanFile, Result
 from gpuaco.batch.pool import Pool, worker_slots
+from gpuaco.formats import WARNING, load
+from gpuaco.formats.reading import Frame
+from gpuaco.model import frames
 from gpuaco.model.adjust import adjust
 from gpuaco.model.errors import InputError
 from gpuaco.model.problem import Problem
 from gpuaco.plan import Plan
 from gpuaco.report.text import count
 
-Problems = Iterable[Problem | Mapping[str, Any] | str | os.PathLike[str]] | str | os.PathLike[str]
+Problems = Iterable[Problem | Mapping[str, Any] | Frame | str | os.PathLike[str]] | str | os.PathLike[str]
 
 
 def solve_batch(
@@ -43,7 +46,7 @@ def solve_batch(
 ) -> list[Plan | Exception]:
     """A result for each problem, in the order given: its plan, or the error that it met.
 
-    `problems` is a folder, a glob, or any iterable of problems, their dicts, files, folders and globs.
+    `problems` is a folder, a glob, or an iterable of problems, their dicts, frames, files, folders and globs.
     The search options are those of `solve`, for each problem; `threads` is for the whole batch.
     `scheduler` is the address of a Dask scheduler, and `client` a `distributed.Client`.
     Any other keywords are options of `read`, such as `rounding`.
@@ -132,7 +135,11 @@ def _entries(problems: Any) -> Iterator[Any]:
         if len(found) == 1 and not os.path.isfile(found[0]):
             read_input(found[0])  # raises the reason why there is nothing to solve
         return iter(found)
-    if isinstance(problems, Mapping | bytes) or not isinstance(problems, Iterable):
+    if (
+        isinstance(problems, Mapping | bytes)
+        or frames.is_frame(problems)
+        or not isinstance(problems, Iterable)
+    ):
         raise InputError(f"a batch takes a folder, a glob or an iterable, not {type(problems).__name__}")
     return (
         entry
@@ -147,12 +154,11 @@ def _solve_entries(
     """An error in the caller's iterable is raised once the problems before it are finished."""
     sources: dict[int, Problem | str] = {}
     errors: list[Exception] = []
-    changes = adjustments(options.reading)
 
     def jobs() -> Iterator[Job]:
         try:
             for number, entry in enumerate(entries):
-                job, sources[number] = _job(number, entry, changes)
+                job, sources[number] = _job(number, entry, options.reading)
                 yield job
         except Exception as error:
             errors.append(error)
@@ -170,17 +176,28 @@ def _solve_entries(
         raise errors[0]
 
 
-def _job(number: int, entry: Any, changes: Mapping[str, Any]) -> tuple[Job, Problem | str]:
+def _job(number: int, entry: Any, reading: Mapping[str, Any]) -> tuple[Job, Problem | str]:
     """The job for an entry, and its problem or path. A bad entry's job carries the error as its result."""
     try:
         if isinstance(entry, str):
             return Job(number, read_input(entry), entry), entry
-        problem = Problem.from_dict(entry) if isinstance(entry, Mapping) else entry
-        if not isinstance(problem, Problem):
-            raise InputError(
-                f"problem {number} must be a Problem, a dict or a path, not {type(entry).__name__}"
-            )
-        problem = adjust(problem, **changes) if changes else problem
+        problem = _problem(number, entry, reading)
         return Job(number, pickle.dumps(problem, pickle.HIGHEST_PROTOCOL)), problem
     except InputError as error:
         return Job(number, pickle.dumps(InputError(str(error)))), ""
+
+
+def _problem(number: int, entry: Any, reading: Mapping[str, Any]) -> Problem:
+    """The problem for an entry that is not a file, with the options that apply to it."""
+    if frames.is_frame(entry):
+        problem, notes = load(entry, name=f"problem {number}", **reading)
+        for note in notes:
+            if note.startswith(WARNING):
+                warnings.warn(f"problem {number}: {note.removeprefix(WARNING)}", stacklevel=2)
+        return problem
+    problem = Problem.from_dict(entry) if isinstance(entry, Mapping) else entry
+    if not isinstance(problem, Problem):
+        kind = type(entry).__name__
+        raise InputError(f"problem {number} must be a Problem, a dict, a frame or a path, not {kind}")
+    changes = adjustments(reading)
+    return adjust(problem, **changes) if changes else problem

@@ -23,6 +23,7 @@ _NOT_A_PROBLEM = re.compile(
     r"|\.(sol|md|rst|pdf|html|png|svg|jpe?g|geojson|log|py|sh|ipynb|bak)$|~$",
     re.IGNORECASE,
 )
+_FILES = ("distances", "durations", "fleet")
 _TRIAL = b'{"depots": [{"id": "d", "x": 0, "y": 0}], "vehicle_types": [{"id": "v"}], "customers": []}'
 
 
@@ -103,16 +104,17 @@ def _walk(folder: str, results: str | None) -> Iterator[str]:
 
 
 def checked_reading(options: Mapping[str, Any]) -> dict[str, Any]:
-    """Check the options of `gpuaco.read` on a trial problem, and replace matrix files by their bytes."""
+    """Check the options of `gpuaco.read` on a trial problem, and replace files by their bytes."""
     reading = {name: value for name, value in options.items() if value is not None}
     if "name" in reading:
         raise InputError("unknown option 'name'")
-    for name in ("distances", "durations"):
-        if name in reading:
+    for name in _FILES:
+        if isinstance(reading.get(name), str | os.PathLike):
             with blame(name_of(reading[name], name)):
                 reading[name] = content(reading[name])
-    # The matrices, the encoding and the depot must suit each file, and the trial problem may not do.
-    general = {k: v for k, v in reading.items() if k not in ("distances", "durations", "encoding", "depot")}
+    # These must suit each file, and the trial problem may not do.
+    particular = (*_FILES, "encoding", "depot", "distance_unit", "duration_unit")
+    general = {k: v for k, v in reading.items() if k not in particular}
     try:
         load(_TRIAL, name="?", **general)
     except InputError as error:

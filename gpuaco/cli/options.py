@@ -43,7 +43,7 @@ class ProblemOptions:
     objective: Annotated[str | None, _problem("GOAL", "cost, or vehicles for fewest vehicles first.")] = None
     first: Annotated[int | None, _problem("N", "Keep only the first N customers.")] = None
     capacity: Annotated[str | None, _problem("Q", "Of each vehicle; 800,12 for two kinds of load.")] = None
-    vehicles: Annotated[int | None, _problem("N", "How many vehicles there are of each type.")] = None
+    vehicles: Annotated[str | None, _problem("N", "How many vehicles there are of each type.")] = None
     depot: Annotated[str | None, _problem("A,B", "Where the depot is: LAT,LON or X,Y.")] = None
     speed: Annotated[float | None, _problem("V", "In km/h for lat/lon (40); else per time unit (1).")] = None
     detour: Annotated[float | None, _problem("F", "Roads are F times the great-circle distance (1).")] = None
@@ -68,6 +68,9 @@ class ProblemOptions:
     sheet: Annotated[str | None, _reading("NAME", "The workbook's sheet of customers.")] = None
     distances: Annotated[Path | None, _reading("FILE", "A distance matrix.")] = None
     durations: Annotated[Path | None, _reading("FILE", "A duration matrix.")] = None
+    distance_unit: Annotated[str | None, _reading("UNIT", "Of the distance matrix: km, m or mi.")] = None
+    duration_unit: Annotated[str | None, _reading("UNIT", "Of the duration matrix: min, s or h.")] = None
+    fleet: Annotated[Path | None, _reading("FILE", "A table of vehicles, beside a table of orders.")] = None
     encoding: Annotated[str | None, _reading("NAME", "Of a text file, such as cp1251.")] = None
     decimal: Annotated[str | None, _reading("MARK", "The decimal mark: . or ,")] = None
     date_order: Annotated[str | None, _reading("ORDER", "dmy or mdy, for dates like 01/02/2025.")] = None
@@ -79,13 +82,15 @@ class ProblemOptions:
         }
         if self.capacity is not None:
             given["capacity"] = _capacity(self.capacity)
+        if self.vehicles is not None:
+            given["vehicles"] = _vehicles(self.vehicles)
         if self.columns:
             given["columns"] = dict(_pairs(self.columns, "--column", "HEADING=MEANING"))
         return given
 
     def inputs(self) -> list[Path]:
         """The files that these options read."""
-        return [path for path in (self.distances, self.durations) if path is not None]
+        return [path for path in (self.distances, self.durations, self.fleet) if path is not None]
 
     def load(self, path: Path) -> tuple["Problem", list[tuple[str, str]]]:
         """The problem, and summary lines on how it was read. Warnings are printed at once."""
@@ -127,6 +132,15 @@ def _pairs(settings: Sequence[str], option: str, shape: str) -> list[tuple[str, 
             raise InputError(f"{option} takes {shape}, not {setting!r}")
         pairs.append((key, value))
     return pairs
+
+
+def _vehicles(written: str) -> int:
+    try:
+        return int(written)
+    except ValueError:
+        raise InputError(
+            f"--vehicles takes a whole number, not {written!r}; for a file, give --fleet"
+        ) from None
 
 
 def _capacity(written: str) -> float | list[float]:

@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from gpuaco.formats.files import Source
 from gpuaco.model.errors import InputError
 
 WARNING = "Warning: "
@@ -22,11 +21,15 @@ class Context:
     date_order: str | None = None
     sheet: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
-    distances: Source | None = None
-    durations: Source | None = None
+    distances: Any = None
+    durations: Any = None
     adjustments: dict[str, Any] = field(default_factory=dict)
     """The options for `adjust`. A reader removes those it applies itself."""
     notes: list[str] = field(default_factory=list)
+    fleet: Any = None
+    """Like the matrices, a file, its bytes or a frame. The reader that uses it sets it to None."""
+    in_minutes: bool = False
+    """Whether the reader knows the problem's times to be minutes."""
 
     def note(self, message: str) -> None:
         if message not in self.notes:

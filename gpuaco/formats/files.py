@@ -16,7 +16,7 @@ Source = str | os.PathLike[str] | bytes
 _CHUNK = 1 << 22
 
 
-def name_of(source: Source, otherwise: str) -> str:
+def name_of(source: object, otherwise: str) -> str:
     return os.fspath(source) if isinstance(source, str | os.PathLike) else otherwise
 
 
@@ -34,15 +34,17 @@ def content(source: Source) -> bytes:
         limits.at_most(len(source), limits.FILE_BYTES, "bytes")
         return bytes(source)
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"expected a path or bytes, not {type(source).__name__}")
+        raise InputError(f"expected a path, bytes or a data frame, not {type(source).__name__}")
     if "\0" in os.fspath(source):
         raise InputError("a path cannot hold a NUL character")
     try:
         return _read(source)
     except FileNotFoundError:
-        raise InputError("no such file") from None
+        raise InputError("no such file; check the name and the folder") from None
     except IsADirectoryError:
-        raise InputError("this is a folder, not a file") from None
+        raise InputError(
+            "this is a folder, not a file; `gpuaco batch` solves the files in a folder"
+        ) from None
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
 

@@ -64,6 +64,6 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         for key, _ in pairs:
             if key in seen:
                 owner = f"the object with id {quoted(result['id'])}" if "id" in result else "one object"
-                raise InputError(f"the key {quoted(key)} is repeated in {owner}")
+                raise InputError(f"the key {quoted(key)} is repeated in {owner}; keep one")
             seen.add(key)
     return result

@@ -22,11 +22,11 @@ NESTING = 32
 
 def at_most(count: float, limit: int, what: str) -> None:
     if count > limit:
-        raise InputError(f"{count:,.0f} {what} are more than the limit of {limit:,}")
+        raise InputError(f"{count:,.0f} {what} are more than the limit of {limit:,}; split the problem")
 
 
 def check_lines(text: str) -> None:
     """Refuse a text with a line for each of too many nodes, before any line is parsed."""
     allowed = NODES + 100
     if text.count("\n") > allowed and next(islice(re.finditer(r"\d.*", text), allowed, None), None):
-        raise InputError(f"there are more rows than the limit of {NODES:,} nodes")
+        raise InputError(f"there are more rows than the limit of {NODES:,} nodes; split the problem")

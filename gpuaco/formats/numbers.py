@@ -87,6 +87,8 @@ def degrees(text: str) -> float:
     match = _DEGREES.fullmatch(text) if len(text) < 80 else None
     parts = [(part or "0").replace(",", ".") for part in match.groups()[1:4]] if match else []
     if not match or not all(map(_PLAIN.fullmatch, parts)):
-        raise InputError(f"{quoted(text)} is not a number of degrees")
+        mangled = re.fullmatch(r"-?\d{1,3}([.,]\d{3}){2,}", text)
+        hint = "; has a spreadsheet taken its decimal mark for thousands? Keep one mark" if mangled else ""
+        raise InputError(f"{quoted(text)} is not a number of degrees{hint}")
     size = abs(float(parts[0])) + float(parts[1]) / 60 + float(parts[2]) / 3600
     return -size if parts[0].startswith("-") or (match[1] or match[5]) in ("S", "W") else size

@@ -25,7 +25,11 @@ def read_plan(path: Source, problem: Problem, *, encoding: str | None = None) ->
 def _routes(document: Any, problem: Problem) -> list[Any]:
     if isinstance(document, dict):
         if "routes" not in document:
-            hint = "; it looks like a problem" if "customers" in document or "jobs" in document else ""
+            hint = (
+                "; it looks like a problem, which goes first"
+                if "customers" in document or "jobs" in document
+                else ""
+            )
             raise InputError(f'this is not a plan: it has no "routes"{hint}')
         if "code" in document and "summary" in document:
             return vroom.routes(document, problem)

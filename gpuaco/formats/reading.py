@@ -10,15 +10,19 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import islice
-from typing import Any
+from typing import Any, Protocol
 
-from gpuaco.formats import coordinates, cordeau, jsontext, solomon, vroom, vrplib
+from numpy.typing import NDArray
+
+from gpuaco.formats import coordinates, cordeau, effects, jsontext, solomon, units, vroom, vrplib
 from gpuaco.formats.context import WARNING, Context
 from gpuaco.formats.files import Source, blame, content, is_zip, name_of
 from gpuaco.formats.spaced import lines, plain
 from gpuaco.formats.text import decode, quoted
+from gpuaco.model import frames
 from gpuaco.model.adjust import adjust
 from gpuaco.model.collector import CollectorPaused
+from gpuaco.model.doubts import doubts_to
 from gpuaco.model.errors import InputError
 from gpuaco.model.problem import Problem
 
@@ -30,17 +34,26 @@ _PLAN = re.compile(r"^Route *#? *\d+ *:[ \d]*$", re.M)
 _ADJUSTMENTS = list(inspect.signature(adjust).parameters)[1:]
 
 
-def read(path: Source, **options: Any) -> Problem:
-    """Read a problem from a file in any format, with the options of `load`. Its warnings are issued."""
+class Frame(Protocol):
+    """A pandas or Polars data frame."""
+
+    @property
+    def columns(self) -> Any: ...
+
+
+def read(path: Source | Frame, **options: Any) -> Problem:
+    """Read a problem from a file or a data frame, with the options of `load`. Its warnings are issued."""
     problem, notes = load(path, **options)
     for note in notes:
         if note.startswith(WARNING):
-            warnings.warn(f"{name_of(path, problem.name)}: {note.removeprefix(WARNING)}", stacklevel=2)
+            warnings.warn(
+                f"{name_of(path, problem.name or 'the frame')}: {note.removeprefix(WARNING)}", stacklevel=2
+            )
     return problem
 
 
 def load(
-    path: Source,
+    path: Source | Frame,
     *,
     name: str | None = None,
     encoding: str | None = None,
@@ -48,35 +61,59 @@ def load(
     date_order: str | None = None,
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
-    distances: Source | None = None,
-    durations: Source | None = None,
+    distances: Source | Frame | NDArray[Any] | None = None,
+    durations: Source | Frame | NDArray[Any] | None = None,
+    fleet: Source | Frame | None = None,
     **adjustments: Any,
 ) -> tuple[Problem, list[str]]:
     """A problem, and notes on how it was read. Those that begin with `WARNING` are warnings.
 
-    path: a file's path, or its bytes; `name` is then the file's name, for messages.
+    path: a file's path, its bytes, or a frame of orders; `name` then names it, for messages.
     encoding: of a text file with no byte-order mark, such as "cp1251".
     decimal: "." or ",", where numbers like 1,234 leave it open.
     date_order: "dmy" or "mdy", where dates like 01/02/2025 leave it open.
     sheet: the name of the workbook's sheet of customers.
     columns: {heading or column letter: meaning}, such as {"Kg": "demand", "Volume": "ignore"}.
-    distances, durations: files with a matrix each, or their bytes.
+    distances, durations: files with a matrix each, their bytes, frames or arrays.
+    fleet: a table of vehicles to go with a table of orders: a file, its bytes or a frame.
     adjustments: rounding, objective, first, capacity, vehicles, depot and the other options of `adjust`.
     """
     for option in adjustments:
         if option not in _ADJUSTMENTS:
             near = difflib.get_close_matches(option, [*_ADJUSTMENTS, *inspect.signature(load).parameters], 1)
             raise InputError(f"unknown option {option!r}" + (f"; did you mean {near[0]!r}?" if near else ""))
-    name = name or name_of(path, "the input")
-    stem = os.path.splitext(os.path.basename(name))[0]
+    is_frame = frames.is_frame(path)
+    stem = (
+        name or "" if is_frame else os.path.splitext(os.path.basename(name or name_of(path, "the input")))[0]
+    )
     context = Context(
-        stem, encoding, decimal, date_order, sheet, columns or {}, distances, durations, adjustments
+        stem,
+        encoding,
+        decimal,
+        date_order,
+        sheet,
+        columns or {},
+        distances,
+        durations,
+        adjustments,
+        fleet=fleet,
     )
     _check_options(context)
-    with blame(name), CollectorPaused():
-        problem = _with_matrices(_parse(content(path), context), context)
-        coordinates.check(problem, context)
-        return adjust(problem, **context.adjustments) if context.adjustments else problem, context.notes
+    with (
+        blame(name or name_of(path, "the frame" if is_frame else "the input")),
+        CollectorPaused(),
+        doubts_to(context.warn),
+    ):
+        problem = _with_matrices(_parse(path, context), context)
+        if context.fleet is not None:
+            raise InputError(
+                "--fleet goes with a table of orders, and this file has its own vehicles; leave it out"
+            )
+        if context.adjustments:
+            problem = adjust(problem, **context.adjustments)
+        for check in (coordinates.check, units.check, effects.check):
+            check(problem, context)
+        return problem, context.notes
 
 
 def _check_options(context: Context) -> None:
@@ -87,6 +124,10 @@ def _check_options(context: Context) -> None:
     for option in ("encoding", "sheet"):
         if not isinstance(value := getattr(context, option), str | None):
             raise InputError(f"{option} must be a name, not {value!r}")
+    if isinstance(vehicles := context.adjustments.get("vehicles"), str | os.PathLike) or frames.is_frame(
+        vehicles
+    ):
+        raise InputError("vehicles is how many there are, as a number; for a table of vehicles, give fleet")
     columns = context.columns
     if not isinstance(columns, Mapping) or not all(
         isinstance(w, str) for pair in columns.items() for w in pair
@@ -94,8 +135,13 @@ def _check_options(context: Context) -> None:
         raise InputError('columns must map headings to meanings, as in {"Kg": "demand"}')
 
 
-def _parse(data: bytes, context: Context) -> Problem:
+def _parse(source: Any, context: Context) -> Problem:
     # The table readers are imported late: the benchmark formats, and so most start-ups, do without them.
+    if frames.is_frame(source):
+        from gpuaco.formats.table.sheets import from_frame
+
+        return from_frame(source, context)
+    data = content(source)
     if is_zip(data):
         from gpuaco.formats.table.sheets import from_workbook
 
@@ -110,7 +156,7 @@ def _parse(data: bytes, context: Context) -> Problem:
     if solomon.has_labels(text) and solomon.looks_like(text, context):
         return _without_columns(solomon.parse(text, context), context)
     if _PLAN.search(text, 0, _SAMPLE):
-        raise InputError("this is a plan, not a problem")
+        raise InputError("this is a plan, not a problem; give the problem first")
     from gpuaco.formats.table.sheets import from_text
 
     return from_text(text, context) or _from_numbers(text, context)
@@ -120,7 +166,7 @@ def _from_json(document: Any, context: Context) -> Problem:
     if vroom.looks_like(document):
         return vroom.parse(document, context)
     if isinstance(document, dict) and "routes" in document and "customers" not in document:
-        raise InputError("this is a plan (a solution), not a problem")
+        raise InputError("this is a plan (a solution), not a problem; give the problem first")
     return Problem.from_dict(document)
 
 
@@ -133,7 +179,10 @@ def _from_numbers(text: str, context: Context) -> Problem:
     if widths[:2] == [4, 2]:
         return cordeau.parse(text, context)
     if widths[:2] == [3, 9]:
-        raise InputError("this is Li and Lim's format for pickup and delivery, which is not supported")
+        raise InputError(
+            "this is Li and Lim's format for pickup and delivery, which is not supported; "
+            "only deliveries from a depot can be planned"
+        )
     if solomon.looks_like(text, context) or any(line.words == ["NUMBER", "CAPACITY"] for line in top):
         return solomon.parse(text, context)
     begins = f"line {top[0].number} is {quoted(' '.join(top[0].words))}" if top else "it has only comments"
@@ -154,4 +203,15 @@ def _with_matrices(problem: Problem, context: Context) -> Problem:
 
     ids = [*problem.depot_index, *problem.customer_index]
     given: dict[str, Any] = {what: m.arranged(ids, range(len(ids))) for what, m in matrices(context).items()}
-    return replace(problem, travel=replace(problem.travel, **given))
+    travel = replace(problem.travel, **given)
+    context.in_minutes = problem.clock.kind != "number" or (
+        problem.geographic and problem.travel.durations is None
+    )
+    if (
+        context.in_minutes
+        and travel.durations is None
+        and travel.speed == 1
+        and not context.adjustments.get("speed")
+    ):
+        context.warn("with no --durations or --speed given, one unit of the distances takes one minute")
+    return replace(problem, travel=travel)

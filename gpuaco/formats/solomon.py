@@ -50,11 +50,19 @@ def parse(text: str, context: Context) -> Problem:
         head.append(line)
     else:
         raise InputError(f"no node follows the heading; each needs a line with its {_COLUMNS}")
-    name, count, capacity = _heading(head)
     rows = [line, *rest]
     limits.at_most(len(rows), limits.NODES, "nodes")
     if rows[1:] and _END.fullmatch(" ".join(rows[-1].words)):
         rows.pop()
+    capacity: float | None
+    alone = [line for line in head if line.numeric and len(line.words) == 1]
+    if len(alone) == 2 and not any(line.numeric and len(line.words) > 1 for line in head):
+        name = _heading(
+            [line for line in head if not line.numeric and not _LABELS.fullmatch(" ".join(line.words))]
+        )[0]
+        count, capacity = _fleet_on_two_lines(alone, len(rows), context)
+    else:
+        name, count, capacity = _heading(head)
     nodes = _nodes(rows)
     if any(nodes[0].demand) and (point := context.take_depot()):
         depot, loading = Depot("depot", *point), 0.0
@@ -86,6 +94,20 @@ def parse(text: str, context: Context) -> Problem:
     return Problem((depot,), (fleet,), tuple(nodes), name=name or context.stem)
 
 
+def _fleet_on_two_lines(pair: list[Line], nodes: int, context: Context) -> tuple[int | None, float]:
+    """The capacity with the number of customers, in either order, or else the fleet's size and capacity."""
+    first, second = (line.amount(0, "a number in the heading") for line in pair)
+    where = f"lines {pair[0].number} and {pair[1].number} were read as"
+    if second in (nodes - 1, nodes) or first in (nodes - 1, nodes):
+        capacity = first if second in (nodes - 1, nodes) else second
+        context.warn(f"{where} a capacity of {capacity:g} and the number of customers; else give --capacity")
+        return None, capacity
+    context.warn(
+        f"{where} {first:g} vehicles with a capacity of {second:g}; else give --vehicles and --capacity"
+    )
+    return pair[0].whole(0, "the number of vehicles"), second
+
+
 def _heading(head: list[Line]) -> tuple[str, int | None, float | None]:
     """The name, fleet size and capacity, with or without the lines that label them."""
     name, count, capacity, swapped = "", None, None, False
@@ -106,14 +128,17 @@ def _heading(head: list[Line]) -> tuple[str, int | None, float | None]:
             swapped = text.lower().startswith("capacity")
         elif is_number(line.words[0]) and (line is not head[0] or (line.numeric and len(line.words) > 1)):
             raise line.error(
-                f"expected the number of vehicles and their capacity, or a node, not {quoted(text)}"
+                f"expected the number of vehicles and their capacity, or a node, not {quoted(text)}; "
+                "put those two numbers on one line"
             )
         elif capacity is None:
             name = text.strip(',;" ')
         if count == 0:
-            raise line.error("the fleet is empty: the number of vehicles is 0")
+            raise line.error("the fleet is empty: the number of vehicles is 0; give 1 or more")
     if capacity is None and any("CAPACITY" in line.words for line in head):
-        raise InputError("the number of vehicles and their capacity are missing under NUMBER and CAPACITY")
+        raise InputError(
+            "the number of vehicles and their capacity are missing under NUMBER and CAPACITY; add them"
+        )
     return name, count, capacity
 
 

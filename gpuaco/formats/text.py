@@ -21,8 +21,8 @@ _NOT_TEXT = (
     (b"\x1f\x8b", "gzip-compressed; unpack it first"),
     (b"\xfd7zXZ", "xz-compressed; unpack it first"),
     (b"%PDF-", "a PDF; export the table as CSV or .xlsx"),
-    (b"\x89PNG", "a picture"),
-    (b"\xff\xd8\xff", "a picture"),
+    (b"\x89PNG", "a picture; export the table as CSV or .xlsx"),
+    (b"\xff\xd8\xff", "a picture; export the table as CSV or .xlsx"),
     (b"PAR1\x15", "a Parquet file; export the table as CSV or .xlsx"),
 )
 _CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"]
@@ -39,7 +39,7 @@ def decode(data: bytes, context: Context) -> str:
             raise InputError(f"this is {what}")
     text = _decoded(data, context).rstrip("\x1a\0")
     if "\0" in text and "\0" in (text := _PADDING.sub("", text)):
-        raise InputError("this is not text: it holds NUL bytes")
+        raise InputError("this is not text: it holds NUL bytes; export the table as CSV or .xlsx")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():
@@ -47,7 +47,7 @@ def decode(data: bytes, context: Context) -> str:
     if fenced := _FENCED.match(text):
         text = "\n" * fenced[0].count("\n") + text[fenced.end() :].rstrip().removesuffix("```")
     if not text or text.isspace():
-        raise InputError("the file is empty")
+        raise InputError("the file is empty; check that it was saved")
     return text
 
 
@@ -59,7 +59,9 @@ def _decoded(data: bytes, context: Context) -> str:
     except UnicodeDecodeError as error:
         if encoding:
             line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-            raise InputError(f"line {line}: the bytes are not valid {encoding}") from None
+            raise InputError(
+                f"line {line}: the bytes are not valid {encoding}; give the right --encoding"
+            ) from None
     except (LookupError, ValueError):
         raise InputError(f"unknown encoding {encoding!r}; try utf-8, cp1252 or gb18030") from None
     if (mended := _mostly_utf8(data)) is not None:

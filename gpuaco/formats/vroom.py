@@ -20,7 +20,7 @@ from gpuaco.model.errors import InputError
 from gpuaco.model.problem import ALWAYS, Problem, Travel
 from gpuaco.model.values import amount, finite, items, known_keys, positive, show, text, whole
 
-_TOP = ("jobs", "vehicles", "matrix", "matrices", "meta")
+_TOP = ("jobs", "vehicles", "matrix", "matrices", "meta", "options")
 _JOB = ("id", "description", "location", "location_index", "setup", "service", "amount", "delivery", "pickup")
 _VEHICLE = ("id", "description", "type", "profile", "start", "start_index", "end", "end_index", "capacity")
 _KNOWN = {
@@ -34,15 +34,15 @@ _KNOWN = {
         "speed_factor",
         "max_travel_time",
         "max_distance",
+        "max_tasks",
     ),
 }
 _UNSUPPORTED = {
-    "shipments": "pickup and delivery",
-    "breaks": "driver breaks",
+    "shipments": "pickup and delivery; remove them",
+    "breaks": "driver breaks; remove them",
     "steps": "routes fixed in the problem; give a plan with --initial",
-    "max_tasks": "a limit on the stops of a route",
-    "setup_per_type": "times that depend on the vehicle",
-    "service_per_type": "times that depend on the vehicle",
+    "setup_per_type": "times that depend on the vehicle; give one setup",
+    "service_per_type": "times that depend on the vehicle; give one service",
 }
 
 
@@ -54,6 +54,7 @@ class _Vehicle(NamedTuple):
     skills: tuple[str, ...]
     fixed_cost: float
     rates: Rates
+    max_stops: int | None
 
 
 def looks_like(document: Any) -> bool:
@@ -65,13 +66,14 @@ def parse(document: dict[str, Any], context: Context) -> Problem:
     _check_keys(document, "top")
     jobs, vehicles = _objects(document, "jobs"), _objects(document, "vehicles")
     if not vehicles:
-        raise InputError("vehicles: the fleet is empty")
+        raise InputError("vehicles: the fleet is empty; add a vehicle")
     profile = _common(vehicles, "profile", "car", "vehicles with different profiles")
     factor = positive(_common(vehicles, "speed_factor", 1, "vehicles with different speeds"), "speed_factor")
     _common(jobs, "priority", 0, "job priorities (which jobs to drop first)")
     roads = Roads(document, text(profile, "profile"), factor, context)
     merged = fleet.merge(_each(vehicles, "vehicles", lambda vehicle: _vehicle(vehicle, roads)))
-    distances, pricing = roads.priced([vehicle_type.rates for vehicle_type in merged])
+    only_driving = not any(job.get(key) for job in jobs for key in ("service", "setup", "time_windows"))
+    distances, pricing = roads.priced([vehicle_type.rates for vehicle_type in merged], only_driving)
     homes = {
         (at, vehicle_type.hours): None
         for vehicle_type in merged
@@ -90,6 +92,7 @@ def parse(document: dict[str, Any], context: Context) -> Problem:
             "capacity": vehicle_type.capacity,
             "skills": vehicle_type.skills,
             "fixed_cost": vehicle_type.fixed_cost,
+            "max_stops": vehicle_type.max_stops,
             **prices,
         }
         for (vehicle_type, numbers), prices in zip(merged.items(), pricing, strict=True)
@@ -104,8 +107,10 @@ def parse(document: dict[str, Any], context: Context) -> Problem:
         _arranged(distances, order),
         None if distances is roads.durations else _arranged(roads.durations, order),
     )
-    if any("description" in item for item in jobs + vehicles):
-        context.note("Descriptions are not kept: jobs and vehicles go by their ids")
+    if any("description" in vehicle for vehicle in vehicles):
+        context.note("Vehicles' descriptions are not kept: vehicles go by their ids")
+    if "options" in document:
+        context.note("'options' is for VROOM's server, and was ignored")
     try:
         return Problem(depots, types, customers, travel, name=context.stem)
     except InputError as error:
@@ -132,7 +137,7 @@ def _objects(document: dict[str, Any], group: str) -> list[dict[str, Any]]:
         _check_keys(item, group)
         item["id"] = _id(item.get("id"), "id")
         if item["id"] in seen:
-            raise InputError("the id is repeated")
+            raise InputError("the id is repeated; give each its own")
         seen.add(item["id"])
 
     _each(objects, group, check)
@@ -159,7 +164,8 @@ def _common(objects: list[dict[str, Any]], key: str, default: Any, feature: str)
     for item in objects:
         if item.get(key, default) != first:
             raise InputError(
-                f"the {key} of id {show(item['id'])} differs from the first; {feature} are not supported"
+                f"the {key} of id {show(item['id'])} differs from the first; {feature} are not supported, "
+                "so make them equal"
             )
     return first
 
@@ -191,7 +197,7 @@ def _vehicle(vehicle: dict[str, Any], roads: Roads) -> _Vehicle:
         raise InputError(f"costs must be an object, not {show(costs)}")
     known_keys(costs, ("fixed", "per_hour", "per_km", "per_task_hour"))
     if costs.get("per_task_hour"):
-        raise InputError("costs.per_task_hour is not supported: a price on service time alone")
+        raise InputError("costs.per_task_hour is not supported: a price on service time alone; remove it")
     rates = Rates(
         amount(costs.get("per_hour", 3600), "per_hour") / 3600,
         amount(costs.get("per_km", 0), "per_km") / 1000,
@@ -202,7 +208,9 @@ def _vehicle(vehicle: dict[str, Any], roads: Roads) -> _Vehicle:
     )
     hours = _window(vehicle["time_window"], "time_window") if "time_window" in vehicle else ALWAYS
     fixed = amount(costs.get("fixed", 0), "fixed")
-    return _Vehicle(start, end, hours, _amounts(vehicle, "capacity") or None, _skills(vehicle), fixed, rates)
+    capacity = _amounts(vehicle, "capacity") or None
+    max_stops = whole(vehicle["max_tasks"], "max_tasks") if "max_tasks" in vehicle else None
+    return _Vehicle(start, end, hours, capacity, _skills(vehicle), fixed, rates, max_stops)
 
 
 def _load_key(jobs: list[dict[str, Any]], context: Context) -> str:
@@ -210,7 +218,7 @@ def _load_key(jobs: list[dict[str, Any]], context: Context) -> str:
     if not any(_each(jobs, "jobs", lambda job: any(_amounts(job, "pickup")))):
         return "delivery"
     if any(_each(jobs, "jobs", lambda job: any(_amounts(job, "delivery") + _amounts(job, "amount")))):
-        raise InputError("jobs: pickup together with delivery is not supported")
+        raise InputError("jobs: pickup together with delivery is not supported; plan them separately")
     context.note("All jobs are pickups, so their amounts were read as demands")
     return "pickup"
 
@@ -220,16 +228,20 @@ def _customer(job: dict[str, Any], load: str, shared: Counter[int | None]) -> di
         raise InputError("amount is the old name of delivery; give it alone, or not at all")
     windows = items(job.get("time_windows", []), "time_windows")
     if len(windows) > 1:
-        raise InputError("several time_windows for one job are not supported")
+        raise InputError("several time_windows for one job are not supported; keep one")
     setup = amount(job.get("setup", 0), "setup")
     if setup and shared[job["location_index"]] > 1:
-        raise InputError("setup is not supported at a location shared with another job or a vehicle's start")
+        raise InputError(
+            "setup is not supported at a location shared with another job or a vehicle's start; "
+            "add it to service"
+        )
     return {
         "id": job["id"],
         "demand": _amounts(job, "amount" if "amount" in job else load),
         "service": amount(job.get("service", 0), "service") + setup,
         "window": _window(windows[0], "time_windows") if windows else None,
         "skills": _skills(job),
+        "details": {"description": job.get("description")},
     }
 
 

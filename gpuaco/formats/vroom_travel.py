@@ -28,9 +28,11 @@ class Roads:
         given = _matrices(document, profile, context)
         self.matrices = {key: _matrix(rows, key) for key, rows in given.items() if rows is not None}
         if "durations" not in self.matrices:
-            raise InputError(f"matrices.{profile} has no durations")
+            raise InputError(f"matrices.{profile} has no durations; add that matrix")
         if len({len(matrix) for matrix in self.matrices.values()}) > 1:
-            raise InputError(f"the matrices of profile {show(profile)} differ in size")
+            raise InputError(
+                f"the matrices of profile {show(profile)} differ in size; give each the same places"
+            )
         self.durations = self.matrices["durations"]
         if speed_factor != 1:
             self.durations = self.durations / speed_factor
@@ -42,33 +44,63 @@ class Roads:
             raise InputError(f"{key} is {index}, but the matrix has rows 0 to {len(self.durations) - 1}")
         return index
 
-    def priced(self, fleet: list[Rates]) -> tuple[Array, list[dict[str, Any]]]:
-        """The matrix that serves as distances, and each vehicle's price and limit on it."""
+    def priced(self, fleet: list[Rates], only_driving: bool) -> tuple[Array, list[dict[str, Any]]]:
+        """The matrix that serves as distances, and each vehicle's price and limit on it.
+
+        `only_driving` says that no job has a service time or a window, so that routes only drive.
+        """
         by_time, by_length = any(r.per_second for r in fleet), any(r.per_metre for r in fleet)
         if "costs" in self.matrices:
             if any(rates[:2] != (1, 0) for rates in fleet):
-                raise InputError("a costs matrix cannot be combined with per_hour or per_km")
+                raise InputError(
+                    "a costs matrix cannot be combined with per_hour or per_km; remove one of them"
+                )
             return self._serving("costs", self.matrices["costs"], fleet, [1.0] * len(fleet))
         if by_length and "distances" not in self.matrices:
             raise InputError("per_km needs a distances matrix")
+        limits_length = any(rates.max_distance is not None for rates in fleet)
+        limits_time = any(rates.max_travel_time is not None for rates in fleet)
+        if limits_length and "distances" not in self.matrices:
+            raise InputError("max_distance needs a distances matrix; add one, or remove the limit")
+        base = max(fleet, key=lambda rates: rates.per_second + rates.per_metre)
+        alike = all(math.isclose(r.per_second * base.per_metre, r.per_metre * base.per_second) for r in fleet)
+        if (limits_length and (by_time or not by_length)) or (limits_time and by_length) or not alike:
+            return self._apart(fleet, only_driving)
         if not by_length:
             return self._serving("durations", self.durations, fleet, [r.per_second for r in fleet])
         if not by_time:
             return self._serving("distances", self.matrices["distances"], fleet, [r.per_metre for r in fleet])
-        base = max(fleet, key=lambda rates: rates.per_second + rates.per_metre)
-        if not all(math.isclose(r.per_second * base.per_metre, r.per_metre * base.per_second) for r in fleet):
-            raise InputError("vehicles with different ratios of per_hour to per_km are not supported")
         blend = base.per_second * self.durations + base.per_metre * self.matrices["distances"]
         return self._serving("travel costs", blend, fleet, [r.per_second / base.per_second for r in fleet])
+
+    def _apart(self, fleet: list[Rates], only_driving: bool) -> tuple[Array, list[dict[str, Any]]]:
+        """Keep the real distances, and put the price and limit of travel time on a route's duration."""
+        if not only_driving:
+            if any(rates.max_travel_time is not None for rates in fleet):
+                raise InputError(
+                    "max_travel_time is not supported beside per_km or max_distance when jobs have "
+                    "service times or windows; limit the day with the vehicle's time_window instead"
+                )
+            self.context.warn(
+                "to honour both time and distance, per_hour is charged on a route's whole duration; "
+                "VROOM leaves out service and waiting, so its cost is lower"
+            )
+        return self.matrices["distances"], [
+            {
+                "distance_cost": rates.per_metre,
+                "duration_cost": rates.per_second,
+                "max_distance": rates.max_distance,
+                "max_duration": rates.max_travel_time,
+            }
+            for rates in fleet
+        ]
 
     def _serving(
         self, what: str, matrix: Array, fleet: list[Rates], prices: list[float]
     ) -> tuple[Array, list[dict[str, Any]]]:
         for key, measure in (("max_travel_time", "durations"), ("max_distance", "distances")):
             if what != measure and any(getattr(rates, key) is not None for rates in fleet):
-                raise InputError(
-                    f"{key} is supported only when routes are priced by {measure} alone, not by {what}"
-                )
+                raise InputError(f"{key} is not supported beside a matrix of {what}; remove one of them")
         if what != "distances":
             self.context.note(
                 f"Routes are priced as VROOM prices them, so the plan's distances are its {what}"
@@ -91,7 +123,9 @@ def _matrices(document: dict[str, Any], profile: str, context: Context) -> dict[
         )
     profiles = document["matrices"]
     if not isinstance(profiles, dict) or not isinstance(profiles.get(profile), dict):
-        raise InputError(f"matrices has nothing for the vehicles' profile, {show(profile)}")
+        raise InputError(
+            f"matrices has nothing for the vehicles' profile, {show(profile)}; add its durations"
+        )
     known_keys(profiles[profile], ("durations", "distances", "costs"))
     for unused in sorted(set(profiles) - {profile}):
         context.note(f"No vehicle has the profile {show(unused)}, so its matrices were not used")

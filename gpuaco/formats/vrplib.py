@@ -89,7 +89,7 @@ class _Nodes:
     def _ordered(self, rows: dict[int, Line], section: Section) -> list[Line]:
         self.size = self.size or len(rows)
         if not rows or len(rows) != self.size:
-            raise section.error(f"lists {len(rows):,} nodes, but DIMENSION is {self.size:,}")
+            raise section.error(f"lists {len(rows):,} nodes, but DIMENSION is {self.size:,}; make them agree")
         self.numbers = self.numbers or sorted(rows)
         try:
             return [rows[number] for number in self.numbers]
@@ -109,7 +109,7 @@ def parse(text: str, context: Context) -> Problem:
     services = [row[0] for row in nodes.values("SERVICE_TIME_SECTION", 1, partial(_amounts, "service time"))]
     prizes = [row[0] for row in nodes.values("PRIZE_SECTION", 1, partial(_amounts, "prize"))]
     if nodes.size is None:
-        raise InputError("DIMENSION is missing")
+        raise InputError("DIMENSION is missing; add the number of nodes")
     matrix = vrplib_travel.explicit(document, nodes.size) if kind == "EXPLICIT" else None
     numbers = nodes.numbers or list(range(1, nodes.size + 1))
     homes = _depot_positions(document, numbers, demands)
@@ -152,7 +152,7 @@ def _check_type(document: Document) -> None:
             f"TYPE {quoted(kind)} is not supported; use one of {sorted(_TYPES)}"
         )
     if kind.endswith("TW") and "TIME_WINDOW_SECTION" not in document.sections:
-        raise document.keys["TYPE"].error(f"TYPE is {kind}, but there is no TIME_WINDOW_SECTION")
+        raise document.keys["TYPE"].error(f"TYPE is {kind}, but there is no TIME_WINDOW_SECTION; add it")
 
 
 def _point(line: Line) -> Values:
@@ -181,7 +181,9 @@ def _demands(document: Document, nodes: _Nodes, context: Context) -> list[Values
 def _services(document: Document, listed: list[float], homes: list[int], size: int) -> list[float]:
     uniform = document.amount("SERVICE_TIME")
     if listed and uniform:
-        raise document.keys["SERVICE_TIME"].error("SERVICE_TIME and SERVICE_TIME_SECTION are both given")
+        raise document.keys["SERVICE_TIME"].error(
+            "SERVICE_TIME and SERVICE_TIME_SECTION are both given; keep one"
+        )
     services = listed or [uniform or 0.0] * size
     for at in () if listed else homes:
         services[at] = 0.0
@@ -203,7 +205,7 @@ def _depot_positions(document: Document, numbers: list[int], demands: list[Value
                 raise line.error(f"node {number} is repeated in DEPOT_SECTION")
             homes.add(position[number])
     if section and not homes:
-        raise section.error("names no depot")
+        raise section.error("names no depot; list one, or remove the section")
     for at in sorted(homes) or [0]:
         if demands and any(demands[at]):
             where = f"line {section.line}: " if section else "there is no DEPOT_SECTION, so "

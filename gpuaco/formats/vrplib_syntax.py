@@ -117,10 +117,10 @@ def split(text: str, context: Context) -> Document:
         line = Line(number, value.split())
         if name == "EOF":
             if extra := next(lines(text[match.end() :].strip(',;"'), number), None):
-                raise extra.error("there is more after EOF")
+                raise extra.error("there is more after EOF; remove it, or move EOF to the end")
             break
         if feature := _UNSUPPORTED.get(name.removesuffix("_SECTION")):
-            refused.append(f"line {number}: {name} is not supported: {feature}")
+            refused.append(f"line {number}: {name} is not supported: {feature}; remove it to plan without")
         elif name.endswith("_SECTION"):
             _check_new(name, line, SECTIONS, document)
             document.sections[name] = Section(name, number, value + body)
@@ -151,6 +151,8 @@ def _add_key(name: str, line: Line, body: str, document: Document) -> None:
 def _check_new(name: str, line: Line, known: set[str], document: Document) -> None:
     if name not in known:
         near = difflib.get_close_matches(name[:60], sorted(known), 1, 0.8)
-        raise line.error(f"{quoted(name)} is not supported" + (f"; did you mean {near[0]}?" if near else ""))
+        raise line.error(
+            f"{quoted(name)} is not supported" + (f"; did you mean {near[0]}?" if near else "; remove it")
+        )
     if name in document.keys or name in document.sections:
-        raise line.error(f"{name} is given twice")
+        raise line.error(f"{name} is given twice; keep one")

@@ -52,7 +52,9 @@ def weight_type(document: Document) -> str:
     matrix = document.sections.get("EDGE_WEIGHT_SECTION")
     kind = document.word("EDGE_WEIGHT_TYPE") or ("EXPLICIT" if matrix else "EXACT_2D")
     if kind not in _KINDS:
-        raise document.keys["EDGE_WEIGHT_TYPE"].error(f"EDGE_WEIGHT_TYPE {quoted(kind)} is not supported")
+        raise document.keys["EDGE_WEIGHT_TYPE"].error(
+            f"EDGE_WEIGHT_TYPE {quoted(kind)} is not supported; give an EXPLICIT matrix"
+        )
     if matrix and kind != "EXPLICIT":
         raise matrix.error(f"needs EDGE_WEIGHT_TYPE EXPLICIT, but the type is {kind}")
     if not matrix and kind == "EXPLICIT":
@@ -67,7 +69,7 @@ def explicit(document: Document, size: int) -> Array:
     layout = document.word("EDGE_WEIGHT_FORMAT") or "FULL_MATRIX"
     if layout not in ("FULL_MATRIX", *_LOWER, *_UPPER):
         raise document.keys["EDGE_WEIGHT_FORMAT"].error(
-            f"EDGE_WEIGHT_FORMAT {quoted(layout)} is not supported"
+            f"EDGE_WEIGHT_FORMAT {quoted(layout)} is not supported; use FULL_MATRIX"
         )
     limits.at_most(size, limits.MATRIX_SIDE, "rows of EDGE_WEIGHT_SECTION")
     diagonal = "DIAG" in layout

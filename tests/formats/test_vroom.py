@@ -51,6 +51,8 @@ def test_routes_are_priced_on_travel_and_not_on_service(vehicle, matrices, cost)
         ({"time_window": [100, 999]}, {"time_windows": [[0, 109]]}, False),
         ({"max_travel_time": 36}, {"service": 99}, True),
         ({"max_travel_time": 35}, {}, False),
+        ({"max_tasks": 2}, {}, True),
+        ({"max_tasks": 1}, {}, False),
         ({}, {"delivery": None, "amount": [3]}, False),
         ({"skills": [1]}, {"skills": [1, 2]}, False),
     ],
@@ -64,7 +66,6 @@ def test_limits_carry_over(vehicle, job, feasible):
     [
         ({"shipments": [{}]}, "shipments is not supported"),
         ({"vehicle": {"breaks": [{}]}}, "vehicles[0] (id 1): breaks is not supported"),
-        ({"vehicle": {"max_tasks": 0}}, "max_tasks"),
         ({"vehicle": {"max_stops": 2}}, "max_stops"),
         ({"vehicle": {"profile": "bike"}}, "'bike'"),
         ({"vehicle": {"max_distance": 5}}, "max_distance"),

@@ -11,19 +11,18 @@ from typing import Any, TypeVar
 
 from gpuaco.formats import limits, numbers
 from gpuaco.formats.context import Context
-from gpuaco.formats.table import header, times
+from gpuaco.formats.table import contents, header, times
 from gpuaco.formats.table.grid import Row, Sheet, Unusable, letter
-from gpuaco.formats.table.headings import LOADS, UNITS, Kind, key
+from gpuaco.formats.table.headings import LOADS, UNITS, Kind, key, match
 from gpuaco.formats.text import quoted
 from gpuaco.model.errors import InputError
 
 Value = TypeVar("Value")
 
-_NOTHING = {"-", "--", "\u2013", "\u2014", "n/a", "na", "null", "none", "any", "anytime", "无", "不限"}
-_TOTAL = re.compile(r"(grand|sub)?totals?|sum|summe|gesamt|totaal|合计|总计|小计")
-_NOT_NUMBERS = {"id", "type", "address", "skills", "depot", "end", "via", "date", "window", "preferred"}
-_NOT_NUMBERS |= {"latlon", "lonlat", "xy"}
-_PLACES = ("x", "y", "lat", "lon", "latlon", "lonlat", "xy")
+_TOTAL = re.compile(
+    r"(grand|sub)?totals?|sum|summe|gesamt|totaal|totale|totais|soma|suma|somme|合计|总计|小计"
+)
+_NOT_NUMBERS = {*contents.TEXT_MEANINGS, "date", "window", "preferred", "latlon", "lonlat", "xy"}
 _UNMISTAKABLE = re.compile(r"-?\d+(\.(\d\d?|\d{4,}))?", re.A)
 _WHOLE = re.compile(r"(0|[1-9]\d{0,14})[.,]0+|\d\.\d{15,}e\+\d\d")
 
@@ -31,7 +30,7 @@ _WHOLE = re.compile(r"(0|[1-9]\d{0,14})[.,]0+|\d\.\d{15,}e\+\d\d")
 class Table:
     def __init__(self, sheet: Sheet, top: Row, kind: Kind, context: Context) -> None:
         """`top` is the header; a table without one has an empty row 0."""
-        self.sheet, self.top, self.context = sheet, top.number, context
+        self.sheet, self.top, self.kind, self.context = sheet, top.number, kind, context
         self.above: list[Row] = []
         below: list[Row] = []
         cells = 0
@@ -42,7 +41,7 @@ class Table:
             if cells > limits.CELLS or len(below) > limits.NODES:
                 limits.at_most(len(below), limits.NODES, "rows")
                 limits.at_most(cells, limits.CELLS, "cells")
-        if top.cells and below and _holds_units(below[0]):
+        if top.cells and below and sheet.labels is None and _holds_units(below[0]):
             units = below.pop(0)
             named = enumerate(top.cells)
             top = Row(
@@ -50,11 +49,12 @@ class Table:
             )
         widest = max(len(row.cells) for row in (top, *below))
         width = len(top.cells) if top.cells and sheet.name is None else widest
-        self.all_columns = header.columns(sheet, top, width, kind, context)
+        self.all_columns = header.columns(sheet, top, below, width, kind, context)
         self.columns = {c.meaning: c for c in self.all_columns if c.meaning != header.IGNORE}
         if "window" in self and self.columns["window"].rank > 0 and ("open" in self or "close" in self):
             self.ignore("window")
         self.rows = self._records(below, top, width)
+        self._warned: set[int] = set()
         self._marks: dict[str, str | None] = {}
         if len(self.rows) > 2 and self._is_total(self.rows[-1]):
             context.note(f"Skipped {sheet.place(self.rows.pop().number)}: a total")
@@ -71,23 +71,30 @@ class Table:
 
     def _records(self, rows: list[Row], top: Row, width: int) -> list[Row]:
         records = []
+        spaced = self.sheet.delimiter == " "
+        if spaced and 2 * sum(len(row.cells) != width for row in rows) > len(rows) > 1:
+            raise InputError(
+                f"the format is not known: {self.sheet.place(top.number)} looks like the header of a table, "
+                "but most lines below do not fit it; save the orders as CSV, with one header"
+            )
         for row in rows:
             if why := self._not_a_record(row, top, row.number - rows[-1].number > -3):
                 self.context.note(f"Skipped {self.sheet.place(row.number)}: {why}")
                 continue
-            if any(cell != "" for cell in row.cells[width:]) or (
-                self.sheet.delimiter == " " and len(row.cells) < width
-            ):
+            short = spaced and len(row.cells) < width
+            if short or any(cell != "" for cell in row.cells[width:]):
+                quote = f"a cell that holds {self.sheet.delimiter!r} needs quotation marks"
                 raise self.sheet.error(
                     row.number,
                     f"there are {len(row.cells)} cells under {width} headings; "
-                    f"a cell that holds {self.sheet.delimiter!r} needs quotation marks",
+                    + ("write - for an empty cell" if short else quote),
                 )
             records.append(row)
         needed = max((column.index for column in self.columns.values()), default=0)
-        if self.sheet.name is None and (short := [row for row in records if len(row.cells) <= needed]):
-            where = self.sheet.place(short[0].number) + (f" and {len(short) - 1} more" if short[1:] else "")
-            self.context.warn(f"{where}: fewer cells than headings; the last columns were read as empty")
+        if self.sheet.name is None and (cut := [row for row in records if len(row.cells) <= needed]):
+            self.context.warn(
+                f"{self.where(cut)}: fewer cells than headings; the last columns were read as empty"
+            )
         return records
 
     def _not_a_record(self, row: Row, top: Row, at_end: bool) -> str:
@@ -95,7 +102,7 @@ class Table:
             return "the header again"
         first = next(cell for cell in row.cells if cell != "")
         if (
-            any(row.cell(self.columns[m].index) != "" for m in _PLACES if m in self.columns)
+            any(row.cell(self.columns[m].index) != "" for m in header.PLACES if m in self.columns)
             or type(first) is not str
         ):
             return ""
@@ -115,21 +122,45 @@ class Table:
         for meaning in meanings:
             self.columns.pop(meaning, None)
 
+    def set_aside(self, meaning: str) -> str:
+        """Ignore a column of which the caller warns, and return its name for that warning."""
+        column = self.columns.pop(meaning)
+        self._warned.add(column.index)
+        return f"{column} in {self.sheet.title}" if self.sheet.title else str(column)
+
+    def where(self, rows: list[Row]) -> str:
+        return self.sheet.place(rows[0].number) + (f" and {len(rows) - 1} more" if rows[1:] else "")
+
+    def unread(self) -> list[header.Column]:
+        """The columns that the solver ignores, and that have a heading or a cell."""
+        rest = [c for c in self.all_columns if self.columns.get(c.meaning) is not c]
+        return [c for c in rest if c.heading or any(row.cell(c.index) != "" for row in self.rows)]
+
     def describe(self) -> None:
         """Say how each column was read."""
-        where = "" if self.sheet.name is None else f" of sheet {self.sheet.name!r}"
+        where = f" of {self.sheet.title}" if self.sheet.title else ""
         used = [c for c in self.all_columns if self.columns.get(c.meaning) is c]
         self.context.note(f"Columns{where}: " + ", ".join(f"{c} as {c.meaning}" for c in used))
-        rest = [c for c in self.all_columns if c not in used]
-        if ignored := [c for c in rest if c.heading or any(row.cell(c.index) != "" for row in self.rows)]:
-            tell = (
-                self.context.warn
-                if any(c.rank >= 0 and _may_matter(c) for c in ignored)
-                else self.context.note
+        unread = self.unread()
+        if kept := [c for c in unread if not c.dropped]:
+            fate = "" if self.kind == "vehicles" else ", and kept for the stop lists"
+            self.context.note(f"Ignored by the solver{fate}: {', '.join(map(str, kept))}{where}")
+        if doubted := [c for c in unread if self._may_matter(c)]:
+            self.context.warn(
+                f"{', '.join(map(str, doubted))}{where} may matter, but had no effect on the plan; "
+                "--column HEADING=MEANING reads a column, and --column HEADING=ignore ends this warning"
             )
-            tell(
-                f"Ignored columns{where}: {', '.join(map(str, ignored))} (--column HEADING=MEANING reads one)"
-            )
+
+    def _may_matter(self, column: header.Column) -> bool:
+        known = match(column.heading, self.kind)
+        if column.index in self._warned or (column.chosen and column.meaning == header.IGNORE):
+            return False
+        if known and known.meaning in ("id", "address", *header.PLACES):
+            return False
+        cells = contents.sample(self.rows, column.index)
+        if known and known.meaning != "type" and cells and contents.suits(known.meaning, cells):
+            return True
+        return contents.may_matter(column.heading, cells)
 
     def error(self, row: Row, meaning: str, cause: str) -> InputError:
         column = self.columns[meaning]
@@ -140,20 +171,23 @@ class Table:
         column = self.columns.get(meaning)
         cell = "" if column is None else row.cell(column.index)
         if type(cell) is Unusable:
-            raise self.error(row, meaning, f"the cell holds {cell}")
+            raise self.error(row, meaning, f"the cell holds {cell}; put a value in it, or clear it")
         return cell
 
     def read(self, row: Row, meaning: str, convert: Callable[[Any], Value]) -> Value | None:
         """The converted cell, or None for an empty one."""
         cell = self.raw(row, meaning)
-        if cell == "" or (type(cell) is str and cell.lower() in _NOTHING):
+        if cell == "" or (type(cell) is str and cell.lower() in contents.NOTHING):
             return None
         try:
             return convert(cell)
         except InputError as error:
-            index, hint = self.columns[meaning].index, ""
+            index = self.columns[meaning].index
+            hint = f"if the column is not {meaning}, give --column {letter(index)}=ignore"
             if not any(char.isdigit() for other in self.rows for char in str(other.cell(index))):
-                hint = f"; if the column is not {meaning}, give --column {letter(index)}=ignore"
+                hint = f"; {hint}"
+            else:
+                hint = "" if "; " in str(error) else f"; correct the cell or, {hint}"
             raise self.error(row, meaning, f"{error}{hint}") from None
 
     def text(self, row: Row, meaning: str) -> str:
@@ -165,7 +199,7 @@ class Table:
     def amount(self, row: Row, meaning: str) -> float | None:
         value = self.number(row, meaning)
         if value is not None and value < 0:
-            raise self.error(row, meaning, f"{meaning} is negative ({value:g})")
+            raise self.error(row, meaning, f"{meaning} is negative ({value:g}); it must be 0 or more")
         return value
 
     def to_number(self, cell: Any, meaning: str) -> float:
@@ -245,15 +279,6 @@ class Table:
 
 def _holds_units(row: Row) -> bool:
     return all(cell == "" or (isinstance(cell, str) and key(cell) in ("", *UNITS)) for cell in row.cells)
-
-
-def _may_matter(column: header.Column) -> bool:
-    """Whether a heading sounds like a rule of the problem, and not like a name or a remark."""
-    words = (
-        "time|window|date|open|clos|start|pick|collect|return|demand|load|weigh|volume|capac|max|amount|size"
-    )
-    words += "|kg|skill|servic|break|speed|stops|limit|时间|量|取货"
-    return re.search(words, column.heading, re.I) is not None
 
 
 def label(cell: Any) -> str:

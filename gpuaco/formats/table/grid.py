@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -28,11 +28,24 @@ class Sheet:
     name: str | None = None
     """The sheet's name in its workbook, or None for delimited text."""
     delimiter: str = ""
+    file: str = ""
+    """Set if the sheet is not from the problem's own file."""
+    labels: Sequence[Any] | None = None
+    """For a data frame, what it calls its rows. They are numbered from 2, under the header."""
+
+    @property
+    def title(self) -> str:
+        """The sheet for a message, or "" if the name of the problem's file says all."""
+        return ", ".join(filter(None, [self.file, "" if self.name is None else f"sheet {self.name!r}"]))
 
     def place(self, row: int, column: int | None = None) -> str:
-        if self.name is None:
-            return f"line {row}" if column is None else f"line {row}, column {letter(column)}"
-        return f"sheet {self.name!r}, " + (f"row {row}" if column is None else f"cell {letter(column)}{row}")
+        if self.labels is not None:
+            within = f"row {self.labels[row - 2]}" if row > 1 else "the header"
+        elif self.name is None:
+            within = f"line {row}" if column is None else f"line {row}, column {letter(column)}"
+        else:
+            within = f"row {row}" if column is None else f"cell {letter(column)}{row}"
+        return f"{self.title}, {within}" if self.title else within
 
     def error(self, row: int, cause: str, column: int | None = None) -> InputError:
         return InputError(f"{self.place(row, column)}: {cause}")

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from gpuaco.formats import limits
 from gpuaco.formats.context import Context
-from gpuaco.formats.table import headings
+from gpuaco.formats.table import contents, headings
 from gpuaco.formats.table.grid import Row, Sheet, letter
-from gpuaco.formats.table.headings import Kind, Match, key
+from gpuaco.formats.table.headings import INFERRED, Kind, Match, key
 from gpuaco.formats.text import quoted
 from gpuaco.model.errors import InputError
 
 IGNORE = "ignore"
+DROP = "drop"
+"""Like IGNORE, but the column does not go into the stop lists either."""
+PLACES = ("x", "y", "lat", "lon", "latlon", "lonlat", "xy")
 SEARCHED_ROWS = 50
 _CHOSEN = -1
 """The rank of a meaning that the user gave."""
@@ -28,6 +31,12 @@ class Column:
     meaning: str
     rank: int
     unit: str = ""
+    dropped: bool = False
+
+    @property
+    def chosen(self) -> bool:
+        """Whether the user gave the meaning."""
+        return self.rank == _CHOSEN
 
     def __str__(self) -> str:
         return quoted(self.heading) if self.heading else f"column {letter(self.index)}"
@@ -38,13 +47,15 @@ def find(rows: Iterable[Row], kind: Kind, context: Context) -> tuple[int, Row | 
     best, header = 0, None
     for row in islice(rows, SEARCHED_ROWS):
         found = (_match(cell, None, kind, context) for cell in row.cells[: limits.COLUMNS])
-        meanings = {match.meaning for match in found if match} - {IGNORE}
+        meanings = {match.meaning for match in found if match} - {IGNORE, DROP}
         if len(meanings) > max(best, 0 if kind == "vehicles" or "address" in meanings else 1):
             best, header = len(meanings), row
     return best, header
 
 
-def columns(sheet: Sheet, header: Row, width: int, kind: Kind, context: Context) -> list[Column]:
+def columns(
+    sheet: Sheet, header: Row, rows: Sequence[Row], width: int, kind: Kind, context: Context
+) -> list[Column]:
     """The meaning of every column. Of several with one meaning, only the best ranked keeps it."""
     limits.at_most(width, limits.COLUMNS, "columns")
     found = []
@@ -52,19 +63,42 @@ def columns(sheet: Sheet, header: Row, width: int, kind: Kind, context: Context)
         heading = header.cell(index)
         by_letter = kind == "customers" and letter(index).lower() not in map(key, header.cells)
         match = _match(heading, index if by_letter else None, kind, context) or Match(IGNORE, 0)
-        found.append(Column(index, " ".join(str(heading).split()), *match))
+        column = Column(index, " ".join(str(heading).split()), *match)
+        found.append(replace(column, meaning=IGNORE, dropped=True) if match.meaning == DROP else column)
     found = [_as_fleet_size(column, found) for column in found]
+    found = [
+        c if c.rank < INFERRED or _is_borne_out(c, found, rows) else replace(c, meaning=IGNORE) for c in found
+    ]
+    tied = set()
     may_repeat = (IGNORE, "address", "type", "quantity")
     surest: dict[str, Column] = {}
     for column in sorted(found, key=lambda column: column.rank):
         rival = surest.setdefault(column.meaning, column)
         if rival is not column and rival.rank == column.rank and column.meaning not in may_repeat:
+            if column.rank >= INFERRED:  # such as gross and net weight; the user is warned of both
+                tied.add(column.meaning)
+                continue
             raise sheet.error(
                 header.number,
                 f"{rival} (column {letter(rival.index)}) and {column} (column {letter(column.index)}) both "
                 f"look like {column.meaning}; set one aside, as in --column {letter(column.index)}=ignore",
             )
-    return [c if surest[c.meaning] is c else Column(c.index, c.heading, IGNORE, c.rank) for c in found]
+    return [
+        c if surest[c.meaning] is c and c.meaning not in tied else replace(c, meaning=IGNORE) for c in found
+    ]
+
+
+def _is_borne_out(column: Column, found: list[Column], rows: Sequence[Row]) -> bool:
+    """Whether the cells suit an inferred meaning. An id must be on every order, and stand for one place."""
+    if column.meaning != "id":
+        return contents.suits(column.meaning, contents.sample(rows, column.index))
+    where = [other.index for other in found if other.meaning in PLACES]
+    places: dict[object, list[object]] = {}
+    for row in rows:
+        place, name = [row.cell(index) for index in where], row.cell(column.index)
+        if any(cell != "" for cell in place) and (name == "" or places.setdefault(name, place) != place):
+            return False
+    return True
 
 
 def _as_fleet_size(column: Column, found: list[Column]) -> Column:
@@ -72,7 +106,7 @@ def _as_fleet_size(column: Column, found: list[Column]) -> Column:
 
     That applies only if it stands beside CAPACITY and another column is a better id.
     """
-    if column.meaning != "id" or column.rank == _CHOSEN or key(column.heading) != "number":
+    if column.meaning != "id" or column.chosen or key(column.heading) != "number":
         return column
     better_id = any(other.meaning == "id" and other.rank < column.rank for other in found)
     beside = any(other.meaning == "capacity" and abs(other.index - column.index) == 1 for other in found)
@@ -94,7 +128,7 @@ def _names(name: str, heading: object) -> bool:
 
 
 def _meaning(word: str, kind: Kind) -> str | None:
-    if word in (IGNORE, *headings.meanings(kind)):
+    if word in (IGNORE, DROP, *headings.meanings(kind)):
         return word
     match = headings.match(word, kind)
     return match.meaning if match else None
@@ -102,7 +136,7 @@ def _meaning(word: str, kind: Kind) -> str | None:
 
 def check_overrides(context: Context, seen: list[Column]) -> None:
     for name in context.columns:
-        if not any(c.rank == _CHOSEN and (_names(name, c.heading) or name == letter(c.index)) for c in seen):
+        if not any(c.chosen and (_names(name, c.heading) or name == letter(c.index)) for c in seen):
             there = ", ".join(str(column) for column in seen[:30])
             raise InputError(f"--column {quoted(name)}: no such column takes that meaning; there are {there}")
 
@@ -111,7 +145,9 @@ def check_meanings(context: Context) -> None:
     kinds: tuple[Kind, ...] = ("customers", "depots", "vehicles")
     for name, word in context.columns.items():
         if not any(_meaning(word, kind) for kind in kinds):
-            known = [m for m in (*headings.meanings("customers"), IGNORE) if not any(map(str.isdigit, m))]
+            known = [
+                m for m in (*headings.meanings("customers"), IGNORE, DROP) if not any(map(str.isdigit, m))
+            ]
             near = difflib.get_close_matches(word, known, 1)
             hint = (
                 f"did you mean {near[0]}?"

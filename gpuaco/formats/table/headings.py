@@ -2,22 +2,20 @@
 
 A heading is compared without case, accents, spaces or punctuation, and without a unit at its end.
 In each list the names after `/` are weak: they count only when no column has one from before it.
+A heading that is not listed here may be inferred, from `languages` or from the words inside it.
 """
 
 from __future__ import annotations
 
 import re
 import unicodedata
-from functools import cache
-from itertools import product
+from functools import cache, lru_cache
 from typing import Literal, NamedTuple
 
+from gpuaco.formats.table import languages
+from gpuaco.formats.table.languages import FILLERS, QUALIFIERS, joined
+
 Kind = Literal["customers", "depots", "vehicles"]
-
-
-def _joined(*parts: str) -> str:
-    """Every way to take one word from each part, where `_` is no word."""
-    return " ".join("".join(words).replace("_", "") for words in product(*(part.split() for part in parts)))
 
 
 _WINDOW = "timewindow window tw deliverywindow timeslot slot delivery deliver time 时间窗 时间窗口"
@@ -31,20 +29,20 @@ _PLACE = {
     "坐标x 横坐标 横坐标x x轴",
     "y": "y ycoord ycord ycoordinate coordy coordinatey ypos posy locationy northing y坐标 "
     "坐标y 纵坐标 纵坐标y y轴",
-    "lat": _joined("_ gps geo delivery customer dropoff location depot", "lat latitude")
+    "lat": joined("_ gps geo delivery customer dropoff location depot", "lat latitude")
     + " 纬度 緯度 breitengrad breedtegraad latitud широта",
-    "lon": _joined("_ gps geo delivery customer dropoff location depot", "lon lng long longitude")
+    "lon": joined("_ gps geo delivery customer dropoff location depot", "lon lng long longitude")
     + " 经度 經度 langengrad lengtegraad longitud долгота",
     "latlon": "latlon latlng latlong latitudelongitude / gps coordinates coords",
     "lonlat": "lonlat lnglat longlat longitudelatitude 经纬度",
     "xy": "xy 坐标",
 }
 _HOURS = {
-    "open": f"{_joined(_WINDOW, _OPENS)} {_joined('ready earliest open opening', '_ time')} opens readydate "
+    "open": f"{joined(_WINDOW, _OPENS)} {joined('ready earliest open opening', '_ time')} opens readydate "
     "earliestarrival earlieststart earliestdelivery notbefore deliverafter starttw 最早时间 最早到达时间 "
     "最早服务时间 最早开始时间 最早送达时间 最早配送时间 左时间窗 就绪时间 准备时间 开始时间 开放时间 "
     "/ start starttime from fromtime begin early et von 最早",
-    "close": f"{_joined(_WINDOW, _CLOSES)} {_joined('due latest close closing', '_ time')} closes deadline "
+    "close": f"{joined(_WINDOW, _CLOSES)} {joined('due latest close closing', '_ time')} closes deadline "
     "latestarrival lateststart latestdelivery notafter deliverby deliverbefore endtw 最晚时间 最晚到达时间 "
     "最晚服务时间 最晚开始时间 最晚送达时间 最晚配送时间 最迟时间 右时间窗 截止时间 到期时间 "
     "结束时间 关闭时间 "
@@ -58,14 +56,14 @@ _LOAD_NAMES = {
     "demand": "demand demands demand1 需求 需求量 客户需求 客户需求量 货物需求量 配送量 送货量 bedarf "
     "demanda demande / load",
     **{f"demand{n}": f"demand{n} load{n}" for n in range(2, 10)},
-    "weight": _joined("_ total order gross", "weight")
+    "weight": joined("_ total order gross", "weight")
     + " 重量 货物重量 货重 gewicht poids peso / wt mass kg lbs",
-    "volume": _joined("_ total order", "volume") + " 体积 货物体积 volumen / vol cube cbm m3",
+    "volume": joined("_ total order", "volume") + " 体积 货物体积 volumen / vol cube cbm m3",
     "pallets": "pallets pallet palletcount 托盘 托盘数 paletten",
     "quantity": "quantity qty 数量 件数 menge / units pieces parcels packages boxes cartons items cases",
 }
 _FLEET = {
-    "capacity": _joined("_ vehicle truck van max", "capacity")
+    "capacity": joined("_ vehicle truck van max", "capacity")
     + " capacity1 maxload 容量 车辆容量 载重 载重量 车辆载重 车辆载重量 最大载重 最大载重量 "
     "额定载重 kapazitat / cap",
     **{f"demand{n}_capacity": f"capacity{n}" for n in range(2, 10)},
@@ -78,7 +76,7 @@ _FLEET = {
             ("quantity", ""),
         )
     },
-    "vehicles": _joined("_ num n no noof numberof max available", "vehicles trucks vans")
+    "vehicles": joined("_ num n no noof numberof max available", "vehicles trucks vans")
     + " vehiclecount fleetsize 车辆数 车辆数量 车辆数目 最大车辆数 / vehiclenumber vehiclenum",
     "fixed_cost": "fixedcost vehiclecost 固定成本 固定费用",
     "distance_cost": "distancecost costperkm costperdistance unitdistancecost 单位距离成本 每公里成本",
@@ -90,12 +88,12 @@ _FLEET = {
 }
 _SKILLS = {"skills": "skills skill requiredskills 技能"}
 _SERVICE = (
-    _joined("service stop unloading unload dwell handling visit", "time duration")
+    joined("service stop unloading unload dwell handling visit", "time duration")
     + " service 服务时间 服务时长 卸货时间 停留时间 装卸时间 servicezeit / duration 时长"
 )
 _NAMES: dict[Kind, dict[str, str]] = {
     "customers": {
-        "id": f"id {_joined('order job stop delivery shipment cust customer client node location', _NUMBER)} "
+        "id": f"id {joined('order job stop delivery shipment cust customer client node location', _NUMBER)} "
         "订单号 订单编号 订单id 客户编号 客户号 客户id 节点编号 编号 / order no nr number 序号 "
         "customer cust client node "
         "stop 客户 客户点 节点 需求点 name customername clientname 客户名称 名称 code ref "
@@ -109,8 +107,8 @@ _NAMES: dict[Kind, dict[str, str]] = {
         "service": _SERVICE,
         **_HOURS,
         "date": "deliverydate servicedate 配送日期 送货日期 / date 日期",
-        "preferred_open": _joined(_SOFT, _OPENS),
-        "preferred_close": _joined(_SOFT, _CLOSES),
+        "preferred_open": joined(_SOFT, _OPENS),
+        "preferred_close": joined(_SOFT, _CLOSES),
         "preferred": _SOFT,
         "early_cost": "earlycost earlypenalty earlinesscost 早到成本 早到惩罚",
         "late_cost": "latecost latepenalty latenesscost 迟到成本 迟到惩罚",
@@ -120,7 +118,7 @@ _NAMES: dict[Kind, dict[str, str]] = {
         **_FLEET,
     },
     "depots": {
-        "id": f"id {_joined('depot warehouse', _NUMBER)} 编号 仓库编号 配送中心编号 / depot warehouse name "
+        "id": f"id {joined('depot warehouse', _NUMBER)} 编号 仓库编号 配送中心编号 / depot warehouse name "
         "depotname 名称 仓库 配送中心 no number code",
         **_PLACE,
         "address": "address 地址",
@@ -129,17 +127,17 @@ _NAMES: dict[Kind, dict[str, str]] = {
         **_FLEET,
     },
     "vehicles": {
-        "id": f"id {_joined('vehicle truck van', 'id no name')} 车辆编号 车牌号 编号 / vehicle name plate "
+        "id": f"id {joined('vehicle truck van', 'id no name')} 车辆编号 车牌号 编号 / vehicle name plate "
         "licenseplate vehicletype type truck 车型 车辆类型 车辆 名称 driver",
         "depot": "depot depotid startdepot homedepot startlocation warehouse 仓库 配送中心 "
         "车场 起点 / home base",
         "end": "enddepot returndepot endlocation 终点 / end",
         "via": "via loadingdepot",
         "via_service": "viaservice loadingtime",
-        "open": f"{_joined('shift work ' + _WINDOW, _OPENS)} availablefrom starttime "
+        "open": f"{joined('shift work ' + _WINDOW, _OPENS)} availablefrom starttime "
         "earliestdeparture 出发时间 "
         "开始时间 / start from open departure",
-        "close": f"{_joined('shift work ' + _WINDOW, _CLOSES)} availableuntil availableto endtime 结束时间 "
+        "close": f"{joined('shift work ' + _WINDOW, _CLOSES)} availableuntil availableto endtime 结束时间 "
         "/ to until close",
         "window": "shift workinghours window timewindow 工作时间",
         **_SKILLS,
@@ -155,15 +153,15 @@ _NAMES: dict[Kind, dict[str, str]] = {
 UNITS: dict[str, tuple[str, float]] = {
     name: (measure, size)
     for measure, size, names in (
-        ("time", 1.0, "minutes minute mins min 分钟 分"),
-        ("time", 60.0, "hours hour hrs hr h 小时"),
-        ("time", 1 / 60, "seconds second secs sec s 秒"),
-        ("weight", 1.0, "kilograms kgs kg 千克 公斤"),
-        ("weight", 1000.0, "tonnes tons ton t 吨"),
-        ("weight", 0.001, "grams g 克"),
+        ("time", 1.0, "minutes minute mins min minutos minuten minuti 分钟 分"),
+        ("time", 60.0, "hours hour hrs hr h horas heures stunden std ore uren uur 小时"),
+        ("time", 1 / 60, "seconds second secs sec s segundos seg secondes sekunden sek secondi seconden 秒"),
+        ("weight", 1.0, "kilograms kgs kg kilo kilos quilos 千克 公斤"),
+        ("weight", 1000.0, "tonnes tons ton t toneladas tonnen tonnellate 吨"),
+        ("weight", 0.001, "grams g gr gramas gramos grammes gramm grammi gram 克"),
         ("weight", 0.45359237, "pounds lbs lb"),
         ("volume", 1.0, "m3 cbm 立方米"),
-        ("volume", 0.001, "litres liters l 升"),
+        ("volume", 0.001, "litres liters l litros liter litri 升"),
         ("length", 1.0, "km 公里 千米"),
         ("length", 0.001, "metres meters m 米"),
         ("length", 1.609344, "miles mi"),
@@ -175,9 +173,25 @@ UNITS: dict[str, tuple[str, float]] = {
 
 _DEPOT = re.compile(
     r"(main|central)?(depot|warehouse|distributioncent(er|re)|配送中心|物流中心|仓库|车场)(\d*|[a-z])"
+    r"|(deposito|armazem|almacen|entrepot|(zentral|haupt)?lager|magazzino|magazijn)(centrale?|\d*)"
 )
-_DEPOT_WORD = re.compile("depot|ware|distribution", re.I)
+_DEPOT_WORD = re.compile("depo|ware|distribution|armazem|almacen|entrepot|lager|magaz", re.I)
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+
+
+INFERRED = 1000
+"""Ranks from here on are of inferred meanings. Such a column is read only if its cells suit the meaning."""
+_TAKES_QUALIFIERS = {
+    *LOADS,
+    *_PLACE,
+    *_HOURS,
+    "service",
+    "priority",
+    "address",
+    "capacity",
+    "weight_capacity",
+}
+_TAKES_QUALIFIERS -= {"x", "y"}
 
 
 class Match(NamedTuple):
@@ -213,15 +227,70 @@ def _index(kind: Kind) -> dict[str, Match]:
     return index
 
 
+@cache
+def _translations(kind: Kind) -> dict[str, Match]:
+    index: dict[str, Match] = {}
+    for meaning, names in languages.NAMES[kind].items():
+        for position, name in enumerate(names.split()):
+            rank = position if meaning in ("id", "address") else int(name.startswith("?"))
+            index.setdefault(name.removeprefix("?"), Match(meaning, INFERRED + rank))
+    return index
+
+
+def words_of(heading: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", heading))
+    return [key(word) for word in re.findall(r"[^\W_]+", spaced)]
+
+
 def match(heading: object, kind: Kind) -> Match | None:
     if not isinstance(heading, str) or len(heading) > 80:
         return None
+    return _listed(heading, kind) or _inferred(heading, kind)
+
+
+@lru_cache(maxsize=4096)
+def _inferred(heading: str, kind: Kind) -> Match | None:
+    words = words_of(_BRACKETS.sub(" ", heading))
+    unit = next((word for word in map(key, _BRACKETS.findall(heading)) if word in UNITS), "")
+    # "min" is a unit in "Standzeit min", but not in "Hora min".
+    if found := _by_words(words, kind):
+        return found._replace(unit=unit or (words[-1] if len(words) == 1 and words[0] in UNITS else ""))
+    if len(words) > 1 and words[-1] in UNITS:
+        if found := _by_words(words[:-1], kind):
+            return found._replace(unit=words[-1])
+        if set(words[:-1]) <= QUALIFIERS | FILLERS and (found := _listed(words[-1], kind)):  # total_kg
+            return found._replace(rank=INFERRED + 3) if found.meaning in LOADS else None
+    return None
+
+
+def _by_words(words: list[str], kind: Kind) -> Match | None:
+    index, translations = _index(kind), _translations(kind)
+    kept = [word for word in words if word not in FILLERS]
+    for name in ("".join(words), "".join(kept)):
+        if name in translations:
+            return translations[name]
+    # Qualifiers are words of their own, or the first part of a compound, as in Paketgewicht.
+    bare = "".join(word for word in kept if word not in QUALIFIERS)
+    for name in ("".join(kept[1:]) if kept[:1] and kept[0] in QUALIFIERS else bare, bare, *_tails(bare)):
+        listed, translated = index.get(name), translations.get(name)
+        for found, sure in ((listed, 0), (translated, INFERRED)):
+            # A weak name may mean something else in company: ship_to is not a closing time.
+            if found and found.meaning in _TAKES_QUALIFIERS and (found.rank == sure or name in ("wt", "vol")):
+                return Match(found.meaning, INFERRED + 2)
+    return None
+
+
+def _tails(compound: str) -> list[str]:
+    return [compound[cut:] for cut in range(4, len(compound) - 2) if compound[:cut] in QUALIFIERS]
+
+
+def _listed(heading: str, kind: Kind) -> Match | None:
     index = _index(kind)
     text = unicodedata.normalize("NFKC", heading).replace("#", " no " if heading.rstrip()[-1:] == "#" else "")
     if found := index.get(key(text)):
         return found._replace(unit=key(text) if key(text) in UNITS else "")
     aside = [key(inside) for inside in _BRACKETS.findall(text)]
-    if aside and (found := match(_BRACKETS.sub("", text), kind)):
+    if aside and (found := _listed(_BRACKETS.sub("", text), kind)):
         return found._replace(unit=next((word for word in aside if word in UNITS), found.unit))
     words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))
     if len(words) > 1 and (unit := key(words[-1])) in UNITS:

@@ -14,14 +14,16 @@ from numpy.typing import NDArray
 
 from gpuaco.formats import jsontext, limits, numbers
 from gpuaco.formats.context import Context
-from gpuaco.formats.files import Source, blame, content, is_zip, name_of
+from gpuaco.formats.files import blame, content, is_zip, name_of
 from gpuaco.formats.spaced import is_number
 from gpuaco.formats.table import delimited, times, workbook
 from gpuaco.formats.table.cells import label
 from gpuaco.formats.table.grid import Row, Sheet, Unusable
 from gpuaco.formats.table.headings import key
 from gpuaco.formats.text import decode, quoted
+from gpuaco.model import frames, labelled
 from gpuaco.model.errors import InputError
+from gpuaco.model.matrices import read_matrix
 
 Array = NDArray[np.float64]
 
@@ -43,7 +45,7 @@ class Matrix:
             if len(self.values) != len(ids):
                 raise InputError(
                     f"{self.name}: the matrix has {len(self.values)} rows, but there are {len(ids)} places, "
-                    "depots included"
+                    "depots included; give a row for each, or label the rows with ids"
                 )
         else:
             where = {name: at for at, name in enumerate(self.labels)}
@@ -52,20 +54,23 @@ class Matrix:
                     name in where for name in ids
                 ):
                     raise InputError(
-                        f"{self.name}: the matrix has no row and column for {quoted(missing[0])}"
+                        f"{self.name}: the matrix has no row and column for {quoted(missing[0])}; "
+                        "add them, or correct the label"
                     )
             elif len(set(ids)) < len(ids):
                 raise InputError(
-                    f"{self.name}: a depot and a customer share an id, so the labels are ambiguous"
+                    f"{self.name}: a depot and a customer share an id, so labels are ambiguous; rename one"
                 )
             else:
                 positions = [where[name] for name in ids]
         return self.values[np.ix_(positions, positions)]
 
 
-def from_file(source: Source, what: str, context: Context) -> Matrix:
+def from_file(source: Any, what: str, context: Context) -> Matrix:
     name = name_of(source, f"the {what}")
     with blame(name):
+        if frames.is_frame(source) or isinstance(source, np.ndarray):
+            return _from_array(source, what, name)
         data = content(source)
         if is_zip(data):
             sheets = workbook.sheets(data, context)
@@ -77,6 +82,17 @@ def from_file(source: Source, what: str, context: Context) -> Matrix:
         if jsontext.looks_like(text):
             return from_sheet(_json_sheet(jsontext.parse(text), what), name, context)
         return from_sheet(delimited.sheet(text, _delimiter(text)), name, context)
+
+
+def _from_array(source: Any, what: str, name: str) -> Matrix:
+    labels = None
+    if frames.is_frame(source):
+        _, rows, columns = labelled.split(source)
+        labels = rows or columns
+        source = labelled.by_ids(source, what, labels or ())
+    if source.ndim != 2:
+        raise InputError(f"the matrix must have rows and columns, but its shape is {source.shape}")
+    return Matrix(name, read_matrix(source, what, len(source)), labels)
 
 
 def _json_sheet(document: Any, what: str) -> Sheet:
@@ -109,7 +125,7 @@ def from_sheet(sheet: Sheet, name: str, context: Context) -> Matrix:
     while len(head) > 2 and _filled(head[0]) == 1 and not any(map(_is_figure, head[0].cells)):
         head.pop(0)
     if not head:
-        raise InputError("the matrix is empty")
+        raise InputError("the matrix is empty; it needs a row of numbers for each place")
     proven = numbers.marks(cell for row in head[1:] for cell in row.cells[1:200])
     commas = any(type(cell) is str and "," in cell for row in head[1:] for cell in row.cells[1:200])
     unproven = None if proven or commas else "."
@@ -153,7 +169,7 @@ class _Reader:
         cell = row.cell(column)
         try:
             if isinstance(cell, Unusable):
-                raise InputError(f"the cell holds {cell}")
+                raise InputError(f"the cell holds {cell}; put a number in it")
             if isinstance(cell, str) and cell.lower() in _NO_ROAD | _EMPTY:
                 return np.inf if cell.lower() in _NO_ROAD else np.nan
             if type(cell) in (int, float):
@@ -163,7 +179,7 @@ class _Reader:
             else:
                 value = numbers.parse(numbers.tidy(str(cell)), self.mark)
             if value < 0:
-                raise InputError(f"the entry is negative ({value:g})")
+                raise InputError(f"the entry is negative ({value:g}); write inf where there is no road")
         except InputError as error:
             raise self.sheet.error(row.number, str(error), column) from None
         return value
@@ -186,7 +202,9 @@ def _from_grid(reader: _Reader, top: Row, rest: Iterator[Row], name: str) -> Mat
     elif across == count + 2 or (across == count + 1 and not any(map(_is_figure, side)) and any(side)):
         if across == count + 1:
             odd = next((name for name in side if name not in heads), side[0])
-            raise InputError(f"the rows and the columns have different labels, such as {quoted(odd)}")
+            raise InputError(
+                f"the rows and the columns have different labels, such as {quoted(odd)}; make them agree"
+            )
         sides.insert(0, top)
         bodies.insert(0, reader.row(top, 1))
         labels = row_labels = [heads[0], *side]
@@ -198,7 +216,10 @@ def _from_grid(reader: _Reader, top: Row, rest: Iterator[Row], name: str) -> Mat
         bodies.insert(0, reader.row(top, 1))
         labels, row_labels, start = None, None, 0
     else:
-        raise InputError(f"the matrix is not square: it has {count + 1} rows and {across} columns")
+        raise InputError(
+            f"the matrix is not square: it has {count + 1} rows and {across} columns; "
+            "it needs one of each for every place"
+        )
     values = _square(reader, sides, bodies, start)
     if labels is None or row_labels is None:
         return Matrix(name, values, None)
@@ -228,7 +249,7 @@ def _is_bare(heads: list[str], side: list[str]) -> bool:
 def _square(reader: _Reader, sides: list[Row], bodies: list[Array], start: int) -> Array:
     size = len(bodies)
     if (given := sum(map(len, bodies)) + size) < size * size // 4:
-        raise InputError(f"the matrix has {size:,} rows, but only {given:,} entries")
+        raise InputError(f"the matrix has {size:,} rows, but only {given:,} entries; fill in the rest")
     values = np.full((size, size), np.nan)
     for at, (side, body) in enumerate(zip(sides, bodies, strict=True)):
         entries = body if start else np.concatenate(([reader.cell(side, 0)], body))
@@ -244,13 +265,15 @@ def _from_pairs(reader: _Reader, rows: Iterator[Row]) -> tuple[Array, list[str]]
     for row in rows:
         origin, target = (where.setdefault(label(row.cell(column)), len(where)) for column in (0, 1))
         if _filled(row) > 3 or (origin, target) in entries:
-            cause = "expected from, to and one number" if _filled(row) > 3 else "this pair is repeated"
+            cause = (
+                "expected from, to and one number" if _filled(row) > 3 else "this pair is repeated; keep one"
+            )
             raise reader.sheet.error(row.number, cause)
         entries[origin, target] = reader.cell(row, 2)
         limits.at_most(len(where), limits.MATRIX_SIDE, "places in a matrix")
         limits.at_most(len(entries), limits.CELLS, "pairs")
     if len(where) ** 2 > max(limits.CELLS, 4 * len(entries)):
-        raise InputError(f"{len(entries):,} pairs are too few for {len(where):,} places")
+        raise InputError(f"{len(entries):,} pairs are too few for {len(where):,} places; list every pair")
     values = np.full((len(where), len(where)), np.nan)
     for pair, value in entries.items():
         values[pair] = value

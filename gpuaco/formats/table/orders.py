@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from gpuaco.formats.context import Context
-from gpuaco.formats.table import header, places
+from gpuaco.formats.table import header, places, repeats
+from gpuaco.formats.table.carried import Carried
 from gpuaco.formats.table.cells import Table
-from gpuaco.formats.table.grid import Row
+from gpuaco.formats.table.grid import Row, letter
 from gpuaco.formats.table.headings import LOADS, key, names_depot
+from gpuaco.formats.table.languages import PRIORITIES
 from gpuaco.formats.table.matrix import Matrix
 from gpuaco.formats.table.vehicles import Fleet, end_shifts, skills
 from gpuaco.formats.table.windows import SOFT, Windows
@@ -20,7 +22,6 @@ from gpuaco.formats.text import quoted
 from gpuaco.model.errors import InputError
 from gpuaco.model.problem import Problem, Travel
 
-_PRIORITIES = {"urgent": 0, "high": 1, "高": 1, "medium": 2, "normal": 2, "中": 2, "low": 3, "低": 3}
 _RECORD = re.compile(r"(depots|customers|vehicle_types)\[(\d+)\](?: \(id .*?\))?(?=[: ]|$)")
 
 
@@ -41,11 +42,14 @@ def build(book: Book, context: Context) -> Problem:
     header.check_overrides(context, [column for table in book.tables for column in table.all_columns])
     axes = places.axes(orders, bool(book.matrices))
     if book.depots and places.axes(book.depots, bool(book.matrices)) != axes and not book.matrices:
-        raise InputError(f"sheet {homes.sheet.name!r} needs {' and '.join(axes)}, as the customers have")
+        raise InputError(f"{homes.sheet.title} needs {' and '.join(axes)}, as the customers have")
     for table in book.tables:
         if not table.rows:
-            raise InputError(f"{table.sheet.place(table.top)}: there is a header, but no row under it")
+            raise InputError(
+                f"{table.sheet.place(table.top)}: there is a header, but no row under it; add the rows"
+            )
     windows = Windows(book.tables, axes == places.GEOGRAPHIC and "durations" not in book.matrices, context)
+    context.in_minutes = windows.in_minutes
     loads = [load for load in LOADS if load in orders] or ["demand"]
     depots, depot_rows = _depots(book, axes, windows, context)
     taken = {id(row) for row in depot_rows}
@@ -56,7 +60,18 @@ def build(book: Book, context: Context) -> Problem:
         for number, row in enumerate(rows, 1)
     ]
     _check_loads(orders, rows, context)
+    lines, customers = repeats.merge(orders, rows, customers)
+    rows = [own[0] for own in lines]
     types = _vehicle_types(book, Fleet(orders, loads, windows, context), depots, depot_rows)
+    for table in book.tables:
+        table.ignore("address")
+    for table, records, groups in (
+        (homes, depots, [[row] if row else [] for row in depot_rows]),
+        (orders, customers, lines),
+    ):
+        if (carried := Carried(table)).columns:
+            for record, group in zip(records, groups, strict=True):
+                record["details"] = carried.details(group)
     ids = [record["id"] for record in depots + customers]
     travel = _travel(book, ids, [*depot_rows, *rows], axes, windows, context)
     sources: dict[str, tuple[Table, Any]] = {"depots": (homes, depot_rows), "customers": (orders, rows)}
@@ -67,7 +82,6 @@ def build(book: Book, context: Context) -> Problem:
     except InputError as error:
         raise InputError(_RECORD.sub(lambda match: _place_of(match, sources), str(error))) from None
     for table in book.tables:
-        table.ignore("address")
         table.describe()
     return end_shifts(problem, {kind["id"] for kind in types if (kind.get("departure") or [0, None])[1]})
 
@@ -85,7 +99,11 @@ def _identity(table: Table, row: Row, otherwise: str) -> str:
     if "id" not in table:
         return otherwise
     if not (identity := table.text(row, "id")):
-        raise table.error(row, "id", "the id is missing")
+        raise table.error(
+            row,
+            "id",
+            f"the id is missing; fill it in, or give --column {letter(table.columns['id'].index)}=ignore",
+        )
     return identity
 
 
@@ -109,14 +127,18 @@ def _depots(
                 f"no row is a depot; give --depot {','.join(axes).upper() or 'A,B'}, "
                 "or add a row with the id 'depot' and no load"
             )
-        return [{"id": outside or "depot", **(given or {})}], [None]
+        return [{"id": outside or _fleet_depot(book) or "depot", **(given or {})}], [None]
     if given and len(rows) > 1:
-        raise InputError(f"--depot: the file has {len(rows)} depots, so it is unclear which to move")
+        raise InputError(
+            f"--depot: the file has {len(rows)} depots, so it is unclear which to move; leave it out"
+        )
     own_axes = places.axes(table, True)
     depots = []
     for number, row in enumerate(rows, 1):
         if not places.unloaded(table, row):
-            raise table.sheet.error(row.number, "this row is a depot, but it has a load")
+            raise table.sheet.error(
+                row.number, "this row is a depot, but it has a load; clear the load, or make it a customer"
+            )
         where = given or places.point(table, row, own_axes, not book.matrices)
         name = _identity(table, row, f"depot {number}") if rows[1:] else table.text(row, "id") or "depot"
         depots.append({"id": name, **where, "window": windows.get(row)})
@@ -124,6 +146,13 @@ def _depots(
             moved = ", moved to --depot" if given else ""
             context.note(f"Depot: {quoted(name)} on {table.sheet.place(row.number)}{moved}")
     return depots, list(rows)
+
+
+def _fleet_depot(book: Book) -> str | None:
+    """What the vehicles call their depot, if they all name the same."""
+    fleet = book.vehicles
+    names = {fleet.text(row, "depot") for row in fleet.rows} - {""} if fleet else set()
+    return names.pop() if len(names) == 1 else None
 
 
 def _matrix_depot(book: Book) -> str | None:
@@ -155,17 +184,24 @@ def _customer(
 
 def _priority(table: Table, row: Row) -> float | None:
     table.context.note("On each route, smaller priorities (high before low) are served first")
-    word = key(table.raw(row, "priority"))
-    return _PRIORITIES[word] if word in _PRIORITIES else table.number(row, "priority")
+
+    def level(cell: Any) -> float:
+        if key(cell) in PRIORITIES:
+            return PRIORITIES[key(cell)]
+        if isinstance(cell, str) and not any(map(str.isdigit, cell)):
+            raise InputError(
+                f"{quoted(cell)} is not a priority; write a number or, from first to last, urgent, "
+                "high or express, medium or normal or standard, low or economy"
+            )
+        return float(cell[1:]) if re.fullmatch(r"[Pp]\d", str(cell)) else table.to_number(cell, "priority")
+
+    return table.read(row, "priority", level)
 
 
 def _check_loads(table: Table, rows: list[Row], context: Context) -> None:
     for load in LOADS:
         if load in table and (empty := [row for row in rows if table.read(row, load, str) is None]):
-            more = f" and {len(empty) - 1} more" if empty[1:] else ""
-            context.warn(
-                f"{table.sheet.place(empty[0].number)}{more}: no {load} is given, so it was read as 0"
-            )
+            context.warn(f"{table.where(empty)}: no {load} is given, so it was read as 0")
 
 
 def _vehicle_types(
@@ -173,18 +209,23 @@ def _vehicle_types(
 ) -> list[dict[str, Any]]:
     homes, names = book.depots or book.orders, [depot["id"] for depot in depots]
     if book.vehicles:
-        types = fleet.listed(book.vehicles, names)
+        types = fleet.listed(book.vehicles, names, homes)
     else:
         types = fleet.implied(homes, list(zip(names, rows, strict=True)))
     fleet.context.adjustments.pop("capacity", None)
     for name, row in zip(names, rows, strict=True):
         if row and (loading := homes.minutes(row, "service", fleet.windows.in_minutes)):
-            fleet.context.note(
-                f"The service time of depot {quoted(name)} is spent loading, before each route"
-            )
-            for kind in types:
-                if kind["depot"] == name and not kind.get("via"):
-                    kind.update(via=name, via_service=loading)
+            loaded = [kind for kind in types if kind["depot"] == name and not kind.get("via")]
+            for kind in loaded:
+                kind.update(via=name, via_service=loading)
+            if loaded:
+                fleet.context.note(
+                    f"The service time of depot {quoted(name)} is spent loading, before each route"
+                )
+            else:
+                fleet.context.warn(
+                    f"the service time of depot {quoted(name)} has no effect: no vehicle loads there"
+                )
     return types
 
 
@@ -201,22 +242,32 @@ def _travel(
     lines = [row.number if row and id(row) in among else 0 for row in rows]
     positions = np.argsort(np.argsort(lines, kind="stable")).tolist()
     distances, durations = (
-        book.matrices[what].arranged(ids, positions) if what in book.matrices else None
+        _without_repeats(book.matrices[what], book.orders, lines).arranged(ids, positions)
+        if what in book.matrices
+        else None
         for what in ("distances", "durations")
     )
-    if durations is not None and windows.in_minutes:
-        typical = np.median(durations[np.isfinite(durations)])
-        warning = (
-            f", which makes a typical leg {typical / 60:.0f} hours; are they seconds?"
-            if typical > 240
-            else ""
-        )
-        (context.warn if warning else context.note)(f"Durations were read as minutes{warning}")
+    if durations is not None and windows.in_minutes and not context.adjustments.get("duration_unit"):
+        context.note("Durations were read as minutes")
     if durations is None and distances is not None and windows.in_minutes:
         if context.adjustments.get("speed") is None:
-            context.warn("with no durations or --speed given, distances were read as km, driven at 40 km/h")
+            read = "are" if context.adjustments.get("distance_unit") else "were read as km,"
+            context.warn(f"with no durations or --speed given, distances {read} driven at 40 km/h")
         return Travel(distances, speed=Travel().speed_kmh / 60)
     unpaced = not book.matrices and context.adjustments.get("speed") is None
     if unpaced and axes != places.GEOGRAPHIC and windows.in_minutes:
         context.note("Travel: one unit of x and y takes one minute")
     return Travel(distances, durations)
+
+
+def _without_repeats(matrix: Matrix, orders: Table, lines: list[int]) -> Matrix:
+    """A matrix with a row for each line of the table, less the lines that were merged into others."""
+    outside, stops = lines.count(0), set(lines)
+    if matrix.labels is not None or len(matrix.values) != outside + len(orders.rows):
+        return matrix
+    kept = [*range(outside), *(outside + at for at, row in enumerate(orders.rows) if row.number in stops)]
+    return (
+        replace(matrix, values=matrix.values[np.ix_(kept, kept)])
+        if len(kept) < len(matrix.values)
+        else matrix
+    )

@@ -17,6 +17,14 @@ _AXES = {"latlon": GEOGRAPHIC, "lonlat": ("lon", "lat"), "xy": ("x", "y")}
 _YES = {"1", "true", "yes", "y", "x", "是"}
 _NO = {"", "0", "false", "no", "n", "否"}
 _PICKUPS = {"pickup", "collection", "backhaul", "取货"}
+_CUSTOMERS = re.compile(
+    r"|(customer|client|order|stop|job|deliver|drop|dropoff|entrega|pedido|livraison|kunde|lieferung|consegna|"
+    r"klant|levering|客户|配送|送货)(s|e|es|i|y|ies|n|en)?"
+)
+_NO_DELIVERY = re.compile(
+    "pick|collect|return|refill|reload|fuel|charg|break|lunch|dump|landfill|station|hub|start|end$|"
+    "coleta|recolha|recogida|enlevement|ramass|abhol|ritiro|ophal|retour|devolu"
+)
 
 
 def axes(table: Table, has_matrix: bool) -> tuple[str, ...]:
@@ -25,7 +33,7 @@ def axes(table: Table, has_matrix: bool) -> tuple[str, ...]:
         if all(meaning in table for meaning in source):
             table.ignore(*{"lat", "lon", "x", "y", *_AXES}.difference(source))
             return GEOGRAPHIC if source[0] in ("lat", "latlon", "lonlat") else ("x", "y")
-    where = "" if table.sheet.name is None else f"sheet {table.sheet.name!r}: "
+    where = f"{table.sheet.title}: " if table.sheet.title else ""
     for have, lack in (("lat", "lon"), ("lon", "lat"), ("x", "y"), ("y", "x")):
         if have in table:
             raise InputError(
@@ -57,6 +65,7 @@ def point(table: Table, row: Row, names: tuple[str, ...], needed: bool) -> dict[
         if name not in found and (needed or found):
             address = table.text(row, "address")
             hint = f"; addresses are not looked up, so {quoted(address)} needs coordinates" if address else ""
+            hint = hint or "; fill it in, or remove the row"
             raise table.error(row, combined or name, f"the {name} coordinate is missing{hint}")
     return found
 
@@ -75,22 +84,43 @@ def marked_depots(table: Table) -> list[Row]:
         values = [key(table.text(row, "type")) for row in table.rows]
         for row, value in zip(table.rows, values, strict=True):
             if value in _PICKUPS:
-                raise table.error(row, "type", "pickups are not supported; every order is a delivery")
+                raise table.error(
+                    row, "type", "pickups are not supported; remove the row, or ignore this column"
+                )
         flags = "depot" in key(table.columns["type"].heading) and set(values) <= _YES | _NO
         rows = [
             row
             for row, value in zip(table.rows, values, strict=True)
             if names_depot(value) or (flags and value in _YES)
         ]
-        if rows and len(rows) < len(values):
+        marks_depots = 0 < len(rows) < len(values)
+        if not flags:
+            _check_types(table, values, marks_depots)
+        if marks_depots:
             return rows
         table.ignore("type")
-    names = [c for c in table.all_columns if c.meaning == "id" or re.search("name|名称", c.heading, re.I)]
+    names = [
+        c for c in table.all_columns if c.meaning == "id" or re.search("name|名称|^nom|naam", c.heading, re.I)
+    ]
     return [
         row
         for row in table.rows
         if any(names_depot(str(row.cell(c.index))) for c in names) and unloaded(table, row)
     ]
+
+
+def _check_types(table: Table, values: list[str], marks_depots: bool) -> None:
+    """Warn of rows that are visited as customers, although their type says something else."""
+    others = {v: row for v, row in zip(values, table.rows, strict=True) if not names_depot(v)}
+    odd = [v for v in others if not _CUSTOMERS.fullmatch(v) and (marks_depots or _NO_DELIVERY.search(v))]
+    if odd:
+        types = ", ".join(
+            quoted(table.text(row, "type")) for value, row in list(others.items())[:10] if value
+        )
+        table.context.warn(
+            f"rows whose {table.columns['type']} is {types} were all taken as customers to deliver to; "
+            "remove those that are not"
+        )
 
 
 def unloaded(table: Table, row: Row) -> bool:

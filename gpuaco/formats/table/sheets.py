@@ -5,15 +5,20 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 from gpuaco.formats import limits, solomon
 from gpuaco.formats.context import Context
-from gpuaco.formats.table import delimited, header, matrix, workbook
+from gpuaco.formats.files import blame, content, is_zip, name_of
+from gpuaco.formats.table import delimited, frame, header, languages, matrix, workbook
 from gpuaco.formats.table.cells import Table
 from gpuaco.formats.table.grid import Row, Sheet
 from gpuaco.formats.table.headings import Kind, key
 from gpuaco.formats.table.orders import Book, build
+from gpuaco.formats.text import decode
+from gpuaco.model import frames
 from gpuaco.model.errors import InputError
 from gpuaco.model.problem import Problem
 
@@ -25,6 +30,7 @@ _ROLES = {
     "customers": "(customers?|orders?|stops?|jobs?|deliveries|clients?)(list|data|info)?|"
     "(客户|订单)(信息|表)?",
 }
+_FLEET_NEEDS = "a fleet needs a header with columns such as id, count and capacity; --column names others"
 _NO_HEADER = Row(0, [])
 _SAMPLE = 1 << 17
 NEEDS = "a table needs a header with columns such as id, lat, lon (or x, y) and demand; --column names others"
@@ -33,15 +39,7 @@ NEEDS = "a table needs a header with columns such as id, lat, lon (or x, y) and 
 def from_text(text: str, context: Context) -> Problem | None:
     """The problem in delimited text, or None if the text has no header and the user named no columns."""
     header.check_meanings(context)
-    best, top, delimiter = 0, None, ""
-    for candidate in delimited.candidates(text):
-        rows: list[Row] = []
-        with suppress(InputError):
-            rows.extend(_first_rows(text, candidate))
-        score, found = header.find(rows, "customers", context)
-        # Splitting at spaces finds known words in almost any header, so it must score twice as well.
-        if score > (max(1, 2 * best) if candidate == " " else best):
-            best, top, delimiter = score, found, candidate
+    top, delimiter = _header(text, "customers", context)
     if top is None:
         if not context.columns:
             return None
@@ -50,7 +48,72 @@ def from_text(text: str, context: Context) -> Problem | None:
     limits.at_most(len(text), limits.TABLE_BYTES, "characters in a table")
     limits.check_lines(text)
     table = Table(delimited.sheet(text, delimiter), top or _NO_HEADER, "customers", context)
-    return build(Book(table, matrices=matrices(context)), context)
+    return build(Book(table, *_fleet(context), matrices(context)), context)
+
+
+def from_frame(orders: Any, context: Context) -> Problem:
+    header.check_meanings(context)
+    table = Table(*frame.sheet(orders), "customers", context)
+    return build(Book(table, *_fleet(context), matrices(context)), context)
+
+
+def _header(text: str, kind: Kind, context: Context) -> tuple[Row | None, str]:
+    """The header, and the delimiter with which it has the most known headings."""
+    best, top, delimiter = 0, None, ""
+    for candidate in delimited.candidates(text):
+        rows: list[Row] = []
+        with suppress(InputError):
+            rows.extend(_first_rows(text, candidate))
+        score, found = header.find(rows, kind, context)
+        # Splitting at spaces finds known words in almost any header, so it must score twice as well.
+        if score > (max(1, 2 * best) if candidate == " " else best):
+            best, top, delimiter = score, found, candidate
+    return top, delimiter
+
+
+def _fleet(context: Context) -> tuple[Table | None, Table | None]:
+    """The depots and vehicles in the context's fleet file, which is then marked as used."""
+    source, context.fleet = context.fleet, None
+    if source is None:
+        return None, None
+    name = name_of(source, "the fleet")
+    depots, top = None, None
+    with blame(name):
+        if frames.is_frame(source):
+            vehicles, top = frame.sheet(source)
+        elif is_zip(data := content(source)):
+            vehicles, depots = _fleet_sheets(workbook.sheets(data, context), context)
+            top = header.find(vehicles.rows, "vehicles", context)[1]
+        else:
+            text = decode(data, context)
+            limits.at_most(len(text), limits.TABLE_BYTES, "characters in a table")
+            top, delimiter = _header(text, "vehicles", context)
+            vehicles = delimited.sheet(text, delimiter or ",")
+            vehicles = replace(vehicles, rows=list(vehicles.rows) if top else [])
+        if top is None or not header.find([top], "vehicles", context)[0]:
+            raise InputError(_FLEET_NEEDS)
+    table = Table(replace(vehicles, file=name), top, "vehicles", context)
+    if set(table.columns) <= {"id"}:
+        raise InputError(f"{name}: {_FLEET_NEEDS}")
+    return (None if depots is None else _table(replace(depots, file=name), "depots", context)), table
+
+
+def _fleet_sheets(sheets: list[Sheet], context: Context) -> tuple[Sheet, Sheet | None]:
+    roles = {_role(sheet): sheet for sheet in reversed(sheets)}
+    if len(sheets) != 1 and "vehicles" not in roles:
+        raise InputError("it is unclear which sheet holds the vehicles; name it Vehicles")
+    vehicles, depots = (sheets[0], None) if len(sheets) == 1 else (roles["vehicles"], roles.get("depots"))
+    for sheet in sheets:
+        if sheet is not vehicles and sheet is not depots:
+            context.warn(f"sheet {sheet.name!r} of the fleet was ignored")
+    return vehicles, depots
+
+
+def _role(sheet: Sheet) -> str | None:
+    name = key(sheet.name)
+    return next(
+        (role for role in _ROLES if re.fullmatch(f"{_ROLES[role]}|{languages.SHEETS[role]}", name)), None
+    )
 
 
 def _first_rows(text: str, delimiter: str) -> Iterator[Row]:
@@ -72,7 +135,7 @@ def from_workbook(data: bytes, context: Context) -> Problem:
     header.check_meanings(context)
     sheets = workbook.sheets(data, context)
     if not sheets:
-        raise InputError("the workbook is empty")
+        raise InputError("the workbook is empty; put the orders on a visible sheet")
     roles = _roles(sheets, context)
     for sheet in sheets:
         if all(sheet is not used for used in roles.values()):
@@ -82,10 +145,16 @@ def from_workbook(data: bytes, context: Context) -> Problem:
         return _without_header(orders, context)
     given = matrices(context)
     for what in ("distances", "durations"):
-        if what in roles and what not in given:
+        if what in roles and what in given:
+            context.warn(f"sheet {roles[what].name!r} has no effect, since --{what} is given")
+        elif what in roles:
             given[what] = matrix.from_sheet(roles[what], f"sheet {roles[what].name!r}", context)
-    depots = _table(roles["depots"], "depots", context) if "depots" in roles else None
-    vehicles = _table(roles["vehicles"], "vehicles", context) if "vehicles" in roles else None
+    depots, vehicles = _fleet(context)
+    for role, given_apart in (("depots", depots), ("vehicles", vehicles)):
+        if role in roles and given_apart is not None:
+            context.warn(f"sheet {roles.pop(role).name!r} has no effect, since --fleet gives the {role}")
+    depots = _table(roles["depots"], "depots", context) if "depots" in roles else depots
+    vehicles = _table(roles["vehicles"], "vehicles", context) if "vehicles" in roles else vehicles
     return build(Book(_table(orders, "customers", context), depots, vehicles, given), context)
 
 
@@ -103,15 +172,15 @@ def _roles(sheets: list[Sheet], context: Context) -> dict[str, Sheet]:
         return {"customers": sheets[0]}
     rest = []
     for sheet in sheets:
-        role = next(
-            (role for role, pattern in _ROLES.items() if re.fullmatch(pattern, key(sheet.name))), None
-        )
+        role = _role(sheet)
         if sheet is roles.get("customers"):
             continue
         if role in (None, "customers"):
             rest.append((sheet, role))
         elif role in roles:
-            raise InputError(f"sheets {roles[role].name!r} and {sheet.name!r} both look like the {role}")
+            raise InputError(
+                f"sheets {roles[role].name!r} and {sheet.name!r} both look like the {role}; rename one"
+            )
         elif role:
             roles[role] = sheet
     if "customers" not in roles:
@@ -130,7 +199,7 @@ def _roles(sheets: list[Sheet], context: Context) -> dict[str, Sheet]:
 def _table(sheet: Sheet, kind: Kind, context: Context) -> Table:
     top = header.find(sheet.rows, kind, context)[1]
     if top is None and kind != "customers":
-        raise InputError(f"sheet {sheet.name!r} has no header with columns known for {kind}")
+        raise InputError(f"{sheet.title} has no header with columns known for {kind}; --column names others")
     return Table(sheet, top or _NO_HEADER, kind, context)
 
 

@@ -32,7 +32,7 @@ _DAY_MONTH = re.compile(
 _MONTH_DAY = re.compile(r"(?P<month>[a-z]{3,9})\.? (?P<day>\d\d?),? (?P<year>\d{4})\b[ ,]*(.*)", re.I)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _ZONE = re.compile(r"(.*?\d.*?) ?(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)")
-_BETWEEN = re.compile(r" ?(?:[-~\u2014至到/;,]| to | until | bis | tot ) ?")
+_BETWEEN = re.compile(r" ?(?:[-~\u2014至到/;,]| to | until | bis | tot | à | às | a | até | hasta | alle ) ?")
 
 
 def date_order(cells: Iterable[Any]) -> str | None:

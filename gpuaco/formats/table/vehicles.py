@@ -41,17 +41,26 @@ class Fleet:
                 place = self.orders.sheet.place(row.number)
                 self.context.warn(f"the limit on stops in {place} was ignored; max_stops is read from JSON")
 
-    def listed(self, table: Table, depots: list[str]) -> list[dict[str, Any]]:
+    def listed(self, table: Table, depots: list[str], homes: Table) -> list[dict[str, Any]]:
         """A vehicle type for each row of a sheet. With no count, the row is one vehicle."""
-        if beside := [m for m in (*_AMOUNTS, *_COSTS, "max_duration") if m in self.orders]:
-            self.orders.ignore(*beside)
+        source = table.sheet.title
+        for other in dict.fromkeys((self.orders, homes)):
+            for meaning in (*_AMOUNTS, *_COSTS, "max_duration"):
+                if meaning in other:
+                    column = other.set_aside(meaning)
+                    limit = ", and what a depot may send out cannot be limited" * (other is not self.orders)
+                    self.context.warn(f"{column} has no effect: the vehicles come from {source}{limit}")
+        for meaning in self._above(quietly=True):
+            self.context.warn(
+                f"the {meaning} above the header has no effect: the vehicles come from {source}"
+            )
         types = []
         for position, row in enumerate(table.rows, 1):
             fields = self._fields(table, row)
             end = table.text(row, "end")
             if len(depots) > 1 and not table.text(row, "depot"):
                 raise table.sheet.error(
-                    row.number, "there are several depots, so each vehicle needs its depot"
+                    row.number, "there are several depots, so each vehicle needs one in a column 'depot'"
                 )
             kind = {
                 "id": table.text(row, "id") or f"vehicle {position}",
@@ -65,6 +74,11 @@ class Fleet:
             if kind["via_service"] and not kind["via"]:
                 kind["via"] = kind["depot"]
             types.append(kind | self._vehicle({"vehicles": 1} | fields))
+        used = {kind.get(role) for kind in types if kind["count"] != 0 for role in ("depot", "end", "via")}
+        if idle := [name for name in depots if name not in used]:
+            self.context.warn(
+                f"no vehicle uses depot {', '.join(map(quoted, idle[:10]))}, so it has no effect"
+            )
         return types
 
     def implied(self, homes: Table, depots: list[tuple[str, Row | None]]) -> list[dict[str, Any]]:
@@ -72,6 +86,11 @@ class Fleet:
         own = [self._fields(homes, row) if row else {} for _, row in depots]
         rows = {id(row) for _, row in depots}
         shared = self._above() | self._shared([row for row in self.orders.rows if id(row) not in rows], own)
+        if homes is not self.orders and any("capacity" in fields for fields in own):
+            self.context.warn(
+                f"the capacity in {homes.sheet.title} was read as that of each vehicle; "
+                "what a depot may send out in all cannot be limited"
+            )
         for fields in own:
             for meaning, value in fields.items():
                 if sum(meaning in other for other in own) == 1:
@@ -98,11 +117,11 @@ class Fleet:
                         row,
                         meaning,
                         f"{meaning} is {value:g} here but {shared[meaning]:g} on another row; "
-                        "vehicles that differ go on a sheet named Vehicles",
+                        "list vehicles that differ in a file for --fleet, or on a sheet named Vehicles",
                     )
         return shared
 
-    def _above(self) -> dict[str, float]:
+    def _above(self, quietly: bool = False) -> dict[str, float]:
         """Vehicle figures above the header: "Capacity: 200", or Solomon's NUMBER and CAPACITY."""
         stated: dict[str, float] = {}
         labels: list[str] = []
@@ -121,9 +140,9 @@ class Fleet:
                         stated[match.meaning] = numbers.parse(digits.rstrip(".,"), self.context.decimal)
                     except InputError as error:
                         raise self.orders.sheet.error(row.number, str(error)) from None
-                    self.context.note(
-                        f"Read {match.meaning} {digits} from {self.orders.sheet.place(row.number)}"
-                    )
+                    if not quietly:
+                        place = self.orders.sheet.place(row.number)
+                        self.context.note(f"Read {match.meaning} {digits} from {place}")
         return stated
 
     def _fields(self, table: Table, row: Row) -> dict[str, float]:
@@ -151,16 +170,26 @@ class Fleet:
         free = [load for load in self.loads if f"{load}_capacity" not in table] or self.loads
         return measure if measure in free else free[0]
 
+    @property
+    def _in_km(self) -> bool:
+        geographic = any(meaning in self.orders for meaning in ("lat", "latlon", "lonlat"))
+        return geographic or bool(self.context.adjustments.get("distance_unit"))
+
     def _scale(self, table: Table, meaning: str) -> float:
         measure, size = UNITS.get(table.unit(meaning), ("", 1.0))
         if meaning == "max_distance":
-            return size if measure == "length" and "lat" in self.orders else 1.0
+            return size if measure == "length" and self._in_km else 1.0
         load = self._limited_by(table) if meaning == "capacity" else meaning.removesuffix("_capacity")
         theirs = UNITS.get(self.orders.unit(load), ("", 1.0))
         return size / theirs[1] if measure == theirs[0] else 1.0
 
     def _vehicle(self, fields: dict[str, float]) -> dict[str, Any]:
+        for option in ("capacity", "vehicles", *_COSTS[:3]):
+            if option in fields and self.context.adjustments.get(option) is not None:
+                self.context.note(f"--{option.replace('_', '-')} replaces the file's {option}")
         if "hourly_cost" in fields:
+            if not self.windows.in_minutes:
+                self.context.warn("the cost per hour takes the file's plain times to be minutes")
             fields["duration_cost"] = fields.get("duration_cost", 0) + fields["hourly_cost"] / 60
         plain = ("max_distance", "max_duration", *_COSTS[:3])
         return {"count": fields.get("vehicles"), "capacity": self._capacity(fields)} | {
@@ -184,7 +213,8 @@ class Fleet:
             values = list(given) if is_list(given) else [given]
             if len(values) > len(self.loads):
                 raise InputError(
-                    f"--capacity has {len(values)} values, but the loads are {', '.join(self.loads)}"
+                    f"--capacity has {len(values)} values, but the loads are {', '.join(self.loads)}; "
+                    "give one for each"
                 )
             limits[: len(values)] = values
             if len(self.loads) > 1:

@@ -113,7 +113,7 @@ class Windows:
             )
             > 3
         ):
-            raise InputError(f"{quoted(cell)}: several windows for one customer are not supported")
+            raise InputError(f"{quoted(cell)}: several windows for one customer are not supported; keep one")
         # The cut in the middle is tried first, since dates have dashes of their own.
         for first, last in sorted(cuts, key=lambda cut: abs(len(cut[0]) - len(cut[1]))):
             try:
@@ -169,11 +169,13 @@ class Windows:
         return None
 
     def _add_dates(self, table: Table) -> None:
-        """Put times of day on the row's date, if the rows are not all for one day."""
+        """Put times of day on the row's date, unless all are for one day and no other time has a date."""
         if "date" not in table:
             return
-        if len({table.raw(row, "date") for row in table.rows} - {""}) < 2:
-            table.ignore("date")
+        dated = any(isinstance(end, date) for span in self.spans.values() for end in span.ends)
+        days = len({table.raw(row, "date") for row in table.rows} - {""})
+        if days < 2 and not dated:
+            table.set_aside("date")  # one day for all orders says nothing that the plan needs
             return
         for row in table.rows:
             if (day := table.read(row, "date", self._day)) is None:
@@ -184,9 +186,10 @@ class Windows:
                 if span := self.spans.get((id(row), names)):
                     span.ends = _on(day, span.ends)
         self.in_minutes = True
-        self.context.warn(
-            f"the rows are for several days, by {table.columns['date']}, so routes may span days"
-        )
+        if days > 1:
+            self.context.warn(
+                f"the rows are for several days, by {table.columns['date']}, so routes may span days"
+            )
 
     def _day(self, cell: Any) -> datetime:
         found = times.moment(cell, self.order)

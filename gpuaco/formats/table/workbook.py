@@ -33,7 +33,10 @@ def sheets(data: bytes, context: Context) -> list[Sheet]:
     except (InputError, MemoryError):
         raise
     except Exception as error:  # zipfile, zlib, the XML parser and openpyxl each have their own
-        raise InputError(f"the workbook is damaged: {str(error)[:100] or type(error).__name__}") from None
+        cause = str(error)[:100] or type(error).__name__
+        raise InputError(
+            f"the workbook is damaged: {cause}; open it in a spreadsheet and save it again"
+        ) from None
 
 
 def _check_archive(archive: zipfile.ZipFile, packed: int) -> None:
@@ -57,11 +60,13 @@ def _unpacked(archive: zipfile.ZipFile) -> io.BytesIO:
     with zipfile.ZipFile(stream, "w") as flat:
         for part in archive.infolist():
             if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                raise InputError("the workbook is packed in a way that no spreadsheet writes")
+                raise InputError("the workbook is packed in a way that no spreadsheet writes; save it again")
             with archive.open(part) as file:
                 body = file.read(part.file_size)
             if part.filename.endswith((".xml", ".rels")) and b"<!DOCTYPE" in body[:4096].replace(b"\0", b""):
-                raise InputError("the workbook declares XML entities, which no spreadsheet writes")
+                raise InputError(
+                    "the workbook declares XML entities, which no spreadsheet writes; save it again"
+                )
             flat.writestr(part.filename, body)
     return stream
 

@@ -1,0 +1,225 @@
+"""The usual headings and words of order sheets in six more languages.
+
+Lists run through Portuguese, Spanish, French, German, Italian and Dutch, and may end in less common English.
+Names are written as `headings.key` leaves them, and without the small words in `FILLERS`.
+A name with `?` in front is weak: it counts only when no column has a surer one.
+"""
+
+from __future__ import annotations
+
+from itertools import product
+
+
+def joined(*parts: str) -> str:
+    """Every way to take one word from each part, where `_` is no word."""
+    return " ".join("".join(words).replace("_", "") for words in product(*(part.split() for part in parts)))
+
+
+def _either_order(first: str, second: str) -> str:
+    return f" {joined(first, second)} {joined(second, first)} "
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+FILLERS = _words(
+    """
+    de da do das dos del della dello dei di du des d l la le el lo il der die den het the of per par por pro
+    em en in im
+    """
+)
+QUALIFIERS = _words(
+    """
+    total totale totaal gesamt bruto brut brutto gross lordo net netto liquido
+    pedido entrega cliente encomenda carga pacote mercadoria destino destinatario
+    envio paquete mercancia
+    commande livraison client colis marchandise
+    auftrag auftrags liefer lieferung kunde kunden paket sendung sendungs ladungs fracht ziel
+    ordine consegna pacco merce spedizione destinazione
+    bestelling levering lever aflever bezorg klant pakket zending lading
+    order delivery customer package parcel shipment consignment cargo goods freight dropoff drop destination
+    dest stop job site store address geo gps actual estimated est expected planned requested required
+    """
+)
+"""Words that leave a heading's meaning as it is: `package_weight`, `Peso total`, `Gesamtgewicht`."""
+
+_NUMBER = "id n no nr nro num numero nummer cod codigo code codice ref"
+_TIME = """
+    hora horario janela
+    ventana franja ventanahoraria
+    heure horaire creneau plage fenetre
+    zeit uhrzeit zeitfenster fenster lieferzeit lieferfenster
+    ora orario finestra fascia fasciaoraria
+    tijd venster tijdvenster tijdvak venstertijd levertijd
+"""
+_OPENS = """
+    inicial inicio abertura min minima
+    desde apertura
+    debut ouverture
+    von ab beginn anfang start
+    inizio dalle
+    van vanaf begin
+"""
+_CLOSES = """
+    final fim fechamento ate limite max maxima
+    fin hasta cierre
+    fermeture
+    bis ende end
+    fine alle chiusura
+    tot eind einde
+"""
+
+_PLACE = {
+    "lat": "latitudine geografischebreite geographischebreite",  # Breite alone is a parcel's width
+    "lon": "longitudine geografischelange laengengrad",
+    "x": "coordenadax coordonneex xkoordinate xcoordinaat",
+    "y": "coordenaday coordonneey ykoordinate ycoordinaat",
+    "latlon": "?coordenadas ?coordonnees ?koordinaten ?coordinate ?coordinaten",
+    "address": "endereco morada direccion domicilio anschrift strasse indirizzo straat rua calle rue",
+}
+_HOURS = {
+    "open": _either_order(_TIME, _OPENS)
+    + """
+        abertura ?inicio
+        apertura ?desde
+        ouverture auplustot ?debut
+        fruhestens fruehestens offnung ?ab ?beginn
+        ?inizio ?dalle
+        vroegst ?vanaf ?van
+    """,
+    "close": _either_order(_TIME, _CLOSES)
+    + """
+        fechamento ?fim ?ate
+        cierre ?hasta ?fin
+        fermeture auplustard
+        spatestens spaetestens ?ende
+        chiusura ?fine ?alle ?entro
+        uiterlijk ?tot ?eind ?einde
+    """,
+    "window": """
+        janela janelatempo janelahorario ?horario
+        ventana ventanahoraria ventanatiempo franja franjahoraria
+        creneau creneauhoraire plagehoraire fenetrehoraire fenetretemps ?horaire ?horaires
+        zeitfenster lieferfenster offnungszeiten ?lieferzeit
+        fasciaoraria finestraoraria finestratemporale ?orario
+        tijdvenster tijdvak tijdslot venstertijd venstertijden openingstijden ?levertijd
+    """,
+}
+_SERVICE = f"""
+    {joined("tempo duracao", "servico atendimento descarga parada entrega")} ?duracao
+    {joined("tiempo duracion", "servicio atencion descarga parada entrega")} ?duracion
+    {joined("temps duree", "service arret dechargement visite livraison surplace")} ?duree
+    {joined("stand halte entlade ablade aufenthalts service stopp", "zeit dauer")} ?dauer
+    {joined("tempo durata", "servizio sosta scarico consegna")} ?sosta ?durata
+    {joined("service los stop bezoek", "tijd duur")} ?duur
+    timeonsite onsitetime droptime
+"""
+_LIMIT = "capacidade capacidad capacite kapazitat kapazitaet capacita capaciteit max maximo maxima massimo"
+_FLEET = {
+    "capacity": f"""
+        {joined("capacidade capacidad capacite capacita", "_ max maxima carga charge carico")}
+        capacidadeveiculo capacidadvehiculo capacitevehicule capacitaveicolo
+        cargamaxima chargemax chargemaximale
+        kapazitaet ladekapazitat fahrzeugkapazitat capaciteit laadcapaciteit
+    """,
+    "weight_capacity": _either_order(_LIMIT, "peso poids gewicht")
+    + "cargautil chargeutile nutzlast zuladung portata laadvermogen",
+    "volume_capacity": _either_order(_LIMIT, "volume volumen") + "ladevolumen laadvolume",
+    "pallets_capacity": _either_order(_LIMIT, "paletes palets palettes paletten bancali") + "stellplatze",
+    "vehicles": joined(
+        "n num numero nombre quantidade cantidad anzahl aantal",
+        "veiculos vehiculos vehicules fahrzeuge veicoli voertuigen",
+    ),
+    "fixed_cost": "custofixo costofijo costefijo coutfixe fixkosten costofisso vastekosten",
+    "distance_cost": joined("custo costo coste cout kosten cost", "km") + " kilometerkosten",
+    "hourly_cost": "custohora costohora costehora couthoraire coutheure kostenstunde stundensatz costoorario "
+    "uurtarief kostenuur",
+    "max_distance": "distanciamaxima distancemax distancemaximale maxstrecke distanzamassima maxafstand",
+    "max_duration": "duracaomaxima duracionmaxima dureemax dureemaximale maxdauer duratamassima maxduur",
+}
+_SKILLS = "habilidades competencias competences fahigkeiten qualifikation competenze vaardigheden"
+_DEPOT = "deposito armazem almacen entrepot lager magazzino magazijn"
+_ORDER = (
+    "pedido encomenda orden commande auftrag auftrags bestell bestellung ordine bestel bestelling opdracht"
+)
+_CUSTOMER = "cliente client kunde kunden klant"
+_NAME = "nome nombre nom naam"
+_VEHICLE = "veiculo vehiculo vehicule fahrzeug veicolo mezzo voertuig wagen"
+
+NAMES: dict[str, dict[str, str]] = {
+    "customers": {
+        "id": f"{_either_order(_ORDER, _NUMBER)} ordernummer {_ORDER} {_either_order(_CUSTOMER, _NUMBER)} "
+        f"{_CUSTOMER} codigo codice numero nummer {_NAME} {_either_order(_CUSTOMER, _NAME + ' name')}",
+        "type": "?tipo ?typ ?soort",
+        **_PLACE,
+        "demand": "domanda vraag nachfrage ?carga ?charge ?ladung ?carico ?lading",
+        "weight": "peso poids gewicht weight massa masse ?kilos ?quilos",
+        "volume": "volume volumen cubagem cubicaje cubage ?inhoud",
+        "pallets": "paletes palets tarimas palettes bancali",
+        "quantity": """
+            quantidade qtd qtde ?caixas ?unidades
+            cantidad ?bultos ?cajas ?paquetes
+            quantite qte ?colis ?nbcolis ?nombrecolis
+            anzahl stuckzahl ?stuck ?pakete ?packstucke ?anzahlpakete
+            quantita qta ?colli ?pezzi ?numerocolli
+            aantal hoeveelheid ?stuks ?aantalcolli ?pakketten
+        """
+        + joined("num no n number", "packages parcels boxes items pieces")
+        + " "
+        + joined("package parcel box item piece", "count"),
+        "service": _SERVICE,
+        **_HOURS,
+        "date": """
+            dataentrega ?data
+            fechaentrega ?fecha
+            datelivraison
+            lieferdatum ?datum
+            dataconsegna
+            leverdatum bezorgdatum afleverdatum
+        """,
+        "priority": "prioridade prioridad priorite prioritat prioritaet priorita prioriteit prio",
+        "skills": _SKILLS,
+        **_FLEET,
+    },
+    "depots": {"id": f"{_DEPOT} codigo codice {_NAME}", **_PLACE, **_HOURS, "service": _SERVICE, **_FLEET},
+    "vehicles": {
+        "id": f"{_either_order(_VEHICLE, _NUMBER)} {_VEHICLE} placa matricula immatriculation kennzeichen "
+        f"targa kenteken {_either_order(_VEHICLE, 'tipo type typ')} {_NAME} tipo typ",
+        "depot": _DEPOT,
+        "open": _HOURS["open"] + _either_order("turno jornada service schicht dienst", _OPENS),
+        "close": _HOURS["close"] + _either_order("turno jornada service schicht dienst", _CLOSES),
+        "window": "turno jornada horario horaires schicht arbeitszeit orario dienst werktijd",
+        "skills": _SKILLS,
+        **_FLEET,
+        "vehicles": _FLEET["vehicles"]
+        + " quantidade qtd cantidad quantite anzahl quantita aantal ?nombre ?numero",
+        "weight_capacity": _FLEET["weight_capacity"] + " ?peso ?poids ?gewicht ?kg",
+        "volume_capacity": _FLEET["volume_capacity"] + " ?volumen ?m3",
+    },
+}
+
+PRIORITIES = {
+    word: level
+    for level, words in enumerate(
+        (
+            "urgent critical emergency asap highest veryhigh urgente urgence dringend eilig spoed 紧急",
+            "high express rush priority important vip alta alto expresso haute elevee hoch hoog 高",
+            "medium normal standard regular media medio padrao estandar moyenne normale mittel normaal "
+            "standaard gemiddeld 中 普通",
+            "low economy lowest baixa baixo baja bajo basse faible niedrig bassa laag 低",
+        )
+    )
+    for word in words.split()
+}
+
+SHEETS = {
+    "distances": "distancias?|distanze|entfernungen|distanzen|afstanden",
+    "durations": "tempos|tiempos|duracoes|duraciones|durees|fahrzeiten|tempi|reistijden",
+    "depots": "depositos?|depositi|armaze(m|ns)|almacen(es)?|entrepots?|lager|magazzin[oi]|magazijn(en)?",
+    "vehicles": "veiculos|frota|vehiculos|flota|vehicules|flotte|fahrzeuge|fuhrpark|veicoli|mezzi|flotta|"
+    "voertuigen|wagenpark",
+    "customers": "pedidos|clientes|entregas|commandes|livraisons|auftrage|kunden|lieferungen|ordini|clienti|"
+    "consegne|bestellingen|klanten|leveringen",
+}
+"""Patterns for the names of a workbook's sheets."""
