@@ -32,8 +32,39 @@ class Plan(PricedPlan):
         unserved = tuple(Unserved(name, reasons.get(name, "it is on no route")) for name in checked.unserved)
         return cls(problem, checked.routes, unserved, checked.cost, run)
 
-    def write(self, path: str | os.PathLike[str]) -> None:
-        """Write the plan in the format that the extension names."""
-        from gpuaco.report import write  # here, so that a solve does not wait for the writers to load
+    # The writers are imported when they are used, so that a solve does not wait for them to load.
 
-        write(self, path)
+    def write(
+        self, path: str | os.PathLike[str], *, tiles: str | None = None, tiles_credit: str | None = None
+    ) -> None:
+        """Write the plan in the format that the extension names.
+
+        A report loads a base map from the address `tiles` when its reader asks, and shows `tiles_credit`.
+        """
+        from gpuaco.report import write
+        from gpuaco.report.base_map import BaseMap
+
+        write(self, path, BaseMap.checked(tiles, tiles_credit))
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """The stop list, as a dict for each row."""
+        from gpuaco.report.stop_list import records
+
+        return records(self)
+
+    def to_pandas(self) -> Any:
+        """The stop list as a pandas frame."""
+        from gpuaco.report.frames import to_pandas
+
+        return to_pandas(self)
+
+    def to_polars(self) -> Any:
+        """The stop list as a Polars frame."""
+        from gpuaco.report.frames import to_polars
+
+        return to_polars(self)
+
+    def _repr_html_(self) -> str:
+        from gpuaco.report.notebook import fragment
+
+        return fragment(self)

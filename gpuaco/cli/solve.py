@@ -12,7 +12,8 @@ from gpuaco.cli.destinations import held_interrupts, protect
 from gpuaco.cli.options import AsJson, ProblemFile, ProblemOptions, SearchOptions
 from gpuaco.cli.status import Status
 from gpuaco.model.collector import CollectorPaused
-from gpuaco.model.errors import InputError
+from gpuaco.model.errors import BackendError, InputError
+from gpuaco.report.base_map import BaseMap
 from gpuaco.report.outputs import WRITERS
 
 if TYPE_CHECKING:
@@ -31,6 +32,11 @@ def solve(
     initial: Annotated[
         Path | None, Option(metavar="PLAN", help="Start from this plan, repaired if it no longer fits.")
     ] = None,
+    tiles: Annotated[
+        str | None,
+        Option(metavar="URL", help="The report's base map, with {z}, {x} and {y}; loaded on request."),
+    ] = None,
+    tiles_credit: Annotated[str | None, Option(metavar="TEXT", help="The credit shown on that map.")] = None,
     search: SearchOptions,
     reading: ProblemOptions,
 ) -> None:
@@ -38,19 +44,20 @@ def solve(
     from gpuaco.formats import read_plan
 
     outputs, settings = list(dict.fromkeys(output or ())), search.keywords()
+    base_map = BaseMap.checked(tiles, tiles_credit)
+    if quiet:
+        terminal.LOG.setLevel("WARNING")
     problem, notes = reading.load(file)
     for path in outputs:
         protect([file, *reading.inputs()], path)
         report.check_output(path, problem)
     start = None if initial is None else read_plan(initial, problem)
 
-    if quiet:
-        terminal.LOG.setLevel("WARNING")
     with nullcontext() if quiet else progress.watch(search.time_limit, search.iterations) as on_progress:
         plan = algorithms.solve(problem, **settings, initial=start, on_progress=on_progress)
 
     with held_interrupts() as pressed, CollectorPaused():
-        written = [path for path in outputs if _write(plan, path)]
+        written = [path for path in outputs if _write(plan, path, base_map)]
         _summarise(plan, [*notes, *(("Wrote", str(path)) for path in written)], as_json)
     if pressed.is_set() or (plan.run and plan.run.stopped == "interrupted"):
         raise Exit(Status.INTERRUPTED)
@@ -59,12 +66,12 @@ def solve(
     raise Exit(Status.DONE if plan.status == "complete" else Status.INCOMPLETE)
 
 
-def _write(plan: "Plan", path: Path) -> bool:
+def _write(plan: "Plan", path: Path, base_map: BaseMap) -> bool:
     """Write one output, and say whether that worked. A failure must not stop the other outputs."""
     try:
-        report.write(plan, path)
-    except InputError as error:
-        terminal.error(str(error))
+        report.write(plan, path, base_map)
+    except (InputError, BackendError) as error:
+        terminal.error(f"{path}: {error}" if isinstance(error, BackendError) else str(error))
         return False
     return True
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from datetime import timedelta
 
-from gpuaco.model.clock import DAY, Clock
+from gpuaco.model.clock import Clock
+from gpuaco.model.records import ALWAYS
+from gpuaco.model.shift import DAY
 
 _CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, DAY)
 
@@ -51,4 +52,4 @@ def _clock_label(clock: Clock, value: float) -> str:
     written = clock.format(value, seconds=False)
     if clock.origin is None or "T" not in written:
         return written
-    return f"{clock.origin + timedelta(minutes=value):{'%H:%M' if value % DAY else '%b %d'}}"
+    return f"{clock.moment(value, near=ALWAYS):{'%H:%M' if value % DAY else '%b %d'}}"

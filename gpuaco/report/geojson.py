@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import json
 import math
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any
 
 from gpuaco.model.plan import PricedPlan
 from gpuaco.report import stop_list
-from gpuaco.report.itinerary import itinerary, time_writer
+from gpuaco.report.itinerary import itinerary, street_lines, time_writer
 from gpuaco.report.layout import colour
 from gpuaco.report.stop_list import Row
 
@@ -20,18 +20,24 @@ def dumps(plan: PricedPlan) -> str:
     problem = plan.problem
     assert problem.points is not None
     points = problem.points.tolist()
-    write_time = stop_list.tidy if problem.clock.kind == "number" else time_writer(problem)
+    write_time, details = time_writer(problem), stop_list.detail_headings(problem)
 
     def feature(geometry: dict[str, Any], row: Row) -> dict[str, Any]:
-        kept = {k: v for k, v in row.items() if v is not None and k not in ("lat", "lon")}
-        properties = {k: write_time(v) if k in stop_list.TIMES else v for k, v in kept.items()}
+        properties = {k: v for k, v in row.items() if v is not None and k not in ("lat", "lon")}
+        for name in properties.keys() & stop_list.TIMES:
+            numbered = problem.clock.kind == "number"
+            properties[name] = stop_list.tidy(row[name]) if numbered else write_time(row[name], row.near)
         return {"type": "Feature", "geometry": geometry, "properties": properties}
 
     features = []
     for index, (route, row) in enumerate(zip(plan.routes, stop_list.route_rows(plan), strict=True)):
-        line = _line([points[visit.place] for visit in itinerary(problem, route)])
-        features.append(feature(line, {"kind": "route", **row, "stroke": colour(index)}))
-    depots = [{"kind": "depot", **stop_list.place_row(depot, problem)} for depot in problem.depots]
+        visits = itinerary(problem, route)
+        path = [points[visit.place] for visit in visits]
+        if legs := street_lines(problem, visits):
+            along = [point for point, _ in groupby(point for leg in legs for point in leg.tolist())]
+            path = along if along[1:] else along * 2
+        features.append(feature(_line(path), Row(kind="route", **row, stroke=colour(index))))
+    depots = [stop_list.site_row(depot, problem, details, kind="depot") for depot in problem.depots]
     customers = [row for row in stop_list.rows(plan) if row["kind"] in ("customer", "unserved")]
     for row in depots + customers:
         features.append(feature({"type": "Point", "coordinates": [row["lon"], row["lat"]]}, row))

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
+from gpuaco.model.clock import Clock
 from gpuaco.model.plan import Route
 from gpuaco.model.pricing import Tour, paths, speed_profile, trip_of
-from gpuaco.model.problem import Customer, Depot, Problem
+from gpuaco.model.problem import ALWAYS, Customer, Depot, Problem, Window
 from gpuaco.model.schedule import schedule
 
 
@@ -67,9 +67,34 @@ def itinerary(problem: Problem, route: Route) -> list[Visit]:
     return visits
 
 
-def time_writer(problem: Problem) -> Callable[[float], str]:
-    """A function that writes times as the user did."""
-    return partial(problem.clock.format, seconds=problem.clock.kind == "number" or shows_seconds(problem))
+@dataclass(frozen=True)
+class TimeWriter:
+    """Writes times as the user did."""
+
+    clock: Clock
+    seconds: bool
+
+    def __call__(self, value: float, near: Window = ALWAYS) -> str:
+        """`near` is from `zone_of`, for a time at one place."""
+        return self.clock.format(value, seconds=self.seconds, near=near)
+
+
+def time_writer(problem: Problem) -> TimeWriter:
+    return TimeWriter(problem.clock, problem.clock.kind == "number" or shows_seconds(problem))
+
+
+def zone_of(site: Depot | Customer) -> Window:
+    """The window whose offset from UTC a place's times are written in."""
+    preferred = site.preferred if isinstance(site, Customer) else None
+    return preferred if preferred and not getattr(site.window, "offsets", ()) else site.window
+
+
+def street_lines(problem: Problem, visits: list[Visit]) -> list[NDArray[np.float64]] | None:
+    """For each leg its (lon, lat) points along the streets, if the problem's travel came from a server."""
+    streets = problem.travel._streets
+    if streets is None or not problem.geographic or problem.points is None:
+        return None
+    return streets.lines(problem.points[[visit.place for visit in visits]])
 
 
 def shows_seconds(problem: Problem) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import colorsys
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,10 +40,17 @@ def positions(problem: Problem) -> tuple[NDArray[np.float64], float]:
         return _from_travel(problem), 1.0
     if not problem.geographic:
         return problem.points, 1.0
-    lon, lat = problem.points.T
-    if np.ptp(lon % 360) < np.ptp(lon) - 1:  # the places straddle the date line
-        lon = lon % 360
-    return np.column_stack([lon, lat]), max(float(np.cos(np.radians(lat.mean()))), 0.01)
+    stretch = max(float(np.cos(np.radians(problem.points[:, 1].mean()))), 0.01)
+    return unwrapper(problem)(problem.points), stretch
+
+
+def unwrapper(problem: Problem) -> Callable[[NDArray[np.float64]], NDArray[np.float64]]:
+    """A function that keeps (lon, lat) points together on a picture if the places straddle the date line."""
+    assert problem.points is not None
+    lon = problem.points[:, 0]
+    if np.ptp(lon % 360) < np.ptp(lon) - 1:
+        return lambda points: np.column_stack([points[:, 0] % 360, points[:, 1]])
+    return lambda points: points
 
 
 def _from_travel(problem: Problem) -> NDArray[np.float64]:

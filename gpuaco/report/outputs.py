@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from gpuaco.model.errors import InputError
 from gpuaco.report import json_text
+from gpuaco.report.base_map import BaseMap
 
 if TYPE_CHECKING:
     from gpuaco.model.plan import PricedPlan
@@ -29,13 +30,14 @@ WRITERS = {
 }
 
 
-def write(plan: PricedPlan, path: str | os.PathLike[str]) -> None:
+def write(plan: PricedPlan, path: str | os.PathLike[str], base_map: BaseMap | None = None) -> None:
     """Write the plan, atomically, in the format that the extension names."""
     from gpuaco.formats.files import write_atomically
 
     check_output(path, plan.problem)
     module, function = WRITERS[Path(path).suffix.lower()]
-    write_atomically(path, getattr(import_module(module), function)(plan))
+    extra = [base_map] if Path(path).suffix.lower() == ".html" else []
+    write_atomically(path, getattr(import_module(module), function)(plan, *extra))
 
 
 def check_output(path: str | os.PathLike[str], problem: Problem | None = None) -> None:

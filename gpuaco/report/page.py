@@ -5,33 +5,34 @@ from __future__ import annotations
 import html
 import json
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import partial
 from importlib.resources import files
 from string import Template
 from typing import Any
 
-import numpy as np
-
 from gpuaco.model.plan import Breakdown, PricedPlan, Route
-from gpuaco.model.problem import Customer, Problem, Window
-from gpuaco.report import layout, summary
+from gpuaco.model.problem import Customer, Depot, Problem, Window
+from gpuaco.report import layout, stop_list, summary
 from gpuaco.report.axis import Axis
-from gpuaco.report.itinerary import Visit, itinerary, time_writer
+from gpuaco.report.base_map import BaseMap
+from gpuaco.report.canvas import Canvas
+from gpuaco.report.itinerary import TimeWriter, Visit, itinerary, time_writer, zone_of
 from gpuaco.report.text import amount, brief, loads, printable
 
-SCRIPTS = ("dom.js", "map.js", "timeline.js", "charts.js", "main.js")
-MAP_SIZE = 1000.0
-"""The map's extent. Browsers draw in single precision, which is too coarse for raw degrees or metres."""
+SCRIPTS = ("dom.js", "tiles.js", "map.js", "timeline.js", "charts.js", "sheets.js", "main.js")
 
 Cells = dict[str, str]
 
 
-def dumps(plan: PricedPlan) -> str:
+def dumps(plan: PricedPlan, base_map: BaseMap | None = None) -> str:
+    content = _content(plan) | {"baseMap": (base_map or BaseMap())._asdict()}
     # With no "<" in it, no text can end the script element or open a comment.
-    data = json.dumps(_content(plan), allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
+    data = json.dumps(content, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
     return Template(_asset("page.html")).substitute(
         title=html.escape(printable(summary.title(plan))),
-        style=_asset("page.css"),
+        images="data: http: https:" if plan.problem.geographic else "data:",
+        style=_asset("page.css") + _asset("sheets.css"),
         script="\n".join(map(_asset, SCRIPTS)),
         plan=data,
     )
@@ -45,20 +46,27 @@ def _content(plan: PricedPlan) -> dict[str, Any]:
     problem = plan.problem
     first_customer = len(problem.depots)
     note = "Scroll to zoom, drag to move."
+    canvas, details = Canvas(problem), list(stop_list.detail_headings(problem))
+    if problem.geographic and problem.travel._streets is None:
+        note = f"Legs are drawn as straight lines. {note}"
     return {
         "status": summary.status(plan),
         "partial": plan.status != "complete",
         "figures": summary.figures(plan),
         "facts": summary.facts(plan),
         "costs": _costs(plan.cost, plan.breakdown),
-        "places": _places(problem),
+        "places": _places(problem, canvas, details),
+        "detailColumns": details,
+        "schematic": problem.points is None,
+        "world": canvas.world,
+        "unit": " km" if summary.in_km(problem) else "",
         "mapNote": f"{layout.SCHEMATIC} {note}" if problem.points is None else note,
         "unserved": [
             {"place": first_customer + problem.customer_index[missed.id], "reason": missed.reason}
             for missed in plan.unserved
         ],
         "convergence": _convergence(summary.convergence(plan)),
-        **_routes(plan),
+        **_routes(plan, canvas),
     }
 
 
@@ -67,18 +75,17 @@ def _costs(total: float, breakdown: Breakdown) -> list[tuple[str, str, float]]:
     return [*parts, ("Total", amount(total), 0.0)]
 
 
-def _places(problem: Problem) -> list[dict[str, Any]]:
-    points, stretch = layout.positions(problem)
-    points = points * (stretch, -1)
-    points -= points.min(axis=0)
-    points = np.round(points * (MAP_SIZE / (points.max() or 1)), 3)
+def _places(problem: Problem, canvas: Canvas, details: list[str]) -> list[dict[str, Any]]:
+    sites: tuple[Depot | Customer, ...] = (*problem.depots, *problem.customers)
     return [
-        {"id": name, "x": x, "y": y}
-        for name, (x, y) in zip(layout.ids(problem), points.tolist(), strict=True)
+        {"id": site.id, "x": x, "y": y}
+        | ({"details": [site.details.get(name, "") for name in details]} if site.details else {})
+        | ({} if details or site.lat is None else {"position": f"{site.lat:.5f}, {site.lon:.5f}"})
+        for site, (x, y) in zip(sites, canvas.places.tolist(), strict=True)
     ]
 
 
-def _routes(plan: PricedPlan) -> dict[str, Any]:
+def _routes(plan: PricedPlan, canvas: Canvas) -> dict[str, Any]:
     problem, time = plan.problem, time_writer(plan.problem)
     axis = Axis.over(
         min((route.departure for route in plan.routes), default=0.0),
@@ -95,12 +102,14 @@ def _routes(plan: PricedPlan) -> dict[str, Any]:
             "cells": route_cells[index],
             "costs": _costs(route.cost, Breakdown.of(problem, [route], ())),
             "span": [axis.percent(route.departure), axis.percent(route.departure + route.duration)],
+            "streets": [line.ravel().tolist() for line in canvas.streets(visits) or ()],
             "visits": [
                 {
                     "place": visit.place,
                     "kind": visit.kind,
                     "order": visit.order,
                     "cells": next(cells),
+                    "delivers": _delivers(visit),
                     "spans": _spans(problem, visit, previous, axis),
                 }
                 for previous, visit in zip([None, *visits], visits, strict=False)
@@ -118,7 +127,7 @@ def _in_use(rows: Sequence[Cells]) -> tuple[list[str], list[list[str]]]:
     return names, [[row[name] for name in names] for row in rows]
 
 
-def _route_cells(problem: Problem, route: Route, time: Callable[[float], str]) -> Cells:
+def _route_cells(problem: Problem, route: Route, time: TimeWriter) -> Cells:
     return {
         "Stops": str(len(route.stops)),
         "Leaves": time(route.departure),
@@ -129,7 +138,13 @@ def _route_cells(problem: Problem, route: Route, time: Callable[[float], str]) -
     }
 
 
-def _visit_cells(visit: Visit, time: Callable[[float], str]) -> Cells:
+def _delivers(visit: Visit) -> str:
+    return loads(visit.site.demand) if isinstance(visit.site, Customer) and any(visit.site.demand) else ""
+
+
+def _visit_cells(visit: Visit, write_time: TimeWriter) -> Cells:
+    time = partial(write_time, near=zone_of(visit.site))
+
     def moment(value: float | None) -> str:
         return "" if value is None else time(value)
 

@@ -10,32 +10,43 @@ from collections.abc import Iterable
 from typing import Any
 
 from gpuaco.model.plan import PricedPlan
-from gpuaco.model.problem import Customer, Depot, Problem
-from gpuaco.report.itinerary import Visit, itinerary, time_writer
+from gpuaco.model.problem import ALWAYS, Customer, Depot, Problem, Window
+from gpuaco.report.itinerary import Visit, itinerary, time_writer, zone_of
 
 TIMES = ("arrival", "start", "departure", "window_open", "window_close", "preferred_open", "preferred_close")
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")
+_OWN = re.compile(
+    r"route|vehicle_type|stop|kind|id|arrival|start|departure|wait|(window|preferred)_(open|close)|early|late|"
+    r"on_time|(demand|load)(_\d+)?|distance|lat|lon|x|y|reason",
+    re.I,
+)
+"""The headings that a stop list may have of its own."""
 
-Row = dict[str, Any]
+
+class Row(dict[str, Any]):
+    """Cells by heading. Its times are written at the offset from UTC that the window `near` has."""
+
+    near: Window = ALWAYS
 
 
 def dumps(plan: PricedPlan) -> str:
     """The stop list as CSV."""
     names, write_time = headings(plan), time_writer(plan.problem)
 
-    def cell(name: str, value: Any) -> Any:
+    def cell(row: Row, name: str) -> Any:
+        value = row.get(name)
         if isinstance(value, str):
             return as_text(value)
         if isinstance(value, float):
-            return write_time(value) if name in TIMES else f"{value:.15g}"
+            return write_time(value, row.near) if name in TIMES else f"{value:.15g}"
         return value
 
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(names)
-    writer.writerows([cell(name, row.get(name)) for name in names] for row in rows(plan))
+    writer.writerow(map(as_text, names))
+    writer.writerows([cell(row, name) for name in names] for row in rows(plan))
     written = text.getvalue()
     # Without a byte-order mark Excel reads UTF-8 as its local code page.
     return written if written.isascii() else "\ufeff" + written
@@ -52,50 +63,97 @@ def headings(plan: PricedPlan) -> list[str]:
     names += [*per_dimension("demand", problem), *per_dimension("load", problem), "distance"]
     if problem.points is not None:
         names += ["lat", "lon"] if problem.geographic else ["x", "y"]
-    return [*names, "reason"] if plan.unserved else names
+    if plan.unserved:
+        names.append("reason")
+    return names + list(detail_headings(problem).values())
+
+
+def detail_headings(problem: Problem) -> dict[str, str]:
+    """The heading of each detail, in order. One that the stop list uses itself gets "(order)" after it."""
+    places: tuple[Depot | Customer, ...] = (*problem.customers, *problem.depots)
+    keys: list[str] = []
+    # Rows lack their empty cells, so each new heading goes after the one that it followed in its row.
+    for shape in dict.fromkeys(tuple(place.details) for place in places if place.details):
+        at = 0
+        for position, key in enumerate(shape):
+            if key not in keys:
+                later = next((keys.index(other) for other in shape[position:] if other in keys), len(keys))
+                keys.insert(max(at, later), key)
+            at = keys.index(key) + 1
+    names: dict[str, str] = {}
+    for key in keys:
+        name = key
+        while _OWN.fullmatch(name) or (name != key and name in (*keys, *names.values())):
+            name += " (order)"
+        names[key] = name
+    return names
+
+
+def records(plan: PricedPlan) -> list[dict[str, Any]]:
+    """The stop list for a program: every row has every heading, and dated times are datetimes."""
+    names, clock, write_time = headings(plan), plan.problem.clock, time_writer(plan.problem)
+
+    def cell(row: Row, name: str) -> Any:
+        value = row.get(name)
+        if value is None or name not in TIMES or clock.kind == "number":
+            return value
+        return write_time(value) if clock.origin is None else clock.moment(value, near=row.near)
+
+    return [{name: cell(row, name) for name in names} for row in rows(plan)]
 
 
 def rows(plan: PricedPlan) -> list[Row]:
     """All rows of the stop list, with times as numbers. A cell that does not apply is missing or None."""
-    problem = plan.problem
+    problem, details = plan.problem, detail_headings(plan.problem)
     table = [
-        {"route": number, "vehicle_type": route.vehicle_type, **visit_row(visit, problem)}
+        site_row(
+            visit.site,
+            problem,
+            details,
+            route=number,
+            vehicle_type=route.vehicle_type,
+            **_cells(visit, problem),
+        )
         for number, route in enumerate(plan.routes, 1)
         for visit in itinerary(problem, route)
     ]
     for missed in plan.unserved:
         customer = problem.customers[problem.customer_index[missed.id]]
-        table.append({"kind": "unserved", **place_row(customer, problem), "reason": missed.reason})
+        table.append(site_row(customer, problem, details, kind="unserved", reason=missed.reason))
     return table
 
 
 def route_rows(plan: PricedPlan) -> list[Row]:
     return [
-        {
-            "route": number,
-            "vehicle_type": route.vehicle_type,
-            "stops": len(route.stops),
-            "departure": route.departure,
-            "arrival": route.departure + route.duration,
-            "duration": tidy(route.duration),
-            **spread("load", route.load, plan.problem),
-            "distance": tidy(route.distance),
-            "cost": tidy(route.cost),
-        }
+        Row(
+            {
+                "route": number,
+                "vehicle_type": route.vehicle_type,
+                "stops": len(route.stops),
+                "departure": route.departure,
+                "arrival": route.departure + route.duration,
+                "duration": tidy(route.duration),
+                **spread("load", route.load, plan.problem),
+                "distance": tidy(route.distance),
+                "cost": tidy(route.cost),
+            }
+        )
         for number, route in enumerate(plan.routes, 1)
     ]
 
 
-def visit_row(visit: Visit, problem: Problem) -> Row:
-    row: Row = {"stop": visit.order, "kind": visit.kind, **place_row(visit.site, problem)}
+def _cells(visit: Visit, problem: Problem) -> dict[str, Any]:
+    row: dict[str, Any] = {"stop": visit.order, "kind": visit.kind}
     row |= {"arrival": visit.arrival, "start": visit.start, "departure": visit.departure}
     figures = {name: getattr(visit, name) for name in ("wait", "early", "late", "on_time", "distance")}
     row |= {name: None if value is None else tidy(value) for name, value in figures.items()}
     return row | spread("load", visit.load, problem)
 
 
-def place_row(site: Depot | Customer, problem: Problem) -> Row:
-    row: Row = {"id": site.id}
+def site_row(site: Depot | Customer, problem: Problem, details: dict[str, str], **cells: Any) -> Row:
+    """A row with these cells and the place's own. `details` is from `detail_headings`."""
+    row = Row(cells, id=site.id)
+    row.near = zone_of(site)
     row |= {"lat": site.lat, "lon": site.lon} if problem.geographic else {"x": site.x, "y": site.y}
     windows = {"window": site.window}
     if isinstance(site, Customer):
@@ -106,6 +164,7 @@ def place_row(site: Depot | Customer, problem: Problem) -> Row:
             row[f"{name}_open"] = opens
         if math.isfinite(closes):
             row[f"{name}_close"] = closes
+    row.update((details[key], text) for key, text in site.details.items())
     return row
 
 
@@ -113,7 +172,7 @@ def per_dimension(name: str, problem: Problem) -> list[str]:
     return [name] if problem.dimensions == 1 else [f"{name}_{k + 1}" for k in range(problem.dimensions)]
 
 
-def spread(name: str, values: Iterable[float], problem: Problem) -> Row:
+def spread(name: str, values: Iterable[float], problem: Problem) -> dict[str, float]:
     return dict(zip(per_dimension(name, problem), (float(f"{v:.12g}") for v in values), strict=True))
 
 

@@ -77,6 +77,8 @@ def problem_facts(problem: Problem) -> Facts:
 
 
 def _travel_facts(problem: Problem) -> Facts:
+    if problem.travel._streets is not None:
+        return [("Travel", "by road, from an OSRM server" + "; times are in minutes" * in_km(problem))]
     if has_matrix(problem) or not problem.geographic:
         return []
     travel = problem.travel
@@ -108,7 +110,13 @@ def has_matrix(problem: Problem) -> bool:
 
 
 def distance(problem: Problem, value: float) -> str:
-    return amount(value) + (" km" if problem.geographic and not has_matrix(problem) else "")
+    return amount(value) + (" km" if in_km(problem) else "")
+
+
+def in_km(problem: Problem) -> bool:
+    if (streets := problem.travel._streets) is not None:
+        return streets.in_km
+    return problem.geographic and not has_matrix(problem)
 
 
 def load(problem: Problem, route: Route) -> str:

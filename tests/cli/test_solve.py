@@ -116,10 +116,10 @@ def test_ctrl_c_while_writing_lets_the_files_finish(gpuaco, monkeypatch):
 
 
 def test_one_failed_output_does_not_cost_the_others(gpuaco, monkeypatch):
-    def write(plan, path, real=report.write):
+    def write(plan, path, *rest, real=report.write):
         if path.suffix == ".csv":
             raise InputError("plan.csv: cannot be written: No space left on device")
-        real(plan, path)
+        real(plan, path, *rest)
 
     monkeypatch.setattr(report, "write", write)
     result = gpuaco(f"{SOLVE} --output plan.csv --output plan.json")

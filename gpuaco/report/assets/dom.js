@@ -65,5 +65,25 @@ function describe(place) {
     lines.push(`Route ${route + 1}, stop ${visit.order}`);
     plan.stopColumns.forEach((name, k) => visit.cells[k] && lines.push(`${name}: ${visit.cells[k]}`));
   }
+  plan.places[place].details?.forEach((text, k) => text && lines.push(`${plan.detailColumns[k]}: ${text}`));
   return lines.join("\n");
+}
+
+// The points of each leg of a route: along the streets if they are known, or else its two ends.
+function legLines(route) {
+  route.lines ??= route.visits.slice(1).map((visit, k) => {
+    const flat = route.streets[k];
+    if (!flat) return [plan.places[route.visits[k].place], plan.places[visit.place]];
+    return Array.from({ length: flat.length / 2 }, (_, n) => ({ x: flat[2 * n], y: flat[2 * n + 1] }));
+  });
+  return route.lines;
+}
+
+const pathOf = (line) => line.map(({ x, y }, k) => `${k ? "L" : "M"}${x} ${y}`).join("");
+
+// [[left, right], [top, bottom]]
+function extents(points) {
+  return ["x", "y"].map((axis) =>
+    points.reduce(([low, high], p) => [Math.min(low, p[axis]), Math.max(high, p[axis])], [Infinity, -Infinity]),
+  );
 }

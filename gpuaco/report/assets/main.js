@@ -3,6 +3,8 @@
 const routeMap = new RouteMap(pick);
 const heading = (name, text) => html("th", text ? { class: "text" } : {}, name);
 const figureCells = (names, cells) => cells.map((cell, k) => html("td", names[k] === "Late" ? { class: "bad" } : {}, cell));
+const detailHeadings = () => plan.detailColumns.map((name) => heading(name, true));
+const detailCells = (place) => plan.detailColumns.map((_, k) => html("td", { class: "detail" }, plan.places[place].details?.[k] ?? ""));
 
 function pick(route, place = null) {
   document.body.classList.toggle("picking", route !== null);
@@ -56,28 +58,29 @@ function drawStops(index) {
   const route = plan.routes[index];
   const rows = route.visits.map((visit) => {
     const cells = [html("td", {}, visit.order || visit.kind), textCell(plan.places[visit.place].id)];
-    cells.push(...figureCells(plan.stopColumns, visit.cells), visitTrack(visit));
+    cells.push(...detailCells(visit.place), ...figureCells(plan.stopColumns, visit.cells), visitTrack(visit));
     return actionRow({ "data-place": visit.place, ...tint(route) }, cells, () => pick(index, visit.place));
   });
   byId("stops-title").textContent = `Route ${index + 1}: ${route.vehicle}`;
-  fillTable("stops", [heading("Stop"), heading("Id", true), ...plan.stopColumns.map((name) => heading(name)), timeAxis()], rows);
+  fillTable("stops", [heading("Stop"), heading("Id", true), ...detailHeadings(), ...plan.stopColumns.map((name) => heading(name)), timeAxis()], rows);
 }
 
 function drawUnserved() {
   const rows = plan.unserved.map(({ place, reason }) => {
-    const cells = [textCell(plan.places[place].id), html("td", { class: "prose" }, reason)];
+    const cells = [textCell(plan.places[place].id), ...detailCells(place), html("td", { class: "prose" }, reason)];
     return actionRow({ "data-place": place }, cells, () => pickPlace(place));
   });
   byId("unserved-card").hidden = !rows.length;
-  fillTable("unserved", [heading("Id", true), heading("Reason", true)], rows);
+  fillTable("unserved", [heading("Id", true), ...detailHeadings(), heading("Reason", true)], rows);
 }
 
 function find(event) {
   event.preventDefault();
   const wanted = byId("find").querySelector("input").value.trim().toLowerCase();
   const ids = plan.places.map((place) => place.id.toLowerCase());
-  const place = ids.includes(wanted) ? ids.lastIndexOf(wanted) : ids.findIndex((id) => id.includes(wanted));
-  byId("find").querySelector("output").textContent = place < 0 ? "No such id" : "";
+  let place = ids.includes(wanted) ? ids.lastIndexOf(wanted) : ids.findIndex((id) => id.includes(wanted));
+  if (place < 0) place = plan.places.findIndex(({ details }) => details?.some((text) => text.toLowerCase().includes(wanted)));
+  byId("find").querySelector("output").textContent = place < 0 ? "Not found" : "";
   if (wanted && place >= 0) pickPlace(place);
   else pick(null);
 }
@@ -90,5 +93,9 @@ drawCosts(null);
 drawConvergence();
 byId("find").addEventListener("submit", find);
 byId("find").addEventListener("input", find);
+byId("print").addEventListener("click", () => print());
+addEventListener("beforeprint", drawSheets);
+matchMedia("print").addEventListener("change", drawSheets);
+if (matchMedia("print").matches) drawSheets();
 byId("show-all").addEventListener("click", () => pick(null));
 document.addEventListener("keydown", (event) => event.key === "Escape" && pick(null));

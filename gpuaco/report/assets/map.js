@@ -8,7 +8,8 @@ class RouteMap {
     this.node = byId("map");
     this.world = svg("g", {}, plan.routes.map((route, index) => this.drawRoute(route, index)));
     this.markers = svg("g");
-    this.node.append(this.world, this.markers);
+    this.baseMap = new BaseMap(this);
+    this.node.append(this.baseMap.node, this.world, this.markers);
     this.picked = this.found = null;
     this.fit();
     this.listen(onPick);
@@ -20,7 +21,7 @@ class RouteMap {
     route.visits.forEach((visit, k) => {
       if (visit.order) dots += `M${at(visit)}h.001`;
       if (k === 0) return;
-      const road = `M${at(route.visits[k - 1])}L${at(visit)}`;
+      const road = pathOf(legLines(route)[k - 1]);
       if (visit.order && route.visits[k - 1].order) line += road;
       else legs += road;
     });
@@ -38,18 +39,16 @@ class RouteMap {
 
   frame(places) {
     const { width, height } = this.size;
-    const extent = (axis) =>
-      places.reduce(([low, high], p) => [Math.min(low, p[axis]), Math.max(high, p[axis])], [Infinity, -Infinity]);
-    const [left, right] = extent("x"), [top, bottom] = extent("y");
+    const [[left, right], [top, bottom]] = extents(places);
     const scale = Math.min((width - 100) / Math.max(right - left, 10), (height - 48) / Math.max(bottom - top, 10));
     return { scale, x: (width - (left + right) * scale) / 2, y: (height - (top + bottom) * scale) / 2 };
   }
 
   fit() {
-    const whole = this.frame(plan.places);
-    const visits = plan.routes[this.picked]?.visits;
+    const whole = this.frame(plan.places.concat(plan.routes.flatMap((route) => legLines(route).flat())));
+    const route = plan.routes[this.picked];
     this.wholeScale = whole.scale;
-    Object.assign(this, visits ? this.frame(visits.map((visit) => plan.places[visit.place])) : whole);
+    Object.assign(this, route ? this.frame(legLines(route).flat()) : whole);
     this.draw();
   }
 
@@ -86,6 +85,7 @@ class RouteMap {
     this.node.style.setProperty("--line", Math.max(dot / 4, 1));
     this.node.style.setProperty("--legs", Math.min(Math.max(8 / plan.routes.length, 0.06), 0.7));
     this.world.setAttribute("transform", `translate(${this.x} ${this.y}) scale(${this.scale})`);
+    this.baseMap.draw();
     const labelled = shown.size * RouteMap.LABEL_ROOM <= this.size.width * this.size.height;
     const markers = [];
     for (const [place, [x, y]] of [...shown].reverse()) {
@@ -128,7 +128,7 @@ class RouteMap {
   routeAt([x, y]) {
     let nearest = null, least = RouteMap.REACH;
     plan.routes.forEach((route, index) => {
-      const points = route.visits.map((visit) => this.pixel(plan.places[visit.place]));
+      const points = legLines(route).flat().map((point) => this.pixel(point));
       for (let k = 1; k < points.length; k++) {
         const [ax, ay] = points[k - 1], dx = points[k][0] - ax, dy = points[k][1] - ay;
         const along = Math.min(Math.max(((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy || 1), 0), 1);
