@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 import matplotlib
@@ -47,14 +48,15 @@ _STYLE: Any = {
 
 
 def png(plan: PricedPlan) -> bytes:
-    return _render(plan, "png")
+    return render(lambda: _figure(plan), "png")
 
 
 def svg(plan: PricedPlan) -> bytes:
-    return _render(plan, "svg")
+    return render(lambda: _figure(plan), "svg")
 
 
-def _render(plan: PricedPlan, kind: str) -> bytes:
+def render(draw: Callable[[], Figure], kind: str) -> bytes:
+    """Draws a figure in the reports' style, and returns it as "png" or "svg"."""
     installed = set(fontManager.get_font_names())
     fonts = ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed), "sans-serif"]
     data = io.BytesIO()
@@ -63,7 +65,7 @@ def _render(plan: PricedPlan, kind: str) -> bytes:
         warnings.catch_warnings(record=True) as caught,
     ):
         warnings.simplefilter("always")
-        _figure(plan).savefig(data, format=kind, dpi=130, metadata={"Date": None})
+        draw().savefig(data, format=kind, dpi=130, metadata={"Date": None})
     if kind == "png" and any("missing from" in str(warning.message) for warning in caught):
         warnings.warn(
             "no installed font has every letter of the ids; .svg and .html show them all", stacklevel=2
@@ -79,15 +81,15 @@ def _figure(plan: PricedPlan) -> Figure:
         _draw_convergence(search, curve)
     else:
         routes = figure.subplots()
-    _draw_routes(routes, plan)
+    draw_routes(routes, plan)
     customers = count(len(plan.problem.customers), "customer")
     customers += f" ({len(plan.unserved):,} unserved)" if plan.unserved else ""
     totals = f"{customers}, {count(len(plan.routes), 'vehicle')}, cost {amount(plan.cost)}"
-    figure.suptitle(f"{_label(summary.title(plan), 60)}: {totals}", x=0.01, ha="left", size=13, color=INK)
+    figure.suptitle(f"{shortened(summary.title(plan), 60)}: {totals}", x=0.01, ha="left", size=13, color=INK)
     return figure
 
 
-def _draw_routes(axes: Axes, plan: PricedPlan) -> None:
+def draw_routes(axes: Axes, plan: PricedPlan) -> None:
     problem = plan.problem
     points, stretch = layout.positions(problem)
     size = float(np.clip(1500 / len(points), 1, 24))
@@ -115,7 +117,7 @@ def _draw_routes(axes: Axes, plan: PricedPlan) -> None:
         )
     if len(points) <= MOST_LABELS:
         for name, point in zip(layout.ids(problem), points, strict=True):
-            axes.annotate(_label(name, 20), point, (5, 3), textcoords="offset points", size=7, color=MUTED)
+            axes.annotate(shortened(name, 20), point, (5, 3), textcoords="offset points", size=7, color=MUTED)
     axes.set_aspect(1 / stretch, adjustable="datalim")
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0)
     axes.set_title("Routes")
@@ -132,5 +134,5 @@ def _draw_convergence(axes: Axes, curve: list[tuple[float, float]]) -> None:
     axes.grid(axis="y", color="#e1e6ec")
 
 
-def _label(text: str, longest: int) -> str:
+def shortened(text: str, longest: int) -> str:
     return printable(text if len(text) <= longest else text[: longest - 1] + "…")
