@@ -56,8 +56,6 @@ def batch(
 
 
 def _summarise(folder: "ResultFolder", seconds: float) -> None:
-    from gpuaco.batch.inputs import SUMMARY
-
     counts = {status: folder.counts[status] for status in ("complete", "partial", "failed", "interrupted")}
     counts["not done"] = folder.total - sum(counts.values())
     parts = ", ".join(f"{number:,} {status}" for status, number in counts.items() if number)
@@ -67,5 +65,5 @@ def _summarise(folder: "ResultFolder", seconds: float) -> None:
         terminal.out(f"Skipped {folder.skipped:,} already done with this input and these settings")
     if counts["interrupted"] or counts["not done"]:
         terminal.out("Run the same command again to finish")
-    if folder.counts:
-        terminal.out(f"Wrote {folder.path / SUMMARY}")
+    if folder.summary:
+        terminal.out(f"Wrote {folder.summary}")
