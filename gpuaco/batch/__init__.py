@@ -15,10 +15,11 @@ from typing import Any
 from gpuaco.algorithms.settings import Settings
 from gpuaco.batch.cluster import run_on_cluster
 from gpuaco.batch.gpus import find_gpus
-from gpuaco.batch.inputs import adjustments, checked_reading, expand, read_input
+from gpuaco.batch.inputs import adjustments, checked_reading, expand, read_input, server_of
 from gpuaco.batch.jobs import BatchOptions, Job, JobQueue, PlanFile, Result
 from gpuaco.batch.pool import Pool, worker_slots
 from gpuaco.formats import WARNING, load
+from gpuaco.formats.files import blame
 from gpuaco.formats.reading import Frame
 from gpuaco.model import frames
 from gpuaco.model.adjust import adjust
@@ -110,7 +111,21 @@ def run_jobs(
     """Yield results as jobs finish, on this machine or on the cluster of `scheduler`, an address or a client.
 
     When `stop` is set, the running jobs return their best plans so far, and the rest are left undone.
+    A routing server that fails would fail every job, so that ends the batch.
     """
+    with closing(_results(jobs, options, stop, scheduler)) as results:
+        for result in results:
+            if "osrm" in options.reading:
+                from gpuaco.roads.client import is_failure
+
+                if isinstance(result.value, Exception) and is_failure(result.value):
+                    raise result.value
+            yield result
+
+
+def _results(
+    jobs: Iterable[Job], options: BatchOptions, stop: threading.Event, scheduler: Any
+) -> Generator[Result, None, None]:
     queue, settings = JobQueue(jobs), options.settings
     if scheduler is not None:
         yield from run_on_cluster(queue, options, stop, scheduler)
@@ -200,4 +215,10 @@ def _problem(number: int, entry: Any, reading: Mapping[str, Any]) -> Problem:
         kind = type(entry).__name__
         raise InputError(f"problem {number} must be a Problem, a dict, a frame or a path, not {kind}")
     changes = adjustments(reading)
-    return adjust(problem, **changes) if changes else problem
+    problem = adjust(problem, **changes) if changes else problem
+    if (server := server_of(reading)) is None:
+        return problem
+    from gpuaco.roads.travel import on_roads
+
+    with blame(f"problem {number}"):
+        return on_roads(problem, server)[0]

@@ -7,12 +7,16 @@ import inspect
 import os
 import re
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gpuaco.formats import load
 from gpuaco.formats.files import blame, content, name_of
+from gpuaco.formats.reading import road_server
 from gpuaco.model.adjust import adjust
 from gpuaco.model.errors import InputError
+
+if TYPE_CHECKING:
+    from gpuaco.roads.server import Server
 
 SUMMARY = "summary.csv"
 SUMMARY_START = "input,output,status,cost,"
@@ -24,6 +28,7 @@ _NOT_A_PROBLEM = re.compile(
     re.IGNORECASE,
 )
 _FILES = ("distances", "durations", "fleet")
+_ROADS = ("osrm", "osrm_timeout", "max_snap", "osrm_refresh")
 _TRIAL = b'{"depots": [{"id": "d", "x": 0, "y": 0}], "vehicle_types": [{"id": "v"}], "customers": []}'
 
 
@@ -112,14 +117,21 @@ def checked_reading(options: Mapping[str, Any]) -> dict[str, Any]:
         if isinstance(reading.get(name), str | os.PathLike):
             with blame(name_of(reading[name], name)):
                 reading[name] = content(reading[name])
+    if (server := server_of(reading)) and reading.pop("osrm_refresh", False):
+        server.forget()  # once, and not for each problem
     # These must suit each file, and the trial problem may not do.
-    particular = (*_FILES, "encoding", "depot", "distance_unit", "duration_unit")
+    particular = (*_FILES, *_ROADS, "encoding", "depot", "distance_unit", "duration_unit")
     general = {k: v for k, v in reading.items() if k not in particular}
     try:
         load(_TRIAL, name="?", **general)
     except InputError as error:
         raise InputError(str(error).removeprefix("?: ")) from None
     return reading
+
+
+def server_of(reading: Mapping[str, Any]) -> Server | None:
+    url, timeout, max_snap, refresh = map(reading.get, _ROADS)
+    return road_server(url, timeout, max_snap, refresh, reading)
 
 
 def adjustments(reading: Mapping[str, Any]) -> dict[str, Any]:

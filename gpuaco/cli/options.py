@@ -32,7 +32,9 @@ def _panel(title: str) -> Any:
     return option
 
 
-_problem, _costs, _reading, _search = map(_panel, ("Problem", "Costs and timing", "Reading files", "Search"))
+_problem, _costs, _reading, _roads, _search = map(
+    _panel, ("Problem", "Costs and timing", "Reading files", "Roads", "Search")
+)
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,13 @@ class ProblemOptions:
     decimal: Annotated[str | None, _reading("MARK", "The decimal mark: . or ,")] = None
     date_order: Annotated[str | None, _reading("ORDER", "dmy or mdy, for dates like 01/02/2025.")] = None
 
+    osrm: Annotated[
+        list[str] | None, _roads("URL", "Send coordinates to this OSRM server for road times.")
+    ] = None
+    osrm_timeout: Annotated[float | None, _roads("S", "Seconds to wait for each answer (30).")] = None
+    osrm_refresh: Annotated[bool, _roads(None, "Drop the answers kept on disk.", "--osrm-refresh")] = False
+    max_snap: Annotated[float | None, _roads("M", "Metres that a place may lie from a road (500).")] = None
+
     def keywords(self) -> dict[str, Any]:
         """The options that were given, for `gpuaco.read`."""
         given = {
@@ -82,6 +91,12 @@ class ProblemOptions:
         }
         if self.capacity is not None:
             given["capacity"] = _capacity(self.capacity)
+        if servers := given.pop("osrm", None):
+            if len(set(servers)) > 1:
+                raise InputError(
+                    "--osrm is given twice, but all vehicles drive on one server's roads; keep one"
+                )
+            given["osrm"] = servers[0]
         if self.vehicles is not None:
             given["vehicles"] = _vehicles(self.vehicles)
         if self.columns:

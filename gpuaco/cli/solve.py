@@ -47,9 +47,11 @@ def solve(
     base_map = BaseMap.checked(tiles, tiles_credit)
     if quiet:
         terminal.LOG.setLevel("WARNING")
+    for path in outputs:  # before reading, which may take long with --osrm
+        protect([file, *reading.inputs()], path)
+        report.check_output(path)
     problem, notes = reading.load(file)
     for path in outputs:
-        protect([file, *reading.inputs()], path)
         report.check_output(path, problem)
     start = None if initial is None else read_plan(initial, problem)
 

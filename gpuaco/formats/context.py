@@ -5,9 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gpuaco.model.errors import InputError
+
+if TYPE_CHECKING:
+    from gpuaco.roads.server import Server
 
 WARNING = "Warning: "
 """How a note begins when the reading may not be what the user meant."""
@@ -28,6 +31,8 @@ class Context:
     notes: list[str] = field(default_factory=list)
     fleet: Any = None
     """Like the matrices, a file, its bytes or a frame. The reader that uses it sets it to None."""
+    server: Server | None = None
+    """For road times. A reader that asks it itself sets this to None."""
     in_minutes: bool = False
     """Whether the reader knows the problem's times to be minutes."""
 

@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import islice
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from numpy.typing import NDArray
 
@@ -25,6 +25,9 @@ from gpuaco.model.collector import CollectorPaused
 from gpuaco.model.doubts import doubts_to
 from gpuaco.model.errors import InputError
 from gpuaco.model.problem import Problem
+
+if TYPE_CHECKING:
+    from gpuaco.roads.server import Server
 
 _SAMPLE = 1 << 16
 _VRPLIB = re.compile(
@@ -64,6 +67,10 @@ def load(
     distances: Source | Frame | NDArray[Any] | None = None,
     durations: Source | Frame | NDArray[Any] | None = None,
     fleet: Source | Frame | None = None,
+    osrm: str | None = None,
+    osrm_timeout: float | None = None,
+    osrm_refresh: bool = False,
+    max_snap: float | None = None,
     **adjustments: Any,
 ) -> tuple[Problem, list[str]]:
     """A problem, and notes on how it was read. Those that begin with `WARNING` are warnings.
@@ -76,6 +83,10 @@ def load(
     columns: {heading or column letter: meaning}, such as {"Kg": "demand", "Volume": "ignore"}.
     distances, durations: files with a matrix each, their bytes, frames or arrays.
     fleet: a table of vehicles to go with a table of orders: a file, its bytes or a frame.
+    osrm: the address of an OSRM server, to which the coordinates are sent for times and distances by road.
+    osrm_timeout: seconds for each of its answers.
+    osrm_refresh: whether to drop its answers that are kept on disk.
+    max_snap: how many metres a place may lie from a road.
     adjustments: rounding, objective, first, capacity, vehicles, depot and the other options of `adjust`.
     """
     for option in adjustments:
@@ -99,6 +110,8 @@ def load(
         fleet=fleet,
     )
     _check_options(context)
+    given = {"distances": distances, "durations": durations, **adjustments}
+    context.server = road_server(osrm, osrm_timeout, max_snap, osrm_refresh, given)
     with (
         blame(name or name_of(path, "the frame" if is_frame else "the input")),
         CollectorPaused(),
@@ -111,9 +124,32 @@ def load(
             )
         if context.adjustments:
             problem = adjust(problem, **context.adjustments)
+        if context.server is not None:
+            from gpuaco.roads.travel import on_roads
+
+            problem, note = on_roads(problem, context.server)
+            context.note(note)
         for check in (coordinates.check, units.check, effects.check):
             check(problem, context)
         return problem, context.notes
+
+
+def road_server(
+    url: Any, timeout: Any, max_snap: Any, refresh: Any, others: Mapping[str, Any]
+) -> Server | None:
+    """The server that the options name, if any. `others` are the options that may clash with it."""
+    if url is None:
+        if timeout is not None or max_snap is not None or refresh:
+            raise InputError("--osrm-timeout, --osrm-refresh and --max-snap need a server; give --osrm URL")
+        return None
+    for option in ("distances", "durations", "distance_unit", "duration_unit", "speed", "detour"):
+        if others.get(option) is not None:
+            raise InputError(
+                f"--osrm gives the times and distances, so leave out --{option.replace('_', '-')}"
+            )
+    from gpuaco.roads.server import Server
+
+    return Server.checked(url, timeout, max_snap, refresh)
 
 
 def _check_options(context: Context) -> None:

@@ -27,7 +27,7 @@ def check(problem: Problem, context: Context) -> None:
             f"a typical stop takes {service:g} minutes; "
             "if service times are seconds, end their heading with (s)"
         )
-    if not (problem.geographic and from_places):
+    if travel._streets is None and not (problem.geographic and from_places):
         _check_travel(problem, context)
 
 

@@ -1,4 +1,4 @@
-"""VROOM's JSON, with its own matrices.
+"""VROOM's JSON, with its own matrices or a routing server's.
 
 VROOM prices travel time by default, so a problem's `distances` are whatever VROOM would price: the
 `costs` matrix, or the durations, or the distances, or a blend. Times stay in seconds.
@@ -8,11 +8,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpuaco.formats import fleet, limits
+from gpuaco.formats import fleet, limits, vroom_roads
 from gpuaco.formats.context import Context
 from gpuaco.formats.files import blame
 from gpuaco.formats.vroom_travel import Rates, Roads
@@ -70,6 +71,8 @@ def parse(document: dict[str, Any], context: Context) -> Problem:
     profile = _common(vehicles, "profile", "car", "vehicles with different profiles")
     factor = positive(_common(vehicles, "speed_factor", 1, "vehicles with different speeds"), "speed_factor")
     _common(jobs, "priority", 0, "job priorities (which jobs to drop first)")
+    if context.server is not None:
+        vroom_roads.add_matrices(document, jobs, vehicles, text(profile, "profile"), context)
     roads = Roads(document, text(profile, "profile"), factor, context)
     merged = fleet.merge(_each(vehicles, "vehicles", lambda vehicle: _vehicle(vehicle, roads)))
     only_driving = not any(job.get(key) for job in jobs for key in ("service", "setup", "time_windows"))
@@ -103,9 +106,11 @@ def parse(document: dict[str, Any], context: Context) -> Problem:
     customers = [customer | points.get(at, {}) for customer, at in zip(customers, stops, strict=True)]
     order = [at for at, _ in homes] + stops
     limits.at_most(len(order), limits.MATRIX_SIDE, "jobs and depots with a matrix")
+    server, context.server = context.server, None
     travel = Travel(
         _arranged(distances, order),
         None if distances is roads.durations else _arranged(roads.durations, order),
+        _streets=None if server is None else replace(server, in_km=False),
     )
     if any("description" in vehicle for vehicle in vehicles):
         context.note("Vehicles' descriptions are not kept: vehicles go by their ids")

@@ -105,7 +105,7 @@ class Roads:
             self.context.note(
                 f"Routes are priced as VROOM prices them, so the plan's distances are its {what}"
             )
-        if "distances" in self.matrices and what in ("costs", "durations"):
+        if "distances" in self.matrices and what in ("costs", "durations") and not self.context.server:
             self.context.warn("the distances matrix has no effect, since no vehicle has a per_km cost")
         bounds = [rates.max_distance if what == "distances" else rates.max_travel_time for rates in fleet]
         return matrix, [{"distance_cost": p, "max_distance": b} for p, b in zip(prices, bounds, strict=True)]
@@ -118,8 +118,7 @@ def _matrices(document: dict[str, Any], profile: str, context: Context) -> dict[
         return {"durations": document["matrix"]}
     if "matrices" not in document:
         raise InputError(
-            "there is no matrix: VROOM would ask a routing server for one, which is not supported; "
-            "add matrices, and a location_index to each job"
+            "there is no matrix; give --osrm URL, or add matrices and a location_index to each job"
         )
     profiles = document["matrices"]
     if not isinstance(profiles, dict) or not isinstance(profiles.get(profile), dict):
@@ -133,6 +132,8 @@ def _matrices(document: dict[str, Any], profile: str, context: Context) -> dict[
 
 
 def _matrix(rows: Any, key: str) -> Array:
+    if isinstance(rows, np.ndarray):  # from a routing server
+        return rows
     if not isinstance(rows, list) or not rows:
         raise InputError(f"the {key} matrix must be a list of rows, not {show(rows)}")
     for at, row in enumerate(rows):

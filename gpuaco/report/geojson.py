@@ -10,7 +10,7 @@ from typing import Any
 from gpuaco.model.plan import PricedPlan
 from gpuaco.report import stop_list
 from gpuaco.report.itinerary import itinerary, street_lines, time_writer
-from gpuaco.report.layout import colour
+from gpuaco.report.layout import STREETS_CREDIT, colour
 from gpuaco.report.stop_list import Row
 
 Position = list[float]
@@ -42,6 +42,8 @@ def dumps(plan: PricedPlan) -> str:
     for row in depots + customers:
         features.append(feature({"type": "Point", "coordinates": [row["lon"], row["lat"]]}, row))
     collection = {"type": "FeatureCollection", "features": features}
+    if problem.travel._streets is not None:
+        collection["attribution"] = STREETS_CREDIT
     return json.dumps(collection, ensure_ascii=False, allow_nan=False) + "\n"
 
 

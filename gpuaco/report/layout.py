@@ -13,6 +13,8 @@ from gpuaco.model.problem import Problem
 
 PIVOTS = 50
 SCHEMATIC = "The problem has no coordinates: places are laid out to match its travel matrix."
+STREETS_CREDIT = "Streets © OpenStreetMap contributors"
+"""The licence of OSRM's data asks for this wherever its streets are drawn."""
 
 # No red and no amber: those mark lateness and waiting.
 _PALETTE = (

@@ -92,7 +92,8 @@ def _picture(plan: PricedPlan) -> str:
         f'height="{0.42 * height:.0f}" style="background:#fff">{"".join(shapes)}</svg>'
     )
     encoded = b64encode(picture.encode()).decode()
-    return f'<img alt="Map of the routes" src="data:image/svg+xml;base64,{encoded}">'
+    credit = "" if problem.travel._streets is None else f"<p><small>{layout.STREETS_CREDIT}</small></p>"
+    return f'<img alt="Map of the routes" src="data:image/svg+xml;base64,{encoded}">{credit}'
 
 
 def _pairs(points: Floats) -> list[str]:

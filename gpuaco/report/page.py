@@ -49,6 +49,7 @@ def _content(plan: PricedPlan) -> dict[str, Any]:
     canvas, details = Canvas(problem), list(stop_list.detail_headings(problem))
     if problem.geographic and problem.travel._streets is None:
         note = f"Legs are drawn as straight lines. {note}"
+    credit = "" if problem.travel._streets is None else layout.STREETS_CREDIT
     return {
         "status": summary.status(plan),
         "partial": plan.status != "complete",
@@ -57,6 +58,7 @@ def _content(plan: PricedPlan) -> dict[str, Any]:
         "costs": _costs(plan.cost, plan.breakdown),
         "places": _places(problem, canvas, details),
         "detailColumns": details,
+        "streetsCredit": credit,
         "schematic": problem.points is None,
         "world": canvas.world,
         "unit": " km" if summary.in_km(problem) else "",

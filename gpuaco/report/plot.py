@@ -16,7 +16,7 @@ from matplotlib.font_manager import fontManager
 
 from gpuaco.model.plan import PricedPlan
 from gpuaco.report import layout, summary
-from gpuaco.report.itinerary import itinerary
+from gpuaco.report.itinerary import itinerary, street_lines
 from gpuaco.report.text import amount, count, printable
 
 MOST_LABELS = 50
@@ -94,18 +94,23 @@ def draw_routes(axes: Axes, plan: PricedPlan) -> None:
     points, stretch = layout.positions(problem)
     size = float(np.clip(1500 / len(points), 1, 24))
     width = float(np.clip(size / 10, 0.6, 1.5))
-    inner, legs, colours, tints = [], [], [], []
+    stops, inner, legs, colours, tints = [], [], [], [], []
     for index, route in enumerate(plan.routes):
         visits = itinerary(problem, route)
-        inner.append(points[[visit.place for visit in visits if visit.order]])
-        legs.append(points[[visit.place for visit in visits]])
+        stops.append(points[[visit.place for visit in visits if visit.order]])
+        if streets := street_lines(problem, visits):
+            inner.append(layout.unwrapper(problem)(np.concatenate(streets)))
+            legs.append(inner[-1])
+        else:
+            inner.append(stops[-1])
+            legs.append(points[[visit.place for visit in visits]])
         colours.append(layout.colour(index))
         tints += colours[-1:] * len(route.stops)
     if plan.routes:
         faint = float(np.clip(6 / len(plan.routes), 0.06, 0.6))
         axes.add_collection(LineCollection(legs, colors=colours, linewidths=0.6 * width, alpha=faint))
         axes.add_collection(LineCollection(inner, colors=colours, linewidths=width))
-        x, y = np.concatenate(inner).T
+        x, y = np.concatenate(stops).T
         axes.scatter(x, y, s=size, c=tints, linewidths=0, zorder=3)
     depots = len(problem.depots)
     x, y = points.T
@@ -125,6 +130,8 @@ def draw_routes(axes: Axes, plan: PricedPlan) -> None:
         axes.set(xticks=[], yticks=[], xlabel=layout.SCHEMATIC)
     elif problem.geographic:
         axes.set(xlabel="longitude", ylabel="latitude")
+    if problem.travel._streets is not None:
+        axes.text(1, 0.005, layout.STREETS_CREDIT, transform=axes.transAxes, ha="right", size=7, color=MUTED)
 
 
 def _draw_convergence(axes: Axes, curve: list[tuple[float, float]]) -> None:

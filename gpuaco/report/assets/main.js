@@ -37,7 +37,7 @@ function reveal(row) {
 function drawHeader() {
   byId("status").textContent = plan.status;
   byId("status").classList.toggle("partial", plan.partial);
-  byId("map-note").textContent = plan.mapNote;
+  byId("map-note").textContent = `${plan.mapNote} ${plan.streetsCredit}`;
   const pair = ([name, value]) => [html("dt", {}, name), html("dd", {}, value)];
   replace(byId("figures"), plan.figures.map((figure) => html("div", {}, pair(figure))));
   replace(byId("facts"), plan.facts.map(pair));

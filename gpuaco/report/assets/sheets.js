@@ -82,7 +82,8 @@ function sketch(route, height) {
     return [svg("circle", { cx: x, cy: y, r: 7 }), svg("text", { x, y: y + 3 }, visit.order)];
   });
   const path = svg("path", { d: lines.map((line) => pathOf(line.map(fitted))).join("") });
-  return svg("svg", { viewBox: `0 0 ${SHEET.width} ${height}`, height }, path, marks);
+  const credit = svg("text", { class: "credit", x: SHEET.width, y: height - 2 }, plan.streetsCredit);
+  return svg("svg", { viewBox: `0 0 ${SHEET.width} ${height}`, height }, path, marks, credit);
 }
 
 // Makes the type smaller until each sheet fits its page. All are measured together, since a layout is slow.
