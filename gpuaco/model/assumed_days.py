@@ -9,7 +9,7 @@ from typing import Any
 from gpuaco.model.clock import TimeReader, with_assumed_day
 from gpuaco.model.doubts import doubt
 from gpuaco.model.records import Customer, Depot, VehicleType, Window
-from gpuaco.model.shift import DAY
+from gpuaco.model.shift import DAY, EVENING
 from gpuaco.model.values import show
 
 SAY_THE_DAY = "give the date, or hours past 24:00 as in 26:00"
@@ -20,6 +20,8 @@ def mark_customers(customers: list[Customer], times: TimeReader, never_closes: b
     shift = times.shift
     if shift is None or not times.times_of_day or not (shift.passes_midnight or never_closes):
         return
+    if shift.opens == 0 and not shift.passes_midnight:
+        _check_for_night_work(customers, times)
     doubted: list[tuple[Customer, Window]] = []
     for index, customer in enumerate(customers):
         for key in ("window", "preferred"):
@@ -39,6 +41,20 @@ def mark_customers(customers: list[Customer], times: TimeReader, never_closes: b
         doubt(
             f"the window of customer {show(customer.id)}{f' and {others} more' if others else ''} "
             f"does not say its day, and was read as {_span(window, times)}; to choose, {SAY_THE_DAY}"
+        )
+
+
+def _check_for_night_work(customers: list[Customer], times: TimeReader) -> None:
+    """Warn of windows on both sides of midnight, if no hours of the fleet say that they are of one night."""
+    windows = [(c, c.preferred or c.window) for c in customers]
+    timed = [(c, window) for c, window in windows if id(window) in times.times_of_day]
+    early = next((c for c, (_, closes) in timed if closes <= DAY / 4), None)
+    late = any(opens >= EVENING for _, (opens, _) in timed)
+    by_day = any(opens > DAY / 3 and closes < EVENING for _, (opens, closes) in timed)
+    if early and late and not by_day:
+        doubt(
+            f"customer {show(early.id)} was taken to be due in the morning before the evening's customers; "
+            "for one night's work, give the depot hours such as 20:00 to 07:00"
         )
 
 

@@ -255,8 +255,9 @@ class TimeReader:
         if opens == math.inf or closes == -math.inf:
             raise InputError(f"{key} is never open: {show(list(value))}; write null for a side with no limit")
         if opens > closes:
-            hint = " (hours may run past midnight, as in 26:00)" if is_time_of_day(last) else ""
-            hint = f"; put the earlier time first{hint}"
+            hint = "; put the earlier time first"
+            if undated:
+                hint += f", or if it runs past midnight write {Clock('clock').format(closes + DAY)}"
             raise InputError(f"{key} is reversed: it opens at {show(first)} and closes at {show(last)}{hint}")
         if undated:
             window = (opens, closes) if self.shift is None else self.shift.window(opens, closes)

@@ -1,10 +1,15 @@
 """The HTML report, in a real browser."""
 
+import io
+import math
+import re
 import shutil
 
 import pytest
+from PIL import Image
 
 from tests.report import plans
+from tests.servers import serving
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 
@@ -129,3 +134,87 @@ def test_unusual_plans_are_drawn(show):
         assert page.locator("#map .depot").is_visible(), name
         assert page.locator("#timeline [data-route]").count() == len(plan.routes), name
         assert "NaN" not in page.inner_html("main"), name
+
+
+def rounds(*lengths, unserved=0):
+    """Routes of these lengths, with what a driver needs to know at each stop."""
+    details = {
+        "Address": "123 Long Example Street, Exampleton",
+        "Phone": "+00 555 0100",
+        "Notes": "<b>ring</b> twice",
+    }
+    customers = [
+        {
+            "id": f"SO-{k}",
+            "lat": 52 + k / 500,
+            "lon": 4,
+            "demand": 1,
+            "window": ["08:00", "18:00"],
+            "details": details,
+        }
+        for k in range(sum(lengths) + unserved)
+    ]
+    tours = [range(sum(lengths[:k]), sum(lengths[: k + 1])) for k in range(len(lengths))]
+    return plans.build(customers, tours, depots=[{"id": "depot", "lat": 52, "lon": 4.1}])
+
+
+def test_details_are_shown_as_text_and_can_be_searched(show):
+    page = show(rounds(2, unserved=1))
+    page.fill("#find input", "exampleton")
+    for table in ("#stops", "#unserved"):
+        assert "<b>ring</b> twice" in page.inner_text(table)
+
+
+@pytest.mark.parametrize("paper", ["A4", "Letter"])
+def test_each_vehicle_prints_on_one_page(show, paper):
+    def pages(page):
+        return len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper)))
+
+    page = show(rounds(1, 20, 60))
+    assert pages(page) == 3
+    last = page.locator(".sheet").last.text_content()
+    assert last.count("<b>ring</b> twice") == 60
+    assert "SO-80" in last
+    assert pages(show(rounds(3, unserved=2))) == 2
+
+
+@pytest.mark.parametrize("named", [True, False], ids=["named when written", "named by the reader"])
+def test_the_base_map_loads_only_when_asked_and_lies_under_the_places(tab, tmp_path, named):
+    picture = io.BytesIO()
+    Image.new("RGB", (256, 256)).save(picture, "png")
+    plan, page = plans.geographic((52.37, 4.9), (52.4, 4.95)), tab.context.browser.new_page()
+    requests = []
+    page.on("request", lambda request: requests.append(request.url))
+    with serving(lambda _: (200, picture.getvalue())) as server:
+        tiles = server.url + "/{z}/{x}/{y}.png"
+        plan.write(tmp_path / "plan.html", tiles=tiles if named else None, tiles_credit="© <b>Us</b>")
+        page.goto((tmp_path / "plan.html").as_uri())
+        page.click("#zoom-out")
+        if not named:
+            page.click("#base-map")
+            page.fill("#tile-form [name=tiles]", tiles)
+        assert (len(requests), page.is_visible("#credit")) == (1, False)
+        page.click("#base-map" if named else "#tile-form button")
+        page.wait_for_function("() => routeMap.baseMap.loaded")
+        assert page.inner_text("#credit") == "© <b>Us</b>"
+        assert all(url.startswith(server.url) for url in requests[1:])
+        zoom = int(server.paths[0].split("/")[1])
+        x = (4.9 + 180) / 360 * 2**zoom
+        y = (1 - math.log(math.tan(math.radians(45 + 52.37 / 2))) / math.pi) / 2 * 2**zoom
+        box = page.locator(f"#map image[href$='/{zoom}/{int(x)}/{int(y)}.png']").bounding_box()
+        on_tile = box["x"] + x % 1 * box["width"], box["y"] + y % 1 * box["height"]
+        assert centre(page, "#map .depot") == pytest.approx(on_tile, abs=2)
+        page.click("#base-map")
+        assert (page.locator("#map image").count(), page.is_visible("#credit")) == (0, False)
+    page.close()
+
+
+def test_a_tile_server_that_fails_is_named(tab, tmp_path):
+    page = tab.context.browser.new_page()
+    with serving(lambda _: (404, b"")) as server:
+        plans.geographic((52, 4), (53, 5)).write(tmp_path / "plan.html", tiles=server.url + "/{z}/{x}/{y}")
+        page.goto((tmp_path / "plan.html").as_uri())
+        page.click("#base-map")
+        page.wait_for_selector("#tile-form")
+        assert page.inner_text("#credit").startswith("No map came from 127.0.0.1")
+    page.close()

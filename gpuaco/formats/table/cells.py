@@ -160,6 +160,8 @@ class Table:
         cells = contents.sample(self.rows, column.index)
         if known and known.meaning != "type" and cells and contents.suits(known.meaning, cells):
             return True
+        if self.kind == "vehicles" and cells and contents.suits("vehicles", cells):
+            return True  # any figure about a vehicle
         return contents.may_matter(column.heading, cells)
 
     def error(self, row: Row, meaning: str, cause: str) -> InputError:

@@ -31,6 +31,7 @@ _HARMLESS = re.compile(
     r"house|door|zone|route|sku|invoice|account|notes?|comments?|remarks?)|"
     r".*(phone|telefo|nummer|code|leitzahl).*"
 )
+_COUNTS = ("n", "no", "nr", "num", "number", "numero")
 _REMARK = re.compile("note|comment|remark|instruction|name|address|phone")
 _MEASURED = re.compile(r"[\d.,]+ ?(km/h|kmh|kph|mph|kgs?|lbs?|min|m3|m³|[$€£])|R?[$€£] ?[\d.,]+", re.I)
 _CLOCK = re.compile(r"(?<![\d:])\d\d?(:[0-5]\d|h([0-5]\d)?\b| ?[ap]m\b|\.[0-5]\d ?(-|uhr|uur))", re.I)
@@ -72,7 +73,8 @@ def may_matter(heading: str, cells: list[Any]) -> bool:
         return True
     if any(map(_HARMLESS.fullmatch, words)) and not any(word in UNITS for word in words):
         # "No. of crates" counts something, and "Order no." does not.
-        return len(words) > 2 and words[1] in ("of", "de", "di") and _are_amounts(cells)
+        counts = words[0] in _COUNTS and len(words) > 1 and not any(map(_HARMLESS.fullmatch, words[1:]))
+        return counts and _are_amounts(cells)
     return _are_amounts(cells)
 
 

@@ -65,10 +65,16 @@ def columns(
         match = _match(heading, index if by_letter else None, kind, context) or Match(IGNORE, 0)
         column = Column(index, " ".join(str(heading).split()), *match)
         found.append(replace(column, meaning=IGNORE, dropped=True) if match.meaning == DROP else column)
-    found = [_as_fleet_size(column, found) for column in found]
+    found = [_as_count(_as_fleet_size(column, found), rows, kind) for column in found]
     found = [
         c if c.rank < INFERRED or _is_borne_out(c, found, rows) else replace(c, meaning=IGNORE) for c in found
     ]
+    if sum(column.meaning == "capacity" for column in found) > 1:
+        found = [_by_unit(column) for column in found]
+    ids = [column for column in found if column.meaning == "id"]
+    if any(column.rank >= INFERRED for column in ids):  # it stands in for a name that several places share
+        unfit = [column for column in ids if not column.chosen and not _is_borne_out(column, found, rows)]
+        found = [replace(column, meaning=IGNORE) if column in unfit else column for column in found]
     tied = set()
     may_repeat = (IGNORE, "address", "type", "quantity")
     surest: dict[str, Column] = {}
@@ -99,6 +105,22 @@ def _is_borne_out(column: Column, found: list[Column], rows: Sequence[Row]) -> b
         if any(cell != "" for cell in place) and (name == "" or places.setdefault(name, place) != place):
             return False
     return True
+
+
+def _by_unit(column: Column) -> Column:
+    """Tell "Capacity (kg)" from "Capacity (m3)"."""
+    measure = headings.UNITS.get(column.unit, ("", 1.0))[0]
+    named = column.meaning == "capacity" and measure in ("weight", "volume")
+    return replace(column, meaning=f"{measure}_capacity") if named else column
+
+
+def _as_count(column: Column, rows: Sequence[Row], kind: Kind) -> Column:
+    """Nombre is a name in Spanish, and a count in French."""
+    if column.rank < INFERRED or key(column.heading) != "nombre" or kind == "depots":
+        return column
+    count = "vehicles" if kind == "vehicles" else "quantity"
+    cells = contents.sample(rows, column.index)
+    return replace(column, meaning=count) if cells and contents.suits(count, cells) else column
 
 
 def _as_fleet_size(column: Column, found: list[Column]) -> Column:

@@ -254,7 +254,7 @@ def _inferred(heading: str, kind: Kind) -> Match | None:
     unit = next((word for word in map(key, _BRACKETS.findall(heading)) if word in UNITS), "")
     # "min" is a unit in "Standzeit min", but not in "Hora min".
     if found := _by_words(words, kind):
-        return found._replace(unit=unit or (words[-1] if len(words) == 1 and words[0] in UNITS else ""))
+        return found._replace(unit=unit or (words[-1] if words[-1] in UNITS and words[-1] != "min" else ""))
     if len(words) > 1 and words[-1] in UNITS:
         if found := _by_words(words[:-1], kind):
             return found._replace(unit=words[-1])

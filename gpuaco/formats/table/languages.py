@@ -45,29 +45,30 @@ QUALIFIERS = _words(
 """Words that leave a heading's meaning as it is: `package_weight`, `Peso total`, `Gesamtgewicht`."""
 
 _NUMBER = "id n no nr nro num numero nummer cod codigo code codice ref"
+_COUNT = "n no nr num number numero qtd cantidad nb nombre anzahl aantal"
 _TIME = """
-    hora horario janela
+    hora horario janela entrega
     ventana franja ventanahoraria
-    heure horaire creneau plage fenetre
-    zeit uhrzeit zeitfenster fenster lieferzeit lieferfenster
-    ora orario finestra fascia fasciaoraria
-    tijd venster tijdvenster tijdvak venstertijd levertijd
+    heure horaire creneau plage fenetre livraison
+    zeit uhrzeit zeitfenster fenster lieferzeit lieferfenster lieferung anlieferung ankunft
+    ora orario finestra fascia fasciaoraria consegna
+    tijd venster tijdvenster tijdvak venstertijd levertijd levering
 """
 _OPENS = """
     inicial inicio abertura min minima
     desde apertura
     debut ouverture
-    von ab beginn anfang start
+    von ab beginn anfang start fruheste frueheste
     inizio dalle
-    van vanaf begin
+    van vanaf begin vroegste
 """
 _CLOSES = """
-    final fim fechamento ate limite max maxima
+    final fim termino fechamento ate limite max maxima
     fin hasta cierre
     fermeture
-    bis ende end
+    bis ende end spateste spaeteste
     fine alle chiusura
-    tot eind einde
+    tot eind einde uiterste laatste
 """
 
 _PLACE = {
@@ -87,6 +88,7 @@ _HOURS = {
         fruhestens fruehestens offnung ?ab ?beginn
         ?inizio ?dalle
         vroegst ?vanaf ?van
+        deliverystarttime windowstarttime slotstarttime
     """,
     "close": _either_order(_TIME, _CLOSES)
     + """
@@ -96,6 +98,7 @@ _HOURS = {
         spatestens spaetestens ?ende
         chiusura ?fine ?alle ?entro
         uiterlijk ?tot ?eind ?einde
+        deliveryendtime windowendtime slotendtime
     """,
     "window": """
         janela janelatempo janelahorario ?horario
@@ -123,10 +126,11 @@ _FLEET = {
         cargamaxima chargemax chargemaximale
         kapazitaet ladekapazitat fahrzeugkapazitat capaciteit laadcapaciteit
     """,
-    "weight_capacity": _either_order(_LIMIT, "peso poids gewicht")
+    "weight_capacity": _either_order(_LIMIT, "peso poids gewicht kg")
     + "cargautil chargeutile nutzlast zuladung portata laadvermogen",
-    "volume_capacity": _either_order(_LIMIT, "volume volumen") + "ladevolumen laadvolume",
-    "pallets_capacity": _either_order(_LIMIT, "paletes palets palettes paletten bancali") + "stellplatze",
+    "volume_capacity": _either_order(_LIMIT, "volume volumen m3") + "ladevolumen laadvolume",
+    "pallets_capacity": _either_order(_LIMIT, "pallets paletes palets palettes paletten bancali")
+    + "stellplatze",
     "vehicles": joined(
         "n num numero nombre quantidade cantidad anzahl aantal",
         "veiculos vehiculos vehicules fahrzeuge veicoli voertuigen",
@@ -156,7 +160,7 @@ NAMES: dict[str, dict[str, str]] = {
         "demand": "domanda vraag nachfrage ?carga ?charge ?ladung ?carico ?lading",
         "weight": "peso poids gewicht weight massa masse ?kilos ?quilos",
         "volume": "volume volumen cubagem cubicaje cubage ?inhoud",
-        "pallets": "paletes palets tarimas palettes bancali",
+        "pallets": joined(f"_ {_COUNT}", "pallets paletes palets tarimas palettes paletten bancali"),
         "quantity": """
             quantidade qtd qtde ?caixas ?unidades
             cantidad ?bultos ?cajas ?paquetes
@@ -165,7 +169,7 @@ NAMES: dict[str, dict[str, str]] = {
             quantita qta ?colli ?pezzi ?numerocolli
             aantal hoeveelheid ?stuks ?aantalcolli ?pakketten
         """
-        + joined("num no n number", "packages parcels boxes items pieces")
+        + joined(_COUNT, "packages parcels boxes items pieces cartons")
         + " "
         + joined("package parcel box item piece", "count"),
         "service": _SERVICE,
@@ -192,8 +196,7 @@ NAMES: dict[str, dict[str, str]] = {
         "window": "turno jornada horario horaires schicht arbeitszeit orario dienst werktijd",
         "skills": _SKILLS,
         **_FLEET,
-        "vehicles": _FLEET["vehicles"]
-        + " quantidade qtd cantidad quantite anzahl quantita aantal ?nombre ?numero",
+        "vehicles": _FLEET["vehicles"] + " quantidade qtd cantidad quantite anzahl quantita aantal",
         "weight_capacity": _FLEET["weight_capacity"] + " ?peso ?poids ?gewicht ?kg",
         "volume_capacity": _FLEET["volume_capacity"] + " ?volumen ?m3",
     },

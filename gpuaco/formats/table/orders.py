@@ -22,7 +22,7 @@ from gpuaco.formats.text import quoted
 from gpuaco.model.errors import InputError
 from gpuaco.model.problem import Problem, Travel
 
-_RECORD = re.compile(r"(depots|customers|vehicle_types)\[(\d+)\](?: \(id .*?\))?(?=[: ]|$)")
+_RECORD = re.compile(r"(depots|customers|vehicle_types)\[(\d+)\](?: \(id .*?\))?(?=[:; ]|$)")
 
 
 @dataclass

@@ -32,6 +32,7 @@ _DAY_MONTH = re.compile(
 _MONTH_DAY = re.compile(r"(?P<month>[a-z]{3,9})\.? (?P<day>\d\d?),? (?P<year>\d{4})\b[ ,]*(.*)", re.I)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _ZONE = re.compile(r"(.*?\d.*?) ?(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)")
+_LEAD_IN = re.compile(r"^(from|de|das|desde|von|dalle|van) ", re.I)
 _BETWEEN = re.compile(r" ?(?:[-~\u2014至到/;,]| to | until | bis | tot | à | às | a | até | hasta | alle ) ?")
 
 
@@ -126,7 +127,7 @@ def _at(day: date, rest: str) -> datetime | date:
 
 def ends(text: str) -> list[tuple[str, str]]:
     """The ways to cut a cell like "9:00-12:00" in two."""
-    text = tidy(text).strip("[]()")[:160]
+    text = _LEAD_IN.sub("", tidy(text).strip("[]()")[:160])
     return [(text[: cut.start()].strip(), text[cut.end() :].strip()) for cut in _BETWEEN.finditer(text)]
 
 

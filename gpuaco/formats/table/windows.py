@@ -124,6 +124,8 @@ class Windows:
                 continue
             if half := re.search(r"[ap]\.?m\.?$", last, re.I):
                 ends[0] = _same_half(first, half[0], ends)
+            elif word := re.search(r"(uhr|uur|h)$", last, re.I):  # 8-12 Uhr
+                ends[0] = ends[0] if isinstance(ends[0], timedelta) else _with(first, word[0], ends[0])
             return ends
         raise InputError(f"{quoted(cell)} is not a window; write two times, as in 9:00-12:00")
 
@@ -163,6 +165,9 @@ class Windows:
         if all(re.fullmatch(r"[0-2]\d[0-5]\d", cell) for cell in cells) and low < 1000:
             warn("times such as 0930 were read as hours and minutes")
             return lambda value: timedelta(hours=value // 100, minutes=value % 100)
+        if high <= 24 and all(re.fullmatch(r"(\d\d?\.[0-5]\d ?-? ?){1,2}", cell) for cell in cells):
+            warn("times such as 9.30 were read as hours and minutes")
+            return lambda value: timedelta(hours=int(value), minutes=round(value % 1 * 100))
         if high <= 24 or high > 2880:
             likely, unit = ("hours", "h") if high <= 24 else ("seconds", "s")
             warn(f"times were read as minutes; if they are {likely}, end their headings with ({unit})")
@@ -213,6 +218,11 @@ def _same_half(first: str, half: str, ends: list[Time]) -> Time:
         if opens is not None and isinstance(ends[1], timedelta) and opens <= ends[1]:
             return opens
     return ends[0]
+
+
+def _with(hour: str, word: str, otherwise: Time) -> Time:
+    found = times.time_of_day(f"{hour} {word}")
+    return otherwise if found is None else found
 
 
 def _on(day: datetime, ends: list[Time]) -> list[Time]:

@@ -4,7 +4,7 @@ const routeMap = new RouteMap(pick);
 const heading = (name, text) => html("th", text ? { class: "text" } : {}, name);
 const figureCells = (names, cells) => cells.map((cell, k) => html("td", names[k] === "Late" ? { class: "bad" } : {}, cell));
 const detailHeadings = () => plan.detailColumns.map((name) => heading(name, true));
-const detailCells = (place) => plan.detailColumns.map((_, k) => html("td", { class: "detail" }, plan.places[place].details?.[k] ?? ""));
+const detailCells = (place) => plan.detailColumns.map((_, k) => html("td", { class: "detail" }, html("div", {}, plan.places[place].details?.[k] ?? "")));
 
 function pick(route, place = null) {
   document.body.classList.toggle("picking", route !== null);

@@ -1,19 +1,24 @@
 // What the report prints: a sheet for each vehicle's driver, and one for the customers left out.
 
 const SHEET = { width: 703, height: 950 }; // pixels: 186 by 251 mm
-const FONT_SIZES = [10, 9, 8, 7, 6]; // points. A route too long for the smallest runs on to another page.
-const DETAIL_COLUMNS = 4; // more details than this share one column
+const FONT_SIZES = [10, 9, 8, 7, 6]; // points
+const RUNNING_ON = 8; // the size for a route that even the smallest does not fit on one page
 const KINDS = { start: "Start", load: "Load", end: "End" };
 
-function detailColumns(places) {
-  const text = (place, k) => plan.places[place].details?.[k] ?? "";
-  const used = plan.detailColumns.map((_, k) => k).filter((k) => places.some((place) => text(place, k)));
-  if (used.length <= DETAIL_COLUMNS) return used.map((k) => [plan.detailColumns[k], (place) => [text(place, k)]]);
-  const labelled = (place) =>
-    used
-      .filter((k) => text(place, k))
-      .flatMap((k, n) => [html("span", { class: "label" }, `${n ? " · " : ""}${plan.detailColumns[k]}: `), text(place, k)]);
-  return [["Details", labelled]];
+// A place's id and details run on in one wide cell, which takes far fewer lines than a narrow column for each.
+function placeColumns(rows) {
+  const text = (row, k) => plan.places[row.place].details?.[k] ?? "";
+  const used = plan.detailColumns.map((_, k) => k).filter((k) => rows.some((row) => text(row, k)));
+  // An address explains itself, and "3" does not.
+  const labelled = new Set(used.filter((k) => used.length > 4 || rows.every((row) => text(row, k).length < 6)));
+  const detail = (row, k) => [
+    " · ",
+    labelled.has(k) ? html("span", { class: "label" }, `${plan.detailColumns[k]}: `) : "",
+    html("span", { class: text(row, k).length < 20 ? "whole" : "" }, text(row, k)),
+  ];
+  const content = (row) => [html("b", {}, plan.places[row.place].id), ...used.filter((k) => text(row, k)).flatMap((k) => detail(row, k))];
+  const heading = ["Id", ...used.filter((k) => !labelled.has(k)).map((k) => plan.detailColumns[k])].join(" · ");
+  return [[heading, "words", content], ["Position", "", (row) => plan.places[row.place].position]];
 }
 
 // Each column is a heading, a class, and a function from a row to its content. Empty columns are left out.
@@ -26,15 +31,6 @@ function sheetTable(rows, columns) {
     html("thead", {}, html("tr", {}, used.map(([name, kind]) => html("th", { class: kind }, name)))),
     html("tbody", {}, rows.map((row) => html("tr", {}, cells(row)))),
   );
-}
-
-function placeColumns(rows) {
-  const details = detailColumns(rows.map((row) => row.place));
-  return [
-    ["Id", "words who", (row) => plan.places[row.place].id],
-    ...details.map(([name, content]) => [name, "words", (row) => content(row.place)]),
-    ["Position", "", (row) => plan.places[row.place].position],
-  ];
 }
 
 function routeSheet(route, index) {
@@ -88,13 +84,13 @@ function sketch(route, height) {
 
 // Makes the type smaller until each sheet fits its page. All are measured together, since a layout is slow.
 function fitSheets(sheets) {
-  const tooWide = (sheet) => sheet.scrollWidth > SHEET.width + 1;
+  const setSize = (sheet, size) => (sheet.style.cssText = `font-size: ${size}pt; --gap: ${size > 8 ? 0.45 : 0.15}em`);
   let over = sheets;
   for (const size of FONT_SIZES) {
-    for (const sheet of over) sheet.style.cssText = `font-size: ${size}pt; --gap: ${size > 8 ? 0.45 : 0.15}em`;
-    over = over.filter((sheet) => sheet.offsetHeight > SHEET.height || tooWide(sheet));
+    for (const sheet of over) setSize(sheet, size);
+    over = over.filter((sheet) => sheet.offsetHeight > SHEET.height || sheet.scrollWidth > SHEET.width + 1);
   }
-  for (const sheet of over.filter(tooWide)) sheet.classList.add("crowded");
+  for (const sheet of over) setSize(sheet, RUNNING_ON);
 }
 
 function drawSheets() {
