@@ -40,7 +40,7 @@ def content(source: Source) -> bytes:
     try:
         return _read(source)
     except FileNotFoundError:
-        raise InputError("no such file; check the name and the folder") from None
+        raise InputError("no such file") from None
     except IsADirectoryError:
         raise InputError(
             "this is a folder, not a file; `gpuaco batch` solves the files in a folder"
