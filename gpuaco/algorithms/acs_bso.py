@@ -4,12 +4,14 @@ doi:10.1109/ACCESS.2020.2984660, Algorithm 3.
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass
 
-from gpuaco.algorithms.acs import AcsParams, lay_first_trails, update_globally, update_locally
+from gpuaco.algorithms.acs import ColonySystemParams, lay_first_trails, update_globally, update_locally
 from gpuaco.algorithms.params import bounded
 from gpuaco.algorithms.registry import Algorithm
 from gpuaco.backends.device import Task
+from gpuaco.packed.packed import Solution
 from gpuaco.search.papers.features import refusals
 from gpuaco.search.papers.stopping import iterations
 from gpuaco.search.papers.swarm import Swarm
@@ -18,8 +20,8 @@ from gpuaco.search.state import Search
 
 
 @dataclass(frozen=True)
-class AcsBsoParams(AcsParams):
-    steps: int = bounded(4, least=1)
+class AcsBsoParams(ColonySystemParams):
+    steps: int | None = bounded(None, least=1)  # None goes on until a step gains nothing
     rounds: int = bounded(15, least=0, most=1 << 30)
     p1: float = bounded(0.3, least=0, most=1)
     p2: float = bounded(0.4, least=0, most=1)
@@ -32,14 +34,17 @@ def acs_bso(search: Search, params: AcsBsoParams) -> Task[None]:
     workspace = Workspace(search)
     first_level = yield from lay_first_trails(ants)
     for _ in iterations(search, 500, params.patience):
-        current = None
-        for _ in range(params.steps):
+        current: Solution | None = None
+        for _ in itertools.count() if params.steps is None else range(params.steps):
             search.budget.check()
             leader = yield from ants.construct(params.q0)
             yield from update_locally(ants, params.evaporation, first_level)
             workspace.take((leader if current is None or leader.score < current.score else current).routes)
             workspace.brainstorm(params.rounds, params.p1, params.p2, params.p3)
-            search.offer(current := workspace.solution())
+            before, current = current, workspace.solution()
+            search.offer(current)
+            if params.steps is None and before is not None and not current.score < before.score:
+                break
         yield from update_globally(ants, params.global_evaporation)
 
 

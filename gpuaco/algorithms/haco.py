@@ -28,7 +28,7 @@ class HacoParams(Params):
     patience: int = bounded(10, least=1)
     deposit: float = bounded(1000.0, least=0)
     initial_trail: float = bounded(1.0, least=0)
-    punctual: bool = True  # constraints 9 and 10 have no waiting
+    punctual: bool = True  # our rule: equation 11 has none, though constraints 9 and 10 have no waiting
 
 
 def decayed(evaporation: float, least: float) -> float:

@@ -11,13 +11,13 @@ from gpuaco.algorithms.registry import Algorithm
 from gpuaco.backends.device import Task
 from gpuaco.model.errors import InputError
 from gpuaco.search.papers.features import refusals, window_widths
-from gpuaco.search.papers.layout import ON_TIME, REALLOCATION, REVERSAL, SWAP
+from gpuaco.search.papers.layout import ON_TIME, REALLOCATION, REVERSAL, SWAP, SWAP_IN_ROUTE
 from gpuaco.search.papers.stopping import iterations
 from gpuaco.search.papers.workspace import LIBRARY, Workspace
 from gpuaco.search.state import Search
 
-_NEIGHBOURHOODS = (ON_TIME, REVERSAL, SWAP, REALLOCATION)
-_SAMPLES = (2, 4, 20, 20)  # for each customer: roughly in proportion to the neighbourhoods' sizes
+_SAMPLES = {ON_TIME: 2, REVERSAL: 4, SWAP: 20, SWAP_IN_ROUTE: 4, REALLOCATION: 20}
+"""Moves drawn for each customer: roughly in proportion to the neighbourhoods' sizes."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class ItsParams(Params):
     least_tenure: int = bounded(30, least=0, most=200)
     most_tenure: int = bounded(50, least=0, most=200)
     sampling: float = bounded(1.0, least=0, most=1000)
+    swap_between_routes: bool = True  # the paper swaps within a route
 
     def __post_init__(self) -> None:
         if self.least_tenure > self.most_tenure:
@@ -36,7 +37,10 @@ class ItsParams(Params):
 def its(search: Search, params: ItsParams) -> Task[None]:
     yield from ()  # no kernel takes part
     workspace, budget = Workspace(search), search.budget
-    samples = [1 + int(params.sampling * share * search.packed.customer_count) for share in _SAMPLES]
+    neighbourhoods = ON_TIME, REVERSAL, SWAP if params.swap_between_routes else SWAP_IN_ROUTE, REALLOCATION
+    samples = {
+        n: 1 + int(params.sampling * _SAMPLES[n] * search.packed.customer_count) for n in neighbourhoods
+    }
     if search.best is None:
         workspace.fill_routes(1 + window_widths(search))
     else:
@@ -47,7 +51,7 @@ def its(search: Search, params: ItsParams) -> Task[None]:
     for iteration in iterations(search, 2000):
         tenure = int(workspace.random.integers(params.least_tenure, params.most_tenure + 1))
         first, before = int(workspace.random.integers(4)), record
-        for neighbourhood in _NEIGHBOURHOODS[first:] + _NEIGHBOURHOODS[:first]:
+        for neighbourhood in neighbourhoods[first:] + neighbourhoods[:first]:
             while (
                 budget.has_time()
                 and workspace.explore(neighbourhood, samples[neighbourhood], iteration, record) < record

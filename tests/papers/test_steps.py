@@ -8,7 +8,7 @@ import pytest
 
 from gpuaco.algorithms.avnsaca import descend
 from gpuaco.search.papers.genetic import Rates, assess, next_generation, sweeps
-from gpuaco.search.papers.layout import ON_TIME, REALLOCATION, REVERSAL, SWAP
+from gpuaco.search.papers.layout import ON_TIME, REALLOCATION, REVERSAL, SWAP, SWAP_IN_ROUTE
 from gpuaco.search.papers.workspace import Workspace
 from tests.papers.samples import cost_of, problem_at, routes, routes_of, search_on
 
@@ -197,3 +197,27 @@ def test_the_greedy_start_opens_a_route_rather_than_miss_a_preferred_window():
     workspace = workspace_at([], customers=customers, timing={"early": "serve", "late_cost": 0.01})
     workspace.fill_routes(np.ones(2))
     assert routes_of(workspace) == [[0], [1]]
+
+
+def test_the_papers_swap_stays_within_a_route():
+    points, plan = scattered(2, 6), [[0, 1, 2], [3, 4, 5]]
+    workspace = workspace_at(points)
+    workspace.take(routes(*plan))
+    swapped = [
+        [[{a: b, b: a}.get(stop, stop) for stop in route] for route in plan]
+        for a, b in itertools.combinations(range(6), 2)
+        if a // 3 == b // 3
+    ]
+    before = cost_of(workspace)
+    assert [sorted(route) for route in step(workspace, SWAP_IN_ROUTE, 0, NO_RECORD, 30)] == plan
+    changed = [cost for moved in swapped if (cost := length(points, moved)) != pytest.approx(before)]
+    assert cost_of(workspace) == pytest.approx(min(changed))
+
+
+def test_interchanges_between_centres_alone_reach_every_pair_of_routes():
+    # Two dear routes cross each other, far from two cheap ones that would always be centres by cost.
+    points = [(1, 0), (-1, 0), (100, 100), (-100, 100), (100, 101), (-100, 101)]
+    workspace = workspace_at(points, capacity=2)
+    workspace.take(routes([0], [1], [2, 3], [4, 5]))
+    workspace.brainstorm(60, 0.0, 0.4, 1.0)
+    assert {(2, 4), (3, 5)} <= {tuple(sorted(route)) for route in routes_of(workspace)}

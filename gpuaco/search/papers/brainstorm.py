@@ -24,17 +24,21 @@ def apart(workspace: Workspace, one: int, other: int) -> float:
 
 
 @compiled
-def put_centre_first(workspace: Workspace, start: int, stop: int) -> None:
-    """Moves a cluster's centre, its cheapest route, to the front of it."""
+def put_first(workspace: Workspace, route: int, start: int, stop: int) -> None:
+    """Moves a route to the front of its cluster, where the centre is kept."""
     routes = workspace.clusters
     for k in range(start + 1, stop):
-        if workspace.costs[routes[k]] < workspace.costs[routes[start]]:
-            routes[k], routes[start] = routes[start], routes[k]
+        if routes[k] == route:
+            routes[k], routes[start] = routes[start], route
 
 
 @compiled
 def cluster(workspace: Workspace) -> None:
-    """Two routes are drawn, and each other route joins the one whose centroid is nearer to its own."""
+    """Two routes are drawn as the centres. Each other route joins the one whose centroid is nearer its own.
+
+    Half of a round's interchanges go to the centres, so they must change from round to round. A centre
+    chosen by cost would not.
+    """
     routes, count = workspace.clusters, 0
     for route in range(workspace.routes):
         x, y, size = 0.0, 0.0, size_of(workspace, route)
@@ -57,8 +61,8 @@ def cluster(workspace: Workspace) -> None:
                 routes[k], routes[first] = routes[first], route
                 first += 1
         workspace.first_cluster = first
-    put_centre_first(workspace, 0, workspace.first_cluster)
-    put_centre_first(workspace, workspace.first_cluster, count)
+        put_first(workspace, one, 0, first)
+        put_first(workspace, other, first, count)
 
 
 @compiled

@@ -18,8 +18,8 @@ TABU_SIZE = 1 << 10
 # Families of moves that a descent goes through.
 TWO_OPT, INTERCHANGE, THREE_OPT = range(3)
 
-# The tabu search's neighbourhoods.
-ON_TIME, REVERSAL, SWAP, REALLOCATION = range(4)
+# The tabu search's neighbourhoods. SWAP takes any two customers, and SWAP_IN_ROUTE two of one route.
+ON_TIME, REVERSAL, SWAP, REALLOCATION, SWAP_IN_ROUTE = range(5)
 
 # Changes to a giant tour.
 SWAP_TWO, INSERT_PAIR = range(2)

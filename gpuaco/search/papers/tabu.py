@@ -14,6 +14,7 @@ from gpuaco.search.papers.layout import (
     REALLOCATION,
     REVERSAL,
     REVERSE_FIRST,
+    SWAP,
     TABU_SIZE,
     Move,
     Workspace,
@@ -119,9 +120,9 @@ def sample(p: Instance, workspace: Workspace, neighbourhood: int) -> None:
             consider(p, workspace, set_move(move, a, i, i + 1, b, k, k, 0))
     else:
         at = (
-            workspace.starts[a] + pick(workspace, size_of(workspace, a))
-            if neighbourhood == REVERSAL
-            else pick(workspace, p.customer_count)
+            pick(workspace, p.customer_count)
+            if neighbourhood == SWAP
+            else workspace.starts[a] + pick(workspace, size_of(workspace, a))
         )
         b = workspace.route_of[workspace.stops[at]]
         k = at - workspace.starts[b]
