@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from gpuaco.model.clock import TimeReader, with_assumed_day
@@ -85,6 +86,28 @@ def mark_fleet(
                     f"{_span(hours, times)}, and customer {show(missed.id)} is due outside them; "
                     "give those hours dates, or plan each day by itself"
                 )
+
+
+def check_clock_change(times: TimeReader, customers: list[Customer], daily: bool) -> None:
+    """Warn of times of day that may be an hour out, because the dates do not say when the clocks change."""
+    offsets = times.learnt_clock().offsets
+    changes = [(before, after) for (before, old), (after, new) in pairwise(offsets) if old != new]
+    if not changes:
+        return
+    for customer in customers:
+        for window in filter(None, (customer.window, customer.preferred)):
+            undated = id(window) in times.times_of_day or getattr(window, "day_assumed", False)
+            if undated and any(changes[0][0] < end < math.inf for end in window):
+                doubt(
+                    f"the clocks change, but the window of customer {show(customer.id)} was read as "
+                    f"{_span(window, times)}; give it a date and an offset"
+                )
+                return
+    if daily and any(after - before > DAY for before, after in changes):
+        doubt(
+            "the dates do not show on which night the clocks change, so the daily speed_profile may be "
+            "an hour out; give a window with an offset on each day"
+        )
 
 
 def _span(window: Window, times: TimeReader) -> str:

@@ -131,6 +131,8 @@ def _read_parts(
     build = partial(_travel, times, depots, customers, horizon, getattr(raw_travel, "_streets", None))
     travel = _section(Travel, raw_travel, "travel", build)
     _check_places(depots, customers, travel)
+    if times.keeps_offsets:
+        assumed_days.check_clock_change(times, customers, travel.speed_profile_daily)
     return {
         "depots": tuple(depots),
         "vehicle_types": tuple(types),

@@ -122,6 +122,10 @@ def test_a_daily_profile_follows_the_clocks_when_they_change():
     hours = ["2027-03-27T18:00+01:00", "2027-03-28T18:00+02:00"]
     window = ["2027-03-28T08:00+02:00"] * 2
     assert cost(build(hours, window, speed_profile=RUSH, speed_profile_daily=True)) == 120
+    with pytest.warns(UserWarning, match="on which night"):
+        build(["2027-03-25T18:00+01:00", hours[1]], window, speed_profile=RUSH, speed_profile_daily=True)
+    with pytest.warns(UserWarning, match="give it a date and an offset"):
+        build(hours, ["05:00", "06:00"])
 
 
 @pytest.mark.parametrize(
