@@ -49,16 +49,19 @@ def _header(line: Line, following: int) -> tuple[int, int, int, int]:
     kind, count, customers, depots = (line.whole(position, name) for position, name in enumerate(names))
     if kind in _UNSUPPORTED or kind > 7:
         raise line.error(
-            f"Cordeau's problem type {kind} is not supported: {_UNSUPPORTED.get(kind, 'unknown')}"
+            f"Cordeau's problem type {kind} is not supported: {_UNSUPPORTED.get(kind, 'unknown')}; "
+            "use type 0, 2, 4 or 6"
         )
     if count == 0 or depots == 0:
-        raise line.error("the fleet is empty: the header gives no vehicles or no depots")
+        raise line.error(
+            "the fleet is empty: the header gives no vehicles or no depots; give 1 or more of each"
+        )
     if kind not in _SEVERAL_DEPOTS and depots != 1:
-        raise line.error(f"problem type {kind} has one depot, not {depots}")
+        raise line.error(f"problem type {kind} has one depot, not {depots}; use type 2 or 6 for several")
     if following != customers + 2 * depots:
         raise line.error(
             f"the header promises {customers} customers and {depots} depots, "
-            f"which take {customers + 2 * depots} lines, but {following} follow"
+            f"which take {customers + 2 * depots} lines, but {following} follow; correct the header"
         )
     limits.at_most(count * depots, limits.VEHICLES, "vehicles")
     return kind, count, customers, depots
@@ -86,7 +89,7 @@ def _node(line: Line, windows: bool, depots: int | None) -> Customer:
     whose = f"node {number}"
     service, demand = line.amount(3, f"the service time of {whose}"), line.amount(4, f"the demand of {whose}")
     if depots is None and (service or demand):
-        raise line.error(f"{whose} is a depot, but has a demand or a service time")
+        raise line.error(f"{whose} is a depot, but has a demand or a service time; set both to 0")
     if depots is not None and found > 6:
         if line.whole(5, "the visit frequency") > 1:
             raise line.error(f"{whose} is visited more than once; periodic visits are not supported")

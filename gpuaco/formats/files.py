@@ -63,7 +63,9 @@ def _read(path: str | os.PathLike[str]) -> bytes:
             size += len(chunk)
             limits.at_most(size, limits.FILE_BYTES, "bytes")
             if chunk.count(0) == _CHUNK:
-                raise InputError("this is not text: it holds megabytes of NUL bytes")
+                raise InputError(
+                    "this is not text: it holds megabytes of NUL bytes; export the table as CSV or .xlsx"
+                )
     return b"".join(chunks)
 
 

@@ -40,7 +40,7 @@ def parse(text: str) -> Any:
     except InputError:
         raise
     except ValueError:
-        raise InputError("not valid JSON: a number has thousands of digits") from None
+        raise InputError("not valid JSON: a number has thousands of digits; shorten it") from None
 
 
 def _check_shape(text: str) -> None:
@@ -53,7 +53,9 @@ def _check_shape(text: str) -> None:
         # Of the four brackets, the two that open have bit 1 set.
         levels = depth + np.cumsum((brackets[start : start + _BLOCK] & 2).astype(np.int64) - 1)
         if levels.max() > limits.NESTING:
-            raise InputError(f"the JSON is nested deeper than the limit of {limits.NESTING} levels")
+            raise InputError(
+                f"the JSON is nested deeper than the limit of {limits.NESTING} levels; check its brackets"
+            )
         depth = int(levels[-1])
 
 

@@ -52,13 +52,16 @@ def parse(text: str, problem: Problem) -> list[dict[str, Any]]:
             continue
         line, vehicle = Line(number, re.sub("[,;]", " ", match[2]).split()), int(match[1])
         if vehicle in seen:
-            raise line.error(f"Route #{vehicle} is repeated")
+            raise line.error(f"Route #{vehicle} is repeated; renumber the routes")
         seen.add(vehicle)
         if line.words:
             stops = [{"id": _customer(line, at, nodes)} for at in range(len(line.words))]
             routes.append({"vehicle_type": _type_of(vehicle, line, problem, numbering), "stops": stops})
     if not seen and not has_cost:
-        raise InputError("this is not a plan: it is not JSON, and has no line 'Route #1: ...'")
+        raise InputError(
+            "this is not a plan: it is not JSON, and has no line 'Route #1: ...'; "
+            "give a plan that `solve` wrote"
+        )
     return routes
 
 
@@ -78,7 +81,10 @@ def _nodes(problem: Problem) -> list[str | None]:
 def _customer(line: Line, at: int, nodes: list[str | None]) -> str:
     position = line.whole(at, "a customer's position")
     if position >= len(nodes):
-        raise line.error(f"there is no node {position}: the problem's nodes are 0 to {len(nodes) - 1}")
+        raise line.error(
+            f"there is no node {position}: the problem's nodes are 0 to {len(nodes) - 1}; "
+            "give the problem that the plan is for"
+        )
     if (customer := nodes[position]) is None:
         raise line.error(f"node {position} is a depot; a route lists customers only, and cannot reload")
     return customer
@@ -91,4 +97,6 @@ def _type_of(vehicle: int, line: Line, problem: Problem, numbering: list[list[ra
         if any(vehicle in span for span in spans):
             return vehicle_type.id
     size = sum(len(span) for spans in numbering for span in spans)
-    raise line.error(f"Route #{vehicle} is for vehicle {vehicle}, but the vehicles are 1 to {size}")
+    raise line.error(
+        f"Route #{vehicle} is for vehicle {vehicle}, but the vehicles are 1 to {size}; renumber the routes"
+    )

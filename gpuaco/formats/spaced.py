@@ -38,7 +38,7 @@ class Line(NamedTuple):
 
     def amount(self, position: int, what: str) -> float:
         if (value := self.value(position, what)) < 0:
-            raise self.error(f"{what} is negative ({self.words[position]})")
+            raise self.error(f"{what} is negative ({self.words[position]}); it must be 0 or more")
         return value
 
     def whole(self, position: int, what: str) -> int:
@@ -52,7 +52,10 @@ class Line(NamedTuple):
             return opens, math.inf
         closes = self.value(position + 1, f"the closing time of {whose}")
         if closes < opens:
-            raise self.error(f"the window of {whose} opens at {opens:.12g}, after it closes at {closes:.12g}")
+            raise self.error(
+                f"the window of {whose} opens at {opens:.12g}, after it closes at {closes:.12g}; "
+                "put the earlier time first"
+            )
         return opens, closes
 
     @property

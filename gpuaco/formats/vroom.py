@@ -311,10 +311,12 @@ def routes(document: dict[str, Any], problem: Problem) -> list[dict[str, Any]]:
         vehicle = _id(route.get("vehicle"), "vehicle")
         vehicle_type = next((v.id for v in problem.vehicle_types if fleet.includes(v.id, vehicle)), None)
         if vehicle_type is None:
-            raise InputError(f"the problem has no vehicle {show(vehicle)}")
+            raise InputError(
+                f"the problem has no vehicle {show(vehicle)}; give the problem that the plan is for"
+            )
         steps = [step for step in route["steps"] if step.get("type") not in ("start", "end")]
         if odd := [step.get("type") for step in steps if step.get("type") != "job"]:
-            raise InputError(f"steps of type {show(odd[0])} are not supported")
+            raise InputError(f"steps of type {show(odd[0])} are not supported; remove them")
         return {
             "vehicle_type": vehicle_type,
             "stops": [{"id": _id(step.get("id", step.get("job")), "id")} for step in steps],

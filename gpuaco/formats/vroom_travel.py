@@ -41,7 +41,9 @@ class Roads:
         if key not in item:
             raise InputError(f"{key} is missing; with a matrix, every place needs its row")
         if (index := whole(item[key], key)) >= len(self.durations):
-            raise InputError(f"{key} is {index}, but the matrix has rows 0 to {len(self.durations) - 1}")
+            raise InputError(
+                f"{key} is {index}, but the matrix has rows 0 to {len(self.durations) - 1}; correct the index"
+            )
         return index
 
     def priced(self, fleet: list[Rates], only_driving: bool) -> tuple[Array, list[dict[str, Any]]]:

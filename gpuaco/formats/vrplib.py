@@ -32,7 +32,9 @@ class _Nodes:
         self.size = document.whole("DIMENSION")
         self.numbers: list[int] = []
         if self.size == 0:
-            raise document.keys["DIMENSION"].error("DIMENSION is 0, so there is not even a depot")
+            raise document.keys["DIMENSION"].error(
+                "DIMENSION is 0, so there is not even a depot; give the number of nodes"
+            )
         limits.at_most(self.size or 0, limits.NODES, "nodes in DIMENSION")
 
     def values(self, name: str, width: int | None, convert: Callable[[Line], Values]) -> list[Values]:
@@ -94,7 +96,7 @@ class _Nodes:
         try:
             return [rows[number] for number in self.numbers]
         except KeyError as missing:
-            raise section.error(f"has no line for node {missing}") from None
+            raise section.error(f"has no line for node {missing}; add one") from None
 
 
 def parse(text: str, context: Context) -> Problem:
@@ -200,9 +202,11 @@ def _depot_positions(document: Document, numbers: list[int], demands: list[Value
                 continue
             number = line.whole(at, "a depot")
             if number not in position:
-                raise line.error(f"DEPOT_SECTION names node {number}, which the file does not have")
+                raise line.error(
+                    f"DEPOT_SECTION names node {number}, which the file does not have; correct the number"
+                )
             if position[number] in homes:
-                raise line.error(f"node {number} is repeated in DEPOT_SECTION")
+                raise line.error(f"node {number} is repeated in DEPOT_SECTION; keep one")
             homes.add(position[number])
     if section and not homes:
         raise section.error("names no depot; list one, or remove the section")
@@ -210,6 +214,7 @@ def _depot_positions(document: Document, numbers: list[int], demands: list[Value
         if demands and any(demands[at]):
             where = f"line {section.line}: " if section else "there is no DEPOT_SECTION, so "
             raise InputError(
-                f"{where}node {numbers[at]} is a depot, but it has a demand of {max(demands[at]):g}"
+                f"{where}node {numbers[at]} is a depot, but it has a demand of {max(demands[at]):g}; "
+                "set it to 0"
             )
     return sorted(homes) or [0]

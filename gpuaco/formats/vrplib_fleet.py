@@ -29,7 +29,7 @@ def vehicle_types(
     for key, (field, convert) in _fields(loading, frozenset(customers)).items():
         if section := document.sections.get(f"{key}_SECTION"):
             if key in document.keys:
-                raise section.error(f"repeats the {key} of line {document.keys[key].number}")
+                raise section.error(f"repeats the {key} of line {document.keys[key].number}; keep one")
             each[field] = [convert(line, section.name) for line in _per_vehicle(section, count)]
             count = len(each[field])
         elif key in document.keys:
@@ -59,7 +59,7 @@ def vehicle_types(
 def _count(document: Document) -> int | None:
     count = document.whole("VEHICLES")
     if count == 0:
-        raise document.keys["VEHICLES"].error("the fleet is empty: VEHICLES is 0")
+        raise document.keys["VEHICLES"].error("the fleet is empty: VEHICLES is 0; give 1 or more")
     limits.at_most(count or 0, limits.VEHICLES, "VEHICLES")
     return count or (1 if document.word("TYPE") in ("TSP", "ATSP", "TSPTW") else None)
 
@@ -85,7 +85,7 @@ def _fields(
 ) -> dict[str, tuple[str, Callable[[Line, str], Any]]]:
     def amounts(line: Line, key: str) -> tuple[float, ...]:
         if not line.words:
-            raise line.error(f"{key} gives no value for this vehicle")
+            raise line.error(f"{key} gives no value for this vehicle; add one")
         return tuple(line.amount(position, key) for position in range(len(line.words)))
 
     def amount(line: Line, key: str) -> float:
@@ -95,13 +95,15 @@ def _fields(
 
     def depot(line: Line, key: str) -> int:
         if (number := amount(line, key)) not in depots:
-            raise line.error(f"{key} names node {number:g}, which is not in DEPOT_SECTION")
+            raise line.error(f"{key} names node {number:g}, which is not in DEPOT_SECTION; add it there")
         return int(number)
 
     def clients(line: Line, key: str) -> frozenset[int]:
         named = frozenset(line.whole(position, key) for position in range(len(line.words)))
         if strangers := named.difference(customers, depots):
-            raise line.error(f"{key} names node {min(strangers)}, which the file does not have")
+            raise line.error(
+                f"{key} names node {min(strangers)}, which the file does not have; correct the number"
+            )
         return named & customers
 
     return {
@@ -118,11 +120,13 @@ def _per_vehicle(section: Section, count: int | None) -> list[Line]:
     for line in section.rows():
         number = line.whole(0, "the vehicle number")
         if number in rows:
-            raise line.error(f"vehicle {number} is repeated in {section.name}")
+            raise line.error(f"vehicle {number} is repeated in {section.name}; keep one")
         rows[number] = Line(line.number, line.words[1:])
         limits.at_most(len(rows), limits.VEHICLES, "vehicles")
     if not rows or len(rows) != (count or len(rows)):
-        raise section.error(f"lists {len(rows)} vehicles, but the fleet has {count or 'at least one'}")
+        raise section.error(
+            f"lists {len(rows)} vehicles, but the fleet has {count or 'at least one'}; make them agree"
+        )
     if min(rows) > 1 or max(rows) - min(rows) >= len(rows):
         raise InputError(f"line {section.line}: {section.name} must number its vehicles 1 to {len(rows)}")
     return [rows[number] for number in sorted(rows)]

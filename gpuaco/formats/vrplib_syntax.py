@@ -68,7 +68,9 @@ class Section:
                     for word in line.words
                     if not (is_number(word) and word.isascii())
                 )
-                raise line.error(f"{self.name} holds {quoted(word)}, which is not a number") from None
+                raise line.error(
+                    f"{self.name} holds {quoted(word)}, which is not a number; correct it"
+                ) from None
         return np.concatenate(parts)
 
     def line_of(self, position: int) -> Line:
@@ -138,12 +140,15 @@ def split(text: str, context: Context) -> Document:
 
 def _add_key(name: str, line: Line, body: str, document: Document) -> None:
     if stray := next(lines(body, line.number), None):
-        raise stray.error(f"these values are in no section: {quoted(' '.join(stray.words))}")
+        raise stray.error(
+            f"these values are in no section: {quoted(' '.join(stray.words))}; "
+            "put the section's name above them"
+        )
     if name == "COMMENT" or (name == "NAME" and not line.words):
         return
     _check_new(name, line, KEYS, document)
     if not line.words:
-        raise line.error(f"{name} has no value")
+        raise line.error(f"{name} has no value; give one, or remove the line")
     words = line.words if name == "NAME" else " ".join(line.words).partition("#")[0].split() or ["#"]
     document.keys[name] = Line(line.number, words)
 

@@ -58,9 +58,9 @@ def weight_type(document: Document) -> str:
     if matrix and kind != "EXPLICIT":
         raise matrix.error(f"needs EDGE_WEIGHT_TYPE EXPLICIT, but the type is {kind}")
     if not matrix and kind == "EXPLICIT":
-        raise InputError("EDGE_WEIGHT_TYPE is EXPLICIT, but there is no EDGE_WEIGHT_SECTION")
+        raise InputError("EDGE_WEIGHT_TYPE is EXPLICIT, but there is no EDGE_WEIGHT_SECTION; add it")
     if not matrix and "NODE_COORD_SECTION" not in document.sections:
-        raise InputError(f"there is no NODE_COORD_SECTION to compute {kind} distances from")
+        raise InputError(f"there is no NODE_COORD_SECTION to compute {kind} distances from; add it")
     return kind
 
 
