@@ -1,0 +1,1 @@
+"""Several algorithms, or several values of a parameter, on one problem over several seeds."""
