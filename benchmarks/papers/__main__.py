@@ -20,9 +20,9 @@ def trials(paper: str, runs: int, only: list[str]) -> Iterator[Trial]:
         for instance in published(paper):
             if not only or instance.startswith(tuple(only)):
                 yield from (Trial(paper, instance, study.setting, a, seed) for a in (paper, study.baseline))
-                for other, instances in study.other_settings.items():
-                    if instances is None or instance in instances:
-                        yield Trial(paper, instance, other, paper, seed)
+                for name, other in study.other_settings.items():
+                    if other.instances is None or instance in other.instances:
+                        yield Trial(paper, instance, name, other.algorithm or paper, seed)
 
 
 def colony_trials(paper: str, runs: int, only: list[str]) -> Iterator[Trial]:
@@ -41,7 +41,9 @@ def parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "--results", type=Path, default=HERE / "results.csv", help="saved runs are not repeated"
     )
-    parser.add_argument("--write", action="store_true", help="put the tables into docs/papers.md")
+    parser.add_argument(
+        "--write", action="store_true", help="put the tables into tables.md and docs/papers.md"
+    )
     parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data")
     return parser
 
@@ -60,12 +62,13 @@ def main(arguments: list[str] | None = None) -> None:
                 print(*trial, *results[trial], file=sys.stderr)
         blocks[paper] = tables.of(paper, results)
         print(blocks[paper], end="\n\n")
-    summaries = {"summary": summary.reproductions(results), "colony": summary.colony(results)}
+    summaries = summary.blocks(results)
     if options.paper == "all":
         print(*summaries.values(), sep="\n\n")
     if options.write:
-        for block, text in (blocks | summaries).items():
-            markdown.write(ROOT / "docs" / "papers.md", block, text)
+        for page, texts in ((HERE / "tables.md", blocks), (ROOT / "docs" / "papers.md", summaries)):
+            for block, text in texts.items():
+                markdown.write(page, block, text)
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import gpuaco
-from benchmarks.papers.studies import STUDIES, WAITING
+from benchmarks.papers.studies import STUDIES, Setting
 from gpuaco.formats.files import write_atomically
 
 COLONY_SECONDS = 2.0
@@ -31,9 +31,10 @@ class Result(NamedTuple):
     cost: float
     distance: float
     vehicles: float
-    on_time: float  # percentage of customers
+    on_time: float  # percentage of customers with no earliness or lateness, not even an expected one
     unserved: float
     seconds: float  # of processor time
+    chance_on_time: float = math.nan  # with uncertain times only: the mean over the customers, in percent
 
 
 Results = dict[Trial, Result]
@@ -74,23 +75,23 @@ def span(counts: Iterable[int]) -> str:
 
 def attempt(trial: Trial, data: Path) -> Result:
     study = STUDIES[trial.paper]
-    problem = study.problem(
-        data, trial.instance, study.setting if trial.setting == WAITING else trial.setting
-    )
+    setting = study.other_settings.get(trial.setting, Setting())
+    problem = study.problem(data, trial.instance, setting.model or study.setting)
     options = {"algorithm": trial.algorithm, "seed": trial.seed, "threads": 1, "backend": "cpu"}
     if trial.algorithm == "colony":
         options["time_limit"] = COLONY_SECONDS
-    elif trial.setting == WAITING:
-        options["params"] = {"punctual": False}
+    elif setting.params:
+        options["params"] = setting.params
     elif trial.algorithm == study.baseline:
         options |= {"params": study.baseline_params}
         options |= {"iterations": _HACO_ITERATIONS} if trial.paper == "haco" else {}
     started = time.process_time()
     plan = gpuaco.solve(problem, **options)
     seconds = time.process_time() - started
-    punctual = sum(stop.early + stop.late < 1e-6 for route in plan.routes for stop in route.stops)
-    on_time = 100 * punctual / len(problem.customers)
-    figures = plan.cost, plan.distance, plan.vehicles, on_time, len(plan.unserved), seconds
+    stops = [stop for route in plan.routes for stop in route.stops]
+    on_time = 100 * sum(stop.early + stop.late < 1e-6 for stop in stops) / len(problem.customers)
+    chance = 100 * sum(math.nan if s.on_time is None else s.on_time for s in stops) / len(problem.customers)
+    figures = plan.cost, plan.distance, plan.vehicles, on_time, len(plan.unserved), seconds, chance
     return Result(*(round(figure, 3) for figure in figures))
 
 
@@ -99,12 +100,15 @@ def load(path: Path) -> Results:
         return {}
     with path.open(encoding="utf-8", newline="") as file:
         _, *rows = csv.reader(file)
-    return {Trial(*row[:4], int(row[4])): Result(*map(float, row[5:])) for row in rows}
+    return {Trial(*row[:4], int(row[4])): Result(*(float(cell or "nan") for cell in row[5:])) for row in rows}
 
 
 def save(path: Path, results: Results) -> None:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(Trial._fields + Result._fields)
-    writer.writerows([*trial, *(f"{figure:.10g}" for figure in results[trial])] for trial in sorted(results))
+    for trial in sorted(results):
+        writer.writerow(
+            [*trial, *("" if math.isnan(figure) else f"{figure:.10g}" for figure in results[trial])]
+        )
     write_atomically(path, text.getvalue())

@@ -7,8 +7,17 @@ import statistics
 
 from benchmarks.papers import studies
 from benchmarks.papers.markdown import gap, plan, show, table
-from benchmarks.papers.results import Find, Results, finder, span
-from benchmarks.papers.studies import ACS_BSO_TABLE_2, CLASSES, HARD, STUDIES, WAITING, published
+from benchmarks.papers.results import Find, Result, Results, Runs, finder, span
+from benchmarks.papers.studies import (
+    ACS_BSO_TABLE_2,
+    CLASSES,
+    DESCENT,
+    HARD,
+    ROUTE_SWAPS,
+    STUDIES,
+    WAITING,
+    published,
+)
 
 
 def avnsaca(find: Find) -> list[str]:
@@ -51,22 +60,40 @@ def avnsaca(find: Find) -> list[str]:
     ]
 
 
-def its_table(find: Find, number: int, size: int) -> str:
+def its_stated(find: Find) -> str:
     rows = []
     for name, row in published("its").items():
-        if name.endswith(f".{size}"):
-            ours, hard, colony = find(name, "its"), find(name, "its", HARD).mean, find(name, "colony").best
-            lengths = row["best"], ours.shortest, row["mean"], ours.mean.distance
-            gaps = gap(ours.mean.distance, row["mean"]), show(ours.mean.cost)
-            harder = show(hard.distance), gap(hard.distance, row["mean"])
-            baselines = row["aco_mean"], find(name, "aco").mean.distance
-            colonies = colony.distance, colony.cost, find(name, "colony", HARD).best.distance
-            times = show(row["seconds"], 1), show(ours.mean.seconds, 1)
-            rows.append([name, *map(show, lengths), *gaps, *harder, *map(show, baselines + colonies), *times])
+        ours, colony = find(name, "its"), find(name, "colony").best
+        lengths = row["best"], ours.shortest, row["mean"], ours.mean.distance
+        gaps = gap(ours.mean.distance, row["mean"]), show(ours.mean.cost)
+        punctual = show(ours.mean.on_time, 0), show(ours.mean.chance_on_time, 0)
+        others = row["aco_mean"], find(name, "aco").mean.distance, colony.distance, colony.cost
+        times = show(row["seconds"], 1), show(ours.mean.seconds, 1)
+        rows.append(
+            [name, *map(show, lengths), *gaps, *punctual, *map(show, others), show(colony.on_time, 0), *times]
+        )
     return table(
-        f"Table {number}: distance, unless marked as the objective.",
-        "instance|paper best|our best|paper mean|our mean|gap|our objective|our mean, hard|gap"
-        "|paper ACO mean|`aco` mean|`colony`|`colony` objective|`colony`, hard|paper s|`its` s",
+        "Tables 5 to 7 under the stated model, which is not like with like: distance, unless marked.",
+        "instance|paper best|our best|paper mean|our mean|gap|our objective|surely on time, %"
+        "|expected on time, %|paper ACO mean|`aco` mean|`colony`|`colony` objective"
+        "|`colony` surely on time, %|paper s|`its` s",
+        rows,
+    )
+
+
+def its_hard(find: Find) -> str:
+    rows = []
+    for name, row in published("its").items():
+        cells = [name, show(row["mean"])]
+        for setting in (ROUTE_SWAPS, HARD):
+            mean = find(name, "its", setting).mean.distance
+            cells += [show(mean), gap(mean, row["mean"])]
+        bests = row["best"], find(name, "its", HARD).shortest, find(name, "colony", HARD).best.distance
+        rows.append([*cells, *map(show, bests)])
+    return table(
+        "The same rows, ours with hard windows: distance.",
+        "instance|paper mean|our mean, swaps as printed|gap|our mean, swaps between routes|gap"
+        "|paper best|our best, swaps between routes|`colony`",
         rows,
     )
 
@@ -78,7 +105,8 @@ def its(find: Find) -> list[str]:
         for name in studies.VARIANCE_INSTANCES
     ]
     return [
-        *(its_table(find, number, size) for number, size in ((5, 25), (6, 50), (7, 100))),
+        its_stated(find),
+        its_hard(find),
         table(
             "Mean objective of `its` by variance, as a multiple of the mean.",
             "|".join(["instance", *variances]),
@@ -87,69 +115,75 @@ def its(find: Find) -> list[str]:
     ]
 
 
+def haco_line(find: Find, label: str, names: list[str]) -> list[str]:
+    """Each figure is the mean over these instances."""
+    paper = [published("haco")[name] for name in names]
+
+    def printed(key: str) -> float:
+        return statistics.fmean(row[key] for row in paper)
+
+    def best(algorithm: str, setting: str | None = None) -> Result:
+        return Runs(find(name, algorithm, setting).best for name in names).mean
+
+    cost, distance = statistics.fmean(map(studies.haco_cost, paper)), printed("distance")
+    cells = [label, plan(distance, printed("vehicles"))]
+    for ours in (best("haco", WAITING), best("haco")):
+        cells += [plan(ours.distance, ours.vehicles), gap(ours.cost, cost), gap(ours.distance, distance)]
+    cells.append(plan(printed("aco_distance"), printed("aco_vehicles")))
+    cells += [plan(other.distance, other.vehicles) for other in (best("aco"), best("colony"))]
+    return [*cells, show(statistics.fmean(find(name, "haco").mean.seconds for name in names), 1)]
+
+
 def haco(find: Find) -> list[str]:
-    paper, rows = published("haco"), {}
-    for name, row in paper.items():
-        ours, base, colony = (find(name, algorithm) for algorithm in ("haco", "aco", "colony"))
-        waiting = find(name, "haco", WAITING).best
-        rows[name] = (
-            (row["distance"], row["vehicles"]),
-            (ours.best.distance, ours.best.vehicles),
-            (waiting.distance, waiting.vehicles),
-            (row["aco_distance"], row["aco_vehicles"]),
-            (base.best.distance, base.best.vehicles),
-            (colony.best.distance, colony.best.vehicles),
-            (ours.best.cost, studies.haco_cost(row)),
-            (ours.mean.seconds, base.mean.seconds),
-        )
-    for group in CLASSES:
-        members = [rows[name] for name in paper if name[:-2] == group]
-        rows[group] = tuple(
-            tuple(map(statistics.fmean, zip(*column, strict=True))) for column in zip(*members, strict=True)
-        )
-    lines = [
-        [name, plan(*theirs), plan(*own), gap(*costs), gap(own[0], theirs[0])]
-        + [plan(*pair) for pair in others]
-        + [show(seconds, 1) for seconds in times]
-        for name, (theirs, own, *others, costs, times) in rows.items()
-    ]
-    heads = "paper|`haco`|cost gap|distance gap|`punctual=false`|paper ACO|`aco`|`colony`|`haco` s|`aco` s"
+    names = list(published("haco"))
+    classes = {group: [name for name in names if studies.class_of(name) == group] for group in CLASSES}
+    heads = (
+        "paper|`haco`, ants as printed|cost gap|distance gap|`haco`, our rule against waiting|cost gap"
+        "|distance gap|paper ACO|`aco`, our rule|`colony`|`haco` s"
+    )
     return [
         table(
-            "Distance (vehicles) of the best run: each class's mean.", f"class|{heads}", lines[len(paper) :]
+            "Distance (vehicles) of the best run: each class's mean.",
+            f"class|{heads}",
+            (haco_line(find, group, members) for group, members in (classes | {"all": names}).items()),
         ),
-        table("Tables 1 and 2: the same by instance.", f"instance|{heads}", lines[: len(paper)]),
+        table(
+            "Tables 1 and 2: the same by instance.",
+            f"instance|{heads}",
+            (haco_line(find, name, [name]) for name in names),
+        ),
     ]
 
 
 def acs_bso(find: Find) -> list[str]:
     paper, first, second = published("acs-bso"), [], []
+    others = (("acs", None), ("acs", DESCENT), ("colony", None))
     for name, row in paper.items():
-        ours, base, colony = (find(name, algorithm) for algorithm in ("acs-bso", "acs", "colony"))
-        theirs = row.get("distance", math.nan)
+        ours, theirs = find(name, "acs-bso"), row.get("distance", math.nan)
         plans = plan(theirs, row.get("vehicles", 0)), plan(ours.best.distance, ours.best.vehicles)
-        others = map(show, (row.get("acs_distance", math.nan), base.best.distance, colony.best.distance))
-        times = show(ours.mean.seconds, 1), show(base.mean.seconds, 1)
-        first.append([name, *plans, gap(ours.best.distance, theirs), *others, *times])
+        lengths = row.get("acs_distance", math.nan), *(find(name, *other).best.distance for other in others)
+        first.append(
+            [name, *plans, gap(ours.best.distance, theirs), *map(show, lengths), show(ours.mean.seconds, 1)]
+        )
     for group, (their_base, theirs) in ACS_BSO_TABLE_2.items():
-        names = [name for name in paper if name[:-2] == group]
-        best, base, colony = (
-            statistics.fmean(find(name, algorithm).best.distance for name in names)
-            for algorithm in ("acs-bso", "acs", "colony")
+        names = [name for name in paper if studies.class_of(name) == group]
+        best, *rest = (
+            statistics.fmean(find(name, *runs).best.distance for name in names)
+            for runs in (("acs-bso", None), *others)
         )
         mean = statistics.fmean(find(name, "acs-bso").mean.distance for name in names)
         ours = show(best), gap(best, theirs), show(mean), gap(mean, theirs)
-        runs = span(find(name, "acs-bso").count for name in names)
-        second.append([group, show(theirs), runs, *ours, *map(show, (their_base, base, colony))])
+        second.append([group, show(theirs), *ours, *map(show, (their_base, *rest))])
+    heads = "paper ACS|`acs`|`acs` with descent|`colony`"
     return [
         table(
             "Table 2: distance of the best run, averaged over each class; and the same for our mean run.",
-            "class|paper|our runs|our best|gap|our mean|gap|paper ACS|`acs`|`colony`",
+            f"class|paper|our best|gap|our mean|gap|{heads}",
             second,
         ),
         table(
             "Table 1: distance (vehicles) of the best run. A blank is illegible in our copy of the paper.",
-            "instance|paper|`acs-bso`|gap|paper ACS|`acs`|`colony`|`acs-bso` s|`acs` s",
+            f"instance|paper|`acs-bso`|gap|{heads}|`acs-bso` s",
             first,
         ),
     ]
@@ -191,10 +225,10 @@ def method(paper: str, find: Find) -> str:
         parts.append(part + (f" ({partial} left customers out and are not counted)" if partial else ""))
     text = f"Runs for each row: {', '.join(parts)}."
     others = [
-        f'"{setting}" {span(find(name, paper, setting).count for name in instances or names)}'
-        for setting, instances in study.other_settings.items()
+        f'"{key}" ' + span(find(n, other.algorithm or paper, key).count for n in other.instances or names)
+        for key, other in study.other_settings.items()
     ]
-    return text + (f" Runs of `{paper}` in other settings: {', '.join(others)}." if others else "")
+    return text + (f" Runs in other settings: {', '.join(others)}." if others else "")
 
 
 def of(paper: str, results: Results) -> str:

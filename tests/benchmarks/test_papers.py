@@ -1,8 +1,11 @@
+import itertools
+import math
+
 import pytest
 
 import gpuaco
 from benchmarks.papers import __main__ as command
-from benchmarks.papers import results, studies, tables
+from benchmarks.papers import results, studies, summary, tables
 from benchmarks.papers.results import Result, Trial
 from gpuaco.formats import read_plan
 
@@ -10,9 +13,62 @@ SAVED = studies.HERE / "results.csv"
 
 
 @pytest.mark.parametrize("paper", studies.STUDIES)
-def test_the_docs_hold_the_saved_results(paper):
+def test_the_full_tables_hold_the_saved_results(paper):
+    assert tables.of(paper, results.load(SAVED)) in (studies.HERE / "tables.md").read_text(encoding="utf-8")
+
+
+def test_the_summaries_hold_the_saved_results():
     page = (studies.ROOT / "docs" / "papers.md").read_text(encoding="utf-8")
-    assert tables.of(paper, results.load(SAVED)) in page
+    assert [name for name, text in summary.blocks(results.load(SAVED)).items() if text not in page] == []
+
+
+@pytest.mark.parametrize("algorithm", ["its", "colony"])
+def test_the_summaries_leave_out_what_is_not_like_with_like(algorithm):
+    rows = summary.its_comparison(results.load(SAVED), algorithm, studies.HARD).rows
+    left_out = set(studies.published("its")) - {row.name for row in rows}
+    assert left_out == {"R208.50", "RC204.50", "R208.100", "R211.100", "RC208.100"}
+
+
+def test_a_setting_changes_the_model_and_the_parameters(data, monkeypatch):
+    calls, solve = [], gpuaco.solve
+    monkeypatch.setattr(gpuaco, "solve", lambda p, **o: calls.append((p, o)) or solve(p, iterations=1, **o))
+    results.attempt(Trial("its", "R104.25", studies.ROUTE_SWAPS, "its", 0), data)
+    [(problem, options)] = calls
+    assert (problem.customers[0].preferred, options["params"]) == (None, {"swap_between_routes": False})
+
+
+def test_the_best_c101_routes_are_nearly_always_on_time_but_seldom_surely(data, monkeypatch):
+    routes = read_plan(data / "solomon" / "C101.sol", studies.solomon(data, "C101"))
+    monkeypatch.setattr(gpuaco, "solve", lambda problem, **_: gpuaco.evaluate(problem, routes))
+    result = results.attempt(Trial("its", "C101.100", studies.VARIANCE, "its", 0), data)
+    assert result.on_time < 50 < 99 < result.chance_on_time
+
+
+@pytest.mark.parametrize(("name", "routes"), studies.printed_acs_plans().items())
+def test_the_papers_acs_plans_have_no_2_opt_or_relocate_move_left(data, name, routes):
+    problem = studies.solomon(data, name)
+    points = problem.points.tolist()
+
+    def length(*tours):
+        return sum(math.dist(points[a], points[b]) for t in tours for a, b in itertools.pairwise([0, *t, 0]))
+
+    def is_valid(*tours):
+        priced = gpuaco.evaluate(problem, [list(map(str, tour)) for tour in tours if tour])
+        return {violation.kind for violation in priced.violations} <= {"missing"}
+
+    assert sorted(itertools.chain(*routes)) == list(range(1, 101)) and is_valid(*routes)
+    for before, after in moves(routes):
+        assert length(*after) > length(*before) - 1e-9 or not is_valid(*after), after
+
+
+def moves(routes):
+    """Before and after: the routes changed by each 2-opt move, and by each relocation to another route."""
+    for route in routes:
+        for i, j in itertools.combinations(range(len(route) + 1), 2):
+            yield [route], [route[:i] + route[i:j][::-1] + route[j:]]
+    for one, other in itertools.permutations(routes, 2):
+        for i, k in itertools.product(range(len(one)), range(len(other) + 1)):
+            yield [one, other], [one[:i] + one[i + 1 :], [*other[:k], one[i], *other[k:]]]
 
 
 def test_the_iaco_papers_routes_are_valid_in_the_example():
