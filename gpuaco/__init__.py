@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from gpuaco.algorithms import solve as solve
     from gpuaco.batch import iter_batch as iter_batch
     from gpuaco.batch import solve_batch as solve_batch
+    from gpuaco.comparison.running import Comparison as Comparison
+    from gpuaco.comparison.running import compare as compare
     from gpuaco.formats import read as read
     from gpuaco.formats import read_plan as read_plan
     from gpuaco.model.errors import BackendError as BackendError
@@ -34,6 +36,7 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "BackendError": "model.errors",
+    "Comparison": "comparison.running",
     "Customer": "model.problem",
     "Depot": "model.problem",
     "Evaluation": "model.evaluate",
@@ -47,6 +50,7 @@ _MODULES = {
     "Timing": "model.problem",
     "Travel": "model.problem",
     "VehicleType": "model.problem",
+    "compare": "comparison.running",
     "evaluate": "model.evaluate",
     "generate": "model.generate",
     "iter_batch": "batch",

@@ -9,7 +9,18 @@ from gpuaco.cli import terminal
 from gpuaco.cli.groups import spread
 from gpuaco.version import __version__
 
-COMMANDS = ("solve", "check", "simulate", "batch", "generate", "convert", "compile", "bench", "doctor")
+COMMANDS = (
+    "solve",
+    "check",
+    "simulate",
+    "batch",
+    "compare",
+    "generate",
+    "convert",
+    "compile",
+    "bench",
+    "doctor",
+)
 """Each command is the function of that name in the module of that name."""
 
 
