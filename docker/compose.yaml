@@ -16,7 +16,7 @@ x-cpu: &cpu
 x-worker: &worker
   image: gpuaco:cuda
   pull_policy: never
-  volumes: ["kernels:/opt/gpuaco/cache/cupy"]
+  volumes: ["kernels:/home/gpuaco/.cupy"]
   init: true
   restart: unless-stopped
   network_mode: service:scheduler
@@ -56,4 +56,4 @@ services:
     entrypoint: [gpuaco, batch, --scheduler, "tcp://127.0.0.1:8786", --backend, cuda]
 
 volumes:
-  kernels: {name: gpuaco-kernels}  # compiled for the cards on first use
+  kernels: {name: gpuaco-cupy}  # compiled for the cards on first use

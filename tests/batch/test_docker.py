@@ -1,13 +1,13 @@
 """What can be checked of docker/ with no engine."""
 
 import re
-import runpy
+import shlex
 import tomllib
 
 import pytest
+import typer
 
-from gpuaco.packed.pack import pack
-from gpuaco.packed.variants import BROAD_VARIANTS
+from gpuaco.cli import app
 from tests.batch.samples import ROOT
 
 DOCKER = ROOT / "docker"
@@ -26,9 +26,16 @@ def test_an_image_copies_what_exists_installs_known_extras_and_is_not_root(kind)
     assert re.findall(r"^USER (.*)", text, re.M) == ["gpuaco"]
 
 
-def test_the_cache_is_warmed_for_every_variant():
-    variants = runpy.run_path(str(DOCKER / "warm.py"))["variants"]
-    assert [pack(problem).flags for problem in variants(5)] == list(BROAD_VARIANTS)
+@pytest.mark.parametrize("kind", ["cpu", "cuda"])
+def test_an_image_runs_with_the_settings_that_its_cache_was_compiled_for_and_opens_it_to_nobody(kind):
+    script, image = ((DOCKER / name).read_text() for name in ("install.sh", f"Dockerfile.{kind}"))
+    words = shlex.split(script.replace("\\\n", " ").replace("$prefix", "/opt/gpuaco").splitlines()[-1])
+    position = words.index("/opt/gpuaco/bin/gpuaco")
+    assert sorted(words[:position]) == sorted(re.findall(r"GPUACO_\w+=\S+", image))
+    name, *arguments = words[position + 1 :]
+    options = typer.main.get_command(app.build([name])).commands[name].make_context(name, arguments).params
+    assert (name, list(options["algorithms"])) == ("compile", ["all"])
+    assert not re.search("chmod|chown", script + image)
 
 
 def test_the_composed_cluster_listens_on_loopback_only_and_dask_takes_its_options():
@@ -52,6 +59,5 @@ def test_one_service_builds_each_image_and_compiled_kernels_outlast_a_container(
     )
     built = sorted(service["image"] for service in services if "build" in service)
     assert built == sorted({service["image"] for service in services})
-    cache = re.search(r"CUPY_CACHE_DIR=(\S+)", (DOCKER / "Dockerfile.cuda").read_text())[1]
+    cache = re.search(r"install -d -o gpuaco .*?(\S+/\.cupy)", (DOCKER / "Dockerfile.cuda").read_text())[1]
     assert all(f"kernels:{cache}" in s["volumes"] for s in services if s["image"] == "gpuaco:cuda")
-    assert f"-v gpuaco-kernels:{cache}" in (ROOT / "docs" / "batches.md").read_text()
