@@ -45,7 +45,7 @@ def candidates() -> Iterator[Path]:
 
 
 def obstacle(folder: Path) -> str:
-    """Why compiled code cannot be kept in this folder, or "". Only trying tells, so the folder is made."""
+    """Why files cannot be kept in this folder, or "". Only trying tells, so the folder is made."""
     try:
         folder.mkdir(0o755, parents=True, exist_ok=True)
         if reason := distrust(folder):
@@ -58,19 +58,21 @@ def obstacle(folder: Path) -> str:
         return str(error.strerror)
 
 
-def writable_folder() -> Path | None:
-    """Where newly compiled code goes. Warns if that is not the first choice."""
+def writable_folder(content: str = "compiled code") -> Path | None:
+    """Where new files go. Warns, naming their `content`, if that is not the first choice."""
     passed_over, chosen = "", None
     for folder in candidates():
         if not (reason := obstacle(folder)):
             chosen = folder
             break
         passed_over = passed_over or f" in {folder} ({reason})"
+    advice = "Set GPUACO_CACHE to a folder of your own."
     if chosen is None:
-        advice = "Set GPUACO_CACHE to a folder of your own."
-        _warn_once(f"Cannot keep compiled code{passed_over}, so each process compiles. {advice}")
+        _warn_once(
+            f"Cannot keep {content}{passed_over} or anywhere else, so each process starts anew. {advice}"
+        )
     elif passed_over:
-        _warn_once(f"Cannot keep compiled code{passed_over}, so it goes to {chosen}.")
+        _warn_once(f"Cannot keep {content}{passed_over}, so {chosen} is used. {advice}")
     return chosen
 
 

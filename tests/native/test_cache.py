@@ -63,7 +63,7 @@ def test_a_read_only_cache_serves_what_it_has_and_the_next_folder_takes_the_rest
     make_read_only(monkeypatch, stored.parent)
     assert (list(cache.find("name")), caplog.text) == ([b"code"], "")
     folder = cache.writable_folder()
-    assert f"{stored.parent} (Read-only file system), so it goes to {folder}" in caplog.text
+    assert f"{stored.parent} (Read-only file system), so {folder} is used" in caplog.text
     cache.store(folder, "other", b"more")
     assert list(cache.find("other")) == [b"more"]
 
@@ -78,7 +78,7 @@ def test_a_cache_that_can_be_written_to_hides_those_after_it(home):
 def test_with_no_usable_folder_there_is_one_warning(home, monkeypatch, caplog):
     monkeypatch.setattr(cache, "candidates", lambda: iter([home / "adding.py"]))
     assert [cache.writable_folder(), cache.writable_folder()] == [None, None]
-    assert caplog.text.count("(it is not a folder), so each process compiles") == 1
+    assert caplog.text.count("(it is not a folder) or anywhere else") == 1
 
 
 @linux
@@ -150,6 +150,22 @@ def test_the_cache_trusts_what_it_writes_under_any_umask(home, umask):
         os.umask(before)
     assert cache.read(home / "cache", "name") == b"code"
     assert os.listdir(home / "cache") == ["name"]
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="only Windows has access control lists of this kind")
+@pytest.mark.parametrize(("rights", "trusted"), [("FR", True), ("FW", False), ("FA", False)])
+def test_on_windows_what_everyone_can_write_to_is_not_trusted(stored, rights, trusted):
+    import ctypes
+
+    from gpuaco.native.windows_security import this_user
+
+    security, descriptor = ctypes.WinDLL("advapi32"), ctypes.c_void_p()
+    rules = f"D:(A;;FA;;;{this_user()})(A;;{rights};;;WD)"  # WD is Everyone
+    assert security.ConvertStringSecurityDescriptorToSecurityDescriptorW(
+        rules, 1, ctypes.byref(descriptor), None
+    )
+    assert security.SetFileSecurityW(str(stored), 4, descriptor)  # 4 is DACL_SECURITY_INFORMATION
+    assert bool(list(cache.find("name"))) == trusted
 
 
 def test_a_lock_is_held_and_work_goes_on_where_none_can_be_made(home):

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import sys
 from dataclasses import replace
 
 import pytest
@@ -88,6 +89,7 @@ def test_what_it_compiles_is_in_the_named_folder_and_a_failure_to_keep_it_is_an_
     assert main(["compile", "--backend", "cpu"]) == 1
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="the emulator needs POSIX")
 def test_on_a_gpu_it_compiles_the_kernels_of_each_variant(home, compiled, emulate, monkeypatch):
     emulate()
     prepared = []
