@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN = .venv/bin
 
-.PHONY: demo test lint wheel
+.PHONY: demo test lint wheel test-windows test-aarch64 test-oldest test-newest
 
 demo: .venv/.solver
 	$(BIN)/gpuaco solve examples/morning.json --output morning.html
@@ -16,6 +16,13 @@ lint: .venv/.dev
 
 wheel: .venv/.dev
 	$(BIN)/python -m build --wheel
+
+# docs/platforms.md describes these four.
+test-windows test-aarch64: test-%: .venv/.dev
+	platforms/$*.sh
+
+test-oldest test-newest: test-%: | $(BIN)/python
+	platforms/versions.sh $*
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,0 +1,1 @@
+"""Checks on other platforms and versions. See docs/platforms.md."""
