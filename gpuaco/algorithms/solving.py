@@ -112,7 +112,7 @@ def _within_fleet(packed: Packed, initial: Sequence[Tour]) -> Routes:
     )
     seen: set[int] = set()
     routes, without_vehicle = [], []
-    for vehicle_type, customers, _ in sorted(initial, key=lambda tour: -len(tour.customers)):
+    for vehicle_type, customers, *_ in sorted(initial, key=lambda tour: -len(tour.customers)):
         new = [customer for customer in dict.fromkeys(customers) if customer not in seen]
         seen.update(new)
         if new and spare[vehicle_type] > 0:
