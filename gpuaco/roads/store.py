@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import logging
-import os
 import sqlite3
 import time
 from collections.abc import Iterable, Sequence
@@ -15,6 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuaco.native.cache import writable_folder
 from gpuaco.roads.client import Point
 from gpuaco.roads.services import Floats, Tile
 
@@ -32,12 +32,9 @@ _SCHEMA = """
 _TABLES = ("snaps", "legs", "lines")
 
 
-def folder() -> Path:
-    if chosen := os.environ.get("GPUACO_CACHE"):
-        return Path(chosen, "roads")
-    import platformdirs
-
-    return platformdirs.user_cache_path("gpuaco", appauthor=False) / "roads"
+def folder() -> Path | None:
+    cache = writable_folder("road times")
+    return cache / "roads" if cache else None
 
 
 def file_name(url: str) -> str:
@@ -54,11 +51,12 @@ class Store:
     """A store that cannot be used draws one warning, and then holds nothing: it only saves requests."""
 
     def __init__(self, url: str) -> None:
-        self.path = folder() / file_name(url)
         self._database: sqlite3.Connection | None = None
+        if (kept := folder()) is None:
+            return
+        self.path = kept / file_name(url)
         try:
-            self.path.parent.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-            self.path.parent.mkdir(mode=0o700, exist_ok=True)  # it tells where customers live
+            kept.mkdir(mode=0o700, parents=True, exist_ok=True)  # it tells where customers live
             self._database = sqlite3.connect(self.path, timeout=60)
             self._database.executescript(_SCHEMA)
         except (OSError, sqlite3.Error) as error:
