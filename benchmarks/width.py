@@ -15,13 +15,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from unittest import mock
 
+import numpy as np
+from numpy.typing import NDArray
+
 import gpuaco
 from benchmarks.sets import SETS, entries
 from gpuaco.algorithms.settings import Settings
 from gpuaco.algorithms.solving import solving
 from gpuaco.backends.cpu import CpuDevice
-from gpuaco.backends.device import Launch, run
+from gpuaco.backends.device import Jobs, Launch, run
+from gpuaco.native.library import Key, load
 
+TIMED_ROUNDS = "benchmarks.timed_rounds"
 _real_time = time.perf_counter
 
 
@@ -31,6 +36,8 @@ class Machine:
     slowness: float = 1.0
     """How many times as long as this core one worker takes."""
     launch_seconds: float = 10e-6
+    barrier_seconds: float = 2e-6
+    """Between cores, which spin on a counter and then read each other's proposals."""
 
     @classmethod
     def named(cls, name: str) -> Machine:
@@ -44,6 +51,16 @@ class Machine:
             heapq.heapreplace(busy_until, busy_until[0] + duration)
         return self.launch_seconds + self.slowness * max(busy_until)
 
+    def charge_turns(self, turns: NDArray[np.float64]) -> float:
+        """For teams whose turns took this long here, a row for each team.
+
+        On a GPU a turn is a launch, which waits for every team. Cores wait only for their own team.
+        """
+        if self.slowness > 1:
+            slowest = turns.max(axis=0)
+            return float((self.launch_seconds * (slowest > 0) + self.slowness * slowest).sum())
+        return self.launch_seconds + float((turns + self.barrier_seconds * (turns > 0)).sum(axis=1).max())
+
 
 class ModelledDevice(CpuDevice):
     def __init__(self, machine: Machine) -> None:
@@ -53,21 +70,44 @@ class ModelledDevice(CpuDevice):
         """As charged."""
         self._real_kernel_seconds = 0.0
 
+        self.merging = 0.0
+
+    def libraries(self, flags: tuple[str, ...]) -> list[Key]:
+        return [*super().libraries(flags), (TIMED_ROUNDS, flags)]
+
     def now(self) -> float:
         return _real_time() - self._real_kernel_seconds + self.kernel_seconds
 
     def launch(self, launch: Launch) -> None:
-        started, durations = _real_time(), []
-        for jobs in launch.jobs:
-            for k in range(len(jobs)):
-                # Processor time: the slowest of many jobs would otherwise be one that the system had paused.
-                before = time.thread_time()
-                super().launch(launch._replace(jobs=[jobs[k : k + 1]]))
-                durations.append(time.thread_time() - before)
-        # A GPU gives a whole block to the trails, which makes it at least as quick as a core.
-        machine = Machine(self.workers) if launch.kernel == "trails" else self._machine
-        self.kernel_seconds += machine.charge(durations)
+        started = _real_time()
+        jobs = [group[k : k + 1] for group in launch.jobs for k in range(len(group))]
+        charge = self._charge_teams if launch.kernel == "cooperate" else self._charge_jobs
+        self.kernel_seconds += charge(launch, jobs)
         self._real_kernel_seconds += _real_time() - started
+
+    def _charge_jobs(self, launch: Launch, jobs: Sequence[Jobs]) -> float:
+        durations = []
+        for job in jobs:
+            # Processor time: the slowest of many jobs would otherwise be one that the system had paused.
+            before = time.thread_time()
+            super().launch(launch._replace(jobs=[job]))
+            durations.append(time.thread_time() - before)
+        # A GPU gives a whole block to the trails, which makes it at least as quick as a core.
+        return (Machine(self.workers) if launch.kernel == "trails" else self._machine).charge(durations)
+
+    def _charge_teams(self, launch: Launch, jobs: Sequence[Jobs]) -> float:
+        """Every ant merges all its team's proposals, and then makes its own."""
+        assert sum(job["team"]["size"][0] for job in jobs) <= self.workers
+        turns = np.zeros((len(jobs), max(job["orders"]["steps"][0] for job in jobs) + 2))
+        for job, seconds in zip(jobs, turns, strict=True):
+            merging, slowest = np.zeros((2, len(seconds)), np.int64)
+            before = time.thread_time()
+            cycles = load(TIMED_ROUNDS, launch.flags).rounds(job, merging, slowest)
+            seconds[:] = (merging + slowest) * (time.thread_time() - before) / cycles
+            self.merging += (
+                merging.sum() / cycles * (time.thread_time() - before) / len(jobs) * self._machine.slowness
+            )
+        return self._machine.charge_turns(turns)
 
 
 def modelled_solve(

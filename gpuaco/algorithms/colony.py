@@ -24,6 +24,7 @@ from gpuaco.search.rounds import anneal_in_parts
 from gpuaco.search.savings import savings_plan
 from gpuaco.search.schedule import Cooling
 from gpuaco.search.state import Search
+from gpuaco.search.teams import largest_team
 
 
 @dataclass(frozen=True)
@@ -60,8 +61,9 @@ def run(search: Search, params: ColonyParams) -> Task[None]:
     start = colony.best
     yield from colony.measure_pace()
     reordering = schedule.reordering_share(packed, start.routes) if params.descent else 0.0
-    until, generations = schedule.generations(colony.pace, len(colony.ants), reordering)
+    until, generations, team_size = schedule.outline(colony.pace, len(colony.loners), workers, reordering)
     if generations > 1:
+        colony.form_teams(team_size)
         yield from evolve(colony, generations, until, params.recombination)
     else:
         start = colony.best if warm else (yield from give_up_routes(colony, colony.best, until))
@@ -83,6 +85,7 @@ def anneal(colony: Colony, routes: Routes, until: float, warm: bool, cutting: bo
     if parts > 1:
         yield from anneal_in_parts(colony, routes, cooling, parts)
     else:
+        colony.form_teams(largest_team(colony.workers, packed.customer_count))
         colony.ants.give_all([routes])
         yield from colony.anneal(cooling)
 
@@ -99,6 +102,7 @@ def evolve(colony: Colony, generations: int, until: float, recombines: bool) -> 
 
         if exploring and generation and colony.trail_use == "restart":
             yield from colony.trails.construct(colony.ants, closes_early=True)
+            colony.ants.state["restart"] = True  # so that all of a team take up its first ant's plan
         elif exploring and generation % 2 == 0:
             start = yield from give_up_routes(colony, colony.best, end)
             start = yield from regroup(colony, start, end)

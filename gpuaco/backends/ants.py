@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gpuaco.backends.device import Buffer, Device, Launch
 from gpuaco.native.structs import dtype, element_of, leaves, record, scalar_code
-from gpuaco.packed.layout import MOST_REMOVED, MOST_STRINGS, STRICT, Ant, Instance, Route
+from gpuaco.packed.layout import MOST_CHANGES, MOST_REMOVED, MOST_STRINGS, STRICT, Ant, Instance, Route
 from gpuaco.packed.packed import Packed, Routes, Score, Solution, plan_size
 
 _ALIGNMENT = 128  # bytes, so every array also ends on a whole vector
@@ -67,8 +67,12 @@ def array_lengths(packed: Packed) -> dict[str, int]:
 
 def array_offsets(packed: Packed) -> tuple[dict[str, int], int]:
     """Where each of an ant's arrays starts in its block of memory, and the block's size."""
+    return _laid_out(array_lengths(packed))
+
+
+def _laid_out(lengths: dict[str, int]) -> tuple[dict[str, int], int]:
     offsets, size = {}, 0
-    for path, count in array_lengths(packed).items():
+    for path, count in lengths.items():
         offsets[path] = size
         size += -(-count * _POINTERS[path][1] // _ALIGNMENT) * _ALIGNMENT
     return offsets, size
@@ -80,17 +84,20 @@ def ant_keys(seed: Sequence[int], count: int) -> np.ndarray[tuple[int], np.dtype
 
 
 class Ants:
-    """Ants on one problem. `jobs` has an `Ant` record for each; `orders` and `state` are views of it."""
+    """Ants on one problem. `jobs` has an `Ant` record for each; `orders` and `state` are views of it.
 
-    def __init__(self, on_device: DeviceProblem, count: int, seed: Sequence[int]) -> None:
-        self.on_device, self.packed = on_device, on_device.packed
+    With a `team_size` above 1, each of them stands for a team of that many, who work on one plan.
+    """
+
+    def __init__(self, on_device: DeviceProblem, count: int, seed: Sequence[int], team_size: int = 1) -> None:
+        self.on_device, self.packed, self.team_size = on_device, on_device.packed, team_size
         offsets, size = array_offsets(self.packed)
         self._plan_bytes = 4 * plan_size(self.packed)
-        self._memory = on_device.device.allocate(count * size)
+        self._memory = on_device.device.allocate(count * team_size * size)
         self._plans = on_device.device.allocate(count * self._plan_bytes)
         self.jobs = jobs = np.zeros(count, dtype(Ant))
         self.orders, self.state = orders, state = jobs["orders"], jobs["state"]
-        blocks = self._memory.address + size * np.arange(count, dtype=np.uint64)
+        blocks = self._memory.address + team_size * size * np.arange(count, dtype=np.uint64)
         words, pointers = jobs.view(np.uint64).reshape(count, -1), [_POINTERS[path][0] for path in offsets]
         words[:, pointers] = blocks[:, None] + np.array([*offsets.values()], np.uint64)
         orders["plan"] = self._plans.address + self._plan_bytes * np.arange(count, dtype=np.uint64)
@@ -98,6 +105,20 @@ class Ants:
         orders["fleet"], orders["cooling"] = self.packed.max_routes, 1.0
         state["restart"], state["mode"] = True, STRICT
         state["load_weight"] = state["time_weight"] = FIRST_WEIGHT
+        if team_size > 1:
+            self._form_teams(size)
+
+    def _form_teams(self, stride: int) -> None:
+        team, slots = self.jobs["team"], 2 * self.team_size
+        team["size"], team["stride"], team["effort"] = self.team_size, stride, 1
+        team["spread"] = (1 << 32) // self.team_size
+        team["weight_rise"] = team["weight_fall"] = 1.0
+        lengths = {"proposals": slots, "changes": slots * MOST_CHANGES}
+        offsets, size = _laid_out({f"team.{name}": count for name, count in lengths.items()})
+        self._boards = self.on_device.device.allocate(len(self) * size)
+        boards = self._boards.address + size * np.arange(len(self), dtype=np.uint64)
+        for name, offset in zip(lengths, offsets.values(), strict=True):
+            team[name] = boards + np.uint64(offset)
 
     def __len__(self) -> int:
         return len(self.jobs)
@@ -145,7 +166,7 @@ class Ants:
     def totals(self, ant: int) -> NDArray[np.void]:
         """The `Route` records of an ant's accepted plan."""
         offsets, size = array_offsets(self.packed)
-        start = ant * size + offsets["state.accepted.routes"]
+        start = ant * self.team_size * size + offsets["state.accepted.routes"]
         return self._memory.read(start, self.packed.max_routes * dtype(Route).itemsize).view(dtype(Route))
 
     def best(self) -> Solution:

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import functools
+import threading
+import time
 from collections import deque
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuaco.backends.device import Jobs, Launch
+from gpuaco.backends.copies import copies_of, hand_back, words
+from gpuaco.backends.device import Jobs, Launch, T
 from gpuaco.native.library import Key, address, load
 
 TWINS = "gpuaco.core.twins"
@@ -24,7 +28,14 @@ def _aligned(size: int) -> NDArray[np.uint8]:
     return memory[start : start + size]
 
 
-def _next_of(waiting: deque[Jobs]) -> Jobs | None:
+def _apart(jobs: Jobs) -> Jobs:
+    """A copy on cache lines of its own, since an ant writes to its record at every step."""
+    own = _aligned(jobs.nbytes + _CACHE_LINE)[: jobs.nbytes].view(jobs.dtype)
+    words(own)[:] = words(jobs)
+    return own
+
+
+def _next_of(waiting: deque[T]) -> T | None:
     try:
         return waiting.popleft()
     except IndexError:
@@ -67,10 +78,15 @@ class CpuDevice:
 
     def launch(self, launch: Launch) -> None:
         twin = getattr(load(TWINS, launch.flags), launch.kernel)
-        if self._helpers is None:
+        if launch.kernel == "cooperate":
+            self._run_teams(twin, [teams for teams in launch.jobs if len(teams)])
+        elif self._helpers is None:
             for jobs in launch.jobs:
                 twin(jobs, 0, len(jobs))
-            return
+        else:
+            self._share_out(twin, launch)
+
+    def _share_out(self, twin: Callable[..., int], launch: Launch) -> None:
         total = sum(map(len, launch.jobs))
         share = 1 + total // (8 * self.workers)
         chunks = [jobs[k : k + share] for jobs in launch.jobs for k in range(0, len(jobs), share)]
@@ -78,9 +94,7 @@ class CpuDevice:
 
         def work() -> None:
             while (chunk := _next_of(waiting)) is not None:
-                # A copy apart from the other threads' jobs: an ant writes to its record at every step.
-                own = _aligned(chunk.nbytes + _CACHE_LINE)[: chunk.nbytes].view(chunk.dtype)
-                own.view(np.uint8)[:] = chunk.view(np.uint8)
+                own = _apart(chunk)
                 try:
                     running.add(id(chunk))
                     twin(own, 0, len(own))
@@ -90,11 +104,55 @@ class CpuDevice:
                     own["orders"]["steps"] = 1 + own["orders"]["steps"] // _OVERTIME_SLICES
                     while running:
                         twin(own, 0, len(own))
-                chunk.view(np.uint8)[:] = own.view(np.uint8)
+                words(chunk)[:] = words(own)
 
-        helping = [self._helpers.submit(work) for _ in range(min(self.workers, len(chunks)) - 1)]
+        self._on_threads(work, len(chunks))
+
+    def _run_teams(self, twin: Callable[..., int], groups: list[Jobs]) -> None:
+        """A thread for each copy. They are taken in order, so the first unfinished team has all it needs."""
+        copies = [copies_of(teams, self.workers) for teams in groups]
+        waiting: deque[tuple[Jobs, NDArray[np.uint8]]] = deque()
+        for jobs in copies:
+            for k, copy in enumerate(jobs["team"]["copy"].tolist()):
+                if copy == 0:
+                    arrivals = _aligned(_CACHE_LINE)
+                    arrivals[:] = 0
+                waiting.append((jobs[k : k + 1], arrivals))
+        failed = threading.Event()
+
+        def work() -> None:
+            while not failed.is_set() and (copy := _next_of(waiting)) is not None:
+                job, arrivals = copy
+                own, turn = _apart(job), 0
+                while (turn := twin(own, arrivals, turn)) and not failed.is_set():
+                    time.sleep(0)  # the copy that it waits for may need this core
+                words(job)[:] = words(own)
+
+        self._on_threads(work, len(waiting), failed.set)
+        for jobs, teams in zip(copies, groups, strict=True):
+            hand_back(jobs, teams)
+
+    def _on_threads(
+        self, work: Callable[[], None], most: int, stop: Callable[[], None] = lambda: None
+    ) -> None:
+        """Runs `work` here and on the helpers. If any of them fails, as by Ctrl-C, it calls `stop`."""
+
+        def guarded() -> None:
+            try:
+                work()
+            except BaseException:
+                stop()
+                raise
+
+        helping = []
         try:
+            for _ in range(min(self.workers, most) - 1):
+                assert self._helpers is not None
+                helping.append(self._helpers.submit(guarded))
             work()
+        except BaseException:
+            stop()
+            raise
         finally:
             for future in helping:
                 future.result()

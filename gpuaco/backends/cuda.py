@@ -16,13 +16,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.backends import cuda_source
+from gpuaco.backends.copies import copies_of, hand_back, words
 from gpuaco.backends.cuda_shape import STATIC_SHARED, TRAIL_THREADS, Card
 from gpuaco.backends.device import Jobs, Launch
 from gpuaco.backends.probe import OUT_OF_MEMORY, on_device
 from gpuaco.model.errors import BackendError
 from gpuaco.native.library import Key, announce_compiling
 
-KERNELS = ("construct", "rebuild", "trails")
+KERNELS = ("construct", "rebuild", "cooperate", "trails")
 _STICKY = frozenset((214, 226, 700, 702, 710, 714, 715, 716, 717, 718, 719, 721, 810, 911))
 _SLOWER_THAN_THE_CACHE = 0.5
 """A load that takes more seconds than this is compiling. CuPy does not say what its cache holds."""
@@ -115,22 +116,36 @@ class CudaDevice:
             return
         kernel = self._kernel(launch.kernel, launch.flags)
         records = np.concatenate([_bytes(group) for group in groups]).view(groups[0].dtype)
+        if launch.kernel == "cooperate":
+            copies = copies_of(records, launch.workers)
+            self._run(kernel, launch.kernel, copies)
+            hand_back(copies, records)
+        else:
+            self._run(kernel, launch.kernel, records)
+        if launch.kernel != "trails":
+            _share_back(records, groups)
+
+    def _run(self, kernel: Any, name: str, records: Jobs) -> None:
+        """Runs a block for each record, and reads back the records of ants."""
+        grid, stream = (len(records),), self._launches
         with self._launching, self.current():
             jobs = self._cupy.empty(records.nbytes, np.uint8)
             try:
-                jobs.set(_bytes(records), stream=self._launches)
-                if launch.kernel == "trails":
-                    kernel((len(records),), (TRAIL_THREADS,), (jobs,), stream=self._launches)
+                jobs.set(_bytes(records), stream=stream)
+                if name == "trails":
+                    kernel(grid, (TRAIL_THREADS,), (jobs,), stream=stream)
                     return
-                room = self._card.room(records)
-                arguments = (jobs, np.int32(room))
-                kernel((len(records),), (32,), arguments, shared_mem=room, stream=self._launches)
+                if name == "cooperate":
+                    for turn in range(max(int(records["orders"]["steps"].max()), 1) + 1):
+                        kernel(grid, (32,), (jobs, np.int32(turn)), stream=stream)
+                else:
+                    room = self._card.room(records)
+                    kernel(grid, (32,), (jobs, np.int32(room)), shared_mem=room, stream=stream)
                 # A copy to pageable memory that waited behind the kernel would hold up other threads' copies.
-                self._launches.synchronize()
-                jobs.get(stream=self._launches, out=_bytes(records))
+                stream.synchronize()
+                jobs.get(stream=stream, out=_bytes(records))
             finally:
-                self._launches.synchronize()
-        _hand_back(records, groups)
+                stream.synchronize()
 
     def close(self) -> None:
         """Gives other programs the memory that CuPy's pool would keep."""
@@ -149,7 +164,7 @@ class CudaDevice:
         code = cuda_source.source(cuda_source.FOLDER / f"{name}.cu")
         module = self._cupy.RawModule(code=code, options=cuda_source.options(flags))
         kernel = module.get_function(f"{name}_kernel")
-        if name != "trails":
+        if name in ("construct", "rebuild"):
             kernel.max_dynamic_shared_size_bytes = self._card.block_shared - STATIC_SHARED
         return kernel
 
@@ -162,9 +177,8 @@ def _bytes(values: NDArray[Any]) -> NDArray[np.uint8]:
     return np.ascontiguousarray(values).reshape(-1).view(np.uint8)
 
 
-def _hand_back(records: Jobs, groups: list[Jobs]) -> None:
-    """Copies the results back as whole records, many times quicker than NumPy's copy field by field."""
-    start, whole = 0, np.dtype((np.void, records.itemsize))
+def _share_back(records: Jobs, groups: list[Jobs]) -> None:
+    start = 0
     for jobs in groups:
-        jobs.view(whole)[:] = records[start : start + len(jobs)].view(whole)
+        words(jobs)[:] = words(records)[start : start + len(jobs)]
         start += len(jobs)

@@ -17,7 +17,7 @@ from gpuaco.native.structs import Struct, dtype, fields
 
 GENERATED = FOLDER / "generated"
 
-_KERNELS = ("gpuaco.core.construct", "gpuaco.core.rebuild", "gpuaco.core.trails")
+_KERNELS = ("gpuaco.core.construct", "gpuaco.core.rebuild", "gpuaco.core.cooperate", "gpuaco.core.trails")
 _SOURCES = ("gpuaco.core.", "gpuaco.packed.layout", "gpuaco.packed.lengths")
 
 

@@ -1,4 +1,4 @@
-"""What a back end provides: memory, and launches of the three kernels."""
+"""What a back end provides: memory, and launches of the kernels."""
 
 from __future__ import annotations
 
@@ -30,11 +30,18 @@ class Launch(NamedTuple):
     """Jobs for one kernel variant. Running them updates the arrays in place."""
 
     kernel: str
-    """`construct` and `rebuild` take `Ant` records, and `trails` takes `Update` records."""
+    """`construct`, `rebuild` and `cooperate` take `Ant` records, and `trails` takes `Update` records."""
     flags: tuple[str, ...]
     jobs: Sequence[Jobs]
     overtime: bool = False
     """Rebuilding ants may take more than their `steps`, rather than wait for slower ones."""
+
+    @property
+    def workers(self) -> int:
+        """How many it can keep busy: one for each job, or for each ant of a team."""
+        if self.kernel == "cooperate":
+            return sum(int(teams["team"]["size"].sum()) for teams in self.jobs)
+        return sum(map(len, self.jobs))
 
 
 Task = Generator[Launch, None, T]

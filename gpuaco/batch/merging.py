@@ -44,11 +44,10 @@ class Request:
     def __init__(self, launch: Launch, customers: int) -> None:
         self.launch, self.created = launch, time.perf_counter()
         self.group = launch.kernel, launch.flags, sum(customers > size for size in _SIZE_CLASSES)
-        self.ants = sum(map(len, launch.jobs))
+        self.ants = launch.workers
         self.steps_done = 0
-        self._steps = (
-            [ants["orders"]["steps"].copy() for ants in launch.jobs] if launch.kernel == "rebuild" else []
-        )
+        sliced = launch.jobs if launch.kernel in ("rebuild", "cooperate") else []
+        self._steps = [ants["orders"]["steps"].copy() for ants in sliced]
         self._most_steps = max((int(steps.max(initial=0)) for steps in self._steps), default=0)
 
     @property

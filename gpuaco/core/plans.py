@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from gpuaco.core.journal import keep
-from gpuaco.core.routes import refresh, schedule, unassign
+from gpuaco.core.routes import refresh, schedule, set_target, unassign
+from gpuaco.core.rules.windows import STALE
 from gpuaco.native.marks import (
     ON_ONE_LANE,
     across,
@@ -57,7 +58,8 @@ def clear(p: Instance, state: State) -> None:
         state.lowest_free = state.route_count = 0
     for node in across(p.customer_count + p.max_routes):
         arc, place = state.arcs[node], p.customers[node].place if node < p.customer_count else 0
-        arc.dirty, arc.next, arc.source, arc.target, state.dirty_arcs[node] = 1, node, place, place, node
+        arc.dirty, arc.next, arc.source, arc.target, state.dirty_arcs[node] = 1, node, place, -1, node
+        arc.leave = arc.due = STALE
         unassign(p, arc, node)
     for route in across(p.max_routes + 1):
         totals = state.routes[route]
@@ -90,20 +92,30 @@ def add_absent(state: State, customer: I32) -> None:
 
 
 @compiled
-def adopt(p: Instance, state: State) -> None:
-    """Makes the routes as they stand both the accepted plan and, if they are valid, the best."""
-    keep(p, state)
+def list_absent(p: Instance, state: State) -> None:
+    """Lists those who are left out afresh, in the order of their numbers."""
     for customer in across(p.customer_count):
-        state.absences[customer], state.absent_at[customer] = 1, -1
+        state.absent_at[customer] = -1
     if ON_ONE_LANE:
-        state.absent_count, state.restart, state.best.is_accepted = 0, False, False
-        state.best.cost, state.best.vehicles, state.best.missing = NEVER, p.max_routes, p.customer_count + 1
-        if is_best(p, state):
-            mark_best(state)
+        state.absent_count = 0
     for customer in scan(0, p.customer_count):
         if state.arcs[customer].route == p.max_routes:
             if ON_ONE_LANE:
                 add_absent(state, customer)
+
+
+@compiled
+def adopt(p: Instance, state: State) -> None:
+    """Makes the routes as they stand both the accepted plan and, if they are valid, the best."""
+    keep(p, state)
+    list_absent(p, state)
+    for customer in across(p.customer_count):
+        state.absences[customer] = 1
+    if ON_ONE_LANE:
+        state.restart, state.best.is_accepted = False, False
+        state.best.cost, state.best.vehicles, state.best.missing = NEVER, p.max_routes, p.customer_count + 1
+        if is_best(p, state):
+            mark_best(state)
 
 
 @out_of_line
@@ -118,7 +130,11 @@ def load_plan(p: Instance, ant: Ant) -> None:
         head, end = p.customer_count + route, ends[route]
         for k in across(end - start):
             customer = stops[start + k]
-            state.arcs[customer].next = stops[start + k + 1] if start + k + 1 < end else head
+            arc = state.arcs[customer]
+            arc.next = stops[start + k + 1] if start + k + 1 < end else head
+            if arc.next != head:
+                # `refresh` would do this too, but on one lane.
+                set_target(p, arc, p.customers[arc.next].place)
             leave_out(p, state, customer, -1)
         if ON_ONE_LANE:
             state.arcs[head].next = stops[start] if start < end else head

@@ -12,16 +12,21 @@ MIX_B = 0x14D049BB133111EB
 
 # The purposes.
 THRESHOLD, DIVERSIFY, SEED, STRINGS, LENGTH, SPLIT, OFFSET, ROUTE_MOVE, PARTNER, VEHICLE_TYPE = range(10)
-ORDER, SHUFFLE, BLINK, OPEN, SKIP, DEPART, GREED, CHOICE, KICK = range(10, 19)
+ORDER, SHUFFLE, BLINK, OPEN, SKIP, DEPART, GREED, CHOICE, KICK, LOCALITY = range(10, 20)
+
+
+@inlined
+def key_at(ant: Ant, count: int) -> int:
+    """The key of all the random numbers in the step of this number."""
+    bits = ant.orders.key ^ wrapped_product(count, GOLDEN)
+    bits = wrapped_product(bits ^ shift_right(bits, 30), MIX_A)
+    bits = wrapped_product(bits ^ shift_right(bits, 27), MIX_B)
+    return bits ^ shift_right(bits, 31)
 
 
 @inlined
 def step_key(ant: Ant) -> int:
-    """The key of all the random numbers in this step."""
-    bits = ant.orders.key ^ wrapped_product(ant.state.step, GOLDEN)
-    bits = wrapped_product(bits ^ shift_right(bits, 30), MIX_A)
-    bits = wrapped_product(bits ^ shift_right(bits, 27), MIX_B)
-    return bits ^ shift_right(bits, 31)
+    return key_at(ant, ant.state.step)
 
 
 @inlined

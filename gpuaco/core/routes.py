@@ -22,6 +22,8 @@ from gpuaco.core.rules.windows import (
     added_time_warp,
     arc_time_warp,
     first_leave,
+    leave_after,
+    refresh_due_times,
     total_time_warp,
     update_times,
 )
@@ -30,7 +32,6 @@ from gpuaco.core.variant import DURATION, LIMITS, WALK
 from gpuaco.core.walk import clear_visit, depart, set_visit, walk_forward
 from gpuaco.native.marks import (
     ON_ONE_LANE,
-    by_hand,
     compiled,
     f32,
     greater,
@@ -118,30 +119,40 @@ def schedule(p: Instance, ant: Ant, route: I32) -> None:
 
 
 @inlined
-def relink_node(p: Instance, state: State, vehicle: VehicleType, head: I32, node: I32) -> Arc:
-    """Makes a node's arc agree with its `next` link, and leaves its times stale."""
-    arc = touch(state, node)
-    arc.route, arc.leave, arc.due = head - p.customer_count, STALE, STALE
-    if WALK:
-        clear_visit(state.visits[node])
-    state.arcs[arc.next].prev = node
-    set_target(p, arc, vehicle.end if arc.next == head else p.customers[arc.next].place)
-    return arc
+def relink(p: Instance, state: State, vehicle: VehicleType, route: I32) -> None:
+    """Makes a route's arcs, leaving times and totals agree with its `next` links.
 
-
-@by_hand
-@inlined
-def relink(p: Instance, state: State, vehicle: VehicleType, head: I32) -> tuple[int, int, I32]:
-    """`relink_node` for all of a route. Returns its length, its load and its number of stops."""
-    node, length, load, size = head, 0, 0, 0
+    Only what differs is written, since a change to a long route leaves most of it as it was.
+    """
+    head, timed = p.customer_count + route, WINDOWS and p.has_windows != 0
+    node, leave, length, load, size, time_warp = head, first_leave(vehicle), 0, 0, 0, 0
     while True:
-        arc = relink_node(p, state, vehicle, head, node)
+        arc = state.arcs[node]
+        follower = arc.next
+        target = vehicle.end if follower == head else p.customers[follower].place
+        if node == head or arc.target != target:
+            set_target(p, touch(state, node), target)
+        if WALK or node == head or arc.route != route or (timed and arc.leave != leave):
+            touch(state, node)
+            arc.route, arc.leave = route, STALE if WALK else leave
+            if WALK:
+                clear_visit(state.visits[node])
+        if state.arcs[follower].prev != node:
+            touch(state, follower).prev = node
         length += arc.distance
-        if arc.next == head:
-            return length, load, size
-        node = arc.next
-        load += p.customers[node].demand
-        size += 1
+        if follower == head:
+            break
+        stop = p.customers[follower]
+        if timed:
+            time_warp += greater(leave + arc.duration - stop.close, 0)
+            leave = leave_after(stop, leave + arc.duration)
+        node, load, size = follower, load + stop.demand, size + 1
+    last, totals = touch(state, node), state.routes[route]
+    last.due = vehicle.due
+    totals.room, totals.distance = vehicle.capacity - load, vehicle.lead_distance + length
+    totals.size, totals.rate = size, f32(vehicle.distance_rate)
+    totals.broken = totals.late = totals.early = 0
+    totals.time_warp = time_warp + arc_time_warp(last) if timed else 0
 
 
 @inlined
@@ -166,27 +177,16 @@ def count_limits(p: Instance, state: State, route: I32) -> None:
 @compiled
 def refresh(p: Instance, state: State, route: I32) -> None:
     """Recomputes a route from its vehicle type and its `next` links alone."""
-    totals, head = state.routes[route], p.customer_count + route
-    vehicle = p.vehicle_types[totals.vehicle_type]
     if ON_ONE_LANE:
-        touch_route(state, route)
+        vehicle, head = p.vehicle_types[touch_route(state, route).vehicle_type], p.customer_count + route
         state.arcs[head].source = vehicle.start
-    length, load, size = relink(p, state, vehicle, head)
-    last = state.arcs[head].prev
-    if ON_ONE_LANE:
-        totals.room, totals.distance = vehicle.capacity - load, vehicle.lead_distance + length
-        totals.size, totals.rate = size, f32(vehicle.distance_rate)
-        totals.broken = totals.time_warp = totals.late = totals.early = 0
-        state.arcs[head].leave, state.arcs[last].due = first_leave(vehicle), vehicle.due
-    if WINDOWS and p.has_windows:
-        update_times(p, state, head, last)
-    if ON_ONE_LANE:
+        relink(p, state, vehicle, route)
+        if WINDOWS and p.has_windows:
+            refresh_due_times(p, state, head)
         if LIMITS:
             count_limits(p, state, route)
         if WALK:
             depart_promptly(p, state, route)
-        if WINDOWS and p.has_windows:
-            totals.time_warp = total_time_warp(p, state, head)
         if DURATION and p.has_duration:
             span_route(p, state, vehicle, head)
         update_cost(p, state, route)

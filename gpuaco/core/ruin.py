@@ -15,6 +15,7 @@ from gpuaco.core.routes import depart_promptly, remove_stops, update_cost
 from gpuaco.core.trails import level_between
 from gpuaco.core.tuning import (
     FOCUS_TRIES,
+    LOCALITY,
     LONGEST_STRING,
     MEAN_REMOVED,
     MOST_RECALLED,
@@ -28,10 +29,21 @@ from gpuaco.native.marks import ON_ONE_LANE, across, compiled, f32, i32, inlined
 from gpuaco.native.structs import I32
 from gpuaco.packed.layout import MOST_REMOVED, MOST_STRINGS, SERVE_ALL, Ant, Instance, Scratch, State
 
+ANYWHERE = -1
+"""In place of a centre to draw seeds near."""
+
 
 @inlined
-def seed_at(p: Instance, key: int, attempt: I32) -> I32:
-    return below(key, random.SEED, 2 + attempt, p.customer_count)
+def around(p: Instance, seed: I32, k: I32) -> I32:
+    """The seed for k = -1, and then its neighbours."""
+    return seed if k < 0 else neighbours_of(p, seed)[k] >> 1
+
+
+@inlined
+def seed_at(p: Instance, key: int, attempt: I32, centre: I32) -> I32:
+    if centre == ANYWHERE:
+        return below(key, random.SEED, 2 + attempt, p.customer_count)
+    return around(p, centre, below(key, random.SEED, 2 + attempt, lesser(p.width, LOCALITY) + 1) - 1)
 
 
 @inlined
@@ -44,22 +56,16 @@ def is_off_trail(p: Instance, ant: Ant, customer: I32) -> bool:
 
 
 @inlined
-def choose_seed(p: Instance, ant: Ant, key: int) -> I32:
+def choose_seed(p: Instance, ant: Ant, key: int, centre: I32) -> I32:
     """The customer around whom a step ruins: sometimes one who is left out, or else one off the trails."""
     state, tries = ant.state, FOCUS_TRIES if ant.orders.focused else 0
     absent_chance = 875 if state.mode == SERVE_ALL else lesser(50 * state.absent_count, 250)
     if state.absent_count > 0 and chance(key, random.SEED, 0, absent_chance):
         return state.absent[below(key, random.SEED, 1, state.absent_count)]
     for attempt in scan(0, tries):
-        if is_off_trail(p, ant, seed_at(p, key, attempt)):
-            return seed_at(p, key, attempt)
-    return seed_at(p, key, tries)
-
-
-@inlined
-def around(p: Instance, seed: I32, k: I32) -> I32:
-    """The seed for k = -1, and then its neighbours."""
-    return seed if k < 0 else neighbours_of(p, seed)[k] >> 1
+        if is_off_trail(p, ant, seed_at(p, key, attempt, centre)):
+            return seed_at(p, key, attempt, centre)
+    return seed_at(p, key, tries, centre)
 
 
 @inlined

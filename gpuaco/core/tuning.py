@@ -25,7 +25,7 @@ DIVERSE_CHANCE = 250  # of a blink, a new route and a customer left out, in a di
 EVERYWHERE_CHANCE = 100  # that all positions are tried for a customer who fits beside no neighbour
 RESERVE = 0.08  # local legs' worth of budget held back for each customer still to place
 
-WEIGHT_RISE = 1.0003
-WEIGHT_FALL = 0.99976
-LEAST_WEIGHT = 0.5  # times the typical weight
-MOST_WEIGHT = 1e6
+LOCALITY = 32  # neighbours of its centre among whom a team's ant draws its seeds
+GRADES = 16  # of proposals
+EVEN_GRADE = 12  # that of a proposal which leaves the cost as it is
+MERGE_SLACK = 1.0  # temperatures by which those merged before it may have made a proposal dearer

@@ -19,8 +19,15 @@ RELAXED = 0  # it may pass through plans that break them, at a price that it ada
 STRICT = 1  # it never accepts such a plan
 SERVE_ALL = 2  # strict, and it works at serving everyone with the vehicles allowed, then stops
 
+# The weight of a broken rule under RELAXED, as a multiple of the typical one, and its change in a step.
+LEAST_WEIGHT = 0.5
+MOST_WEIGHT = 1e6
+WEIGHT_RISE = 1.0003
+WEIGHT_FALL = 0.99976
+
 MOST_REMOVED = 64  # customers that one step handles; no limit on a route
 MOST_STRINGS = 16
+MOST_CHANGES = 256  # links and vehicle types, in one proposal
 TABLE_BITS = 12  # the tables of random variates have 2**TABLE_BITS entries
 VARIATE_BITS = 16  # a run of `Trails.variates` starts at one of 2**VARIATE_BITS places
 NORMAL_STEPS = 256  # entries per standard deviation in the normal tables
@@ -261,7 +268,7 @@ class Orders(Struct):
     plan: Ptr[I32]
     trails: Ref[Trails]
     key: I64  # of its random numbers
-    steps: I32  # in the next launch; in construct, a step is one choice
+    steps: I32  # in the next launch; in construct a step is one choice, and in cooperate one round
     fleet: I32  # most vehicles in all
     goal: I32  # SERVE_ALL ends when no more than this are missing
     cooling: F32  # multiplies the temperature at each step
@@ -357,6 +364,43 @@ class Scratch(Struct):
     effort: I64  # stops that the host's descent has looked at in one call
     removed_count: I32
     gap_count: I32
+    change_count: I32  # in the slot that a team's ant is filling
+
+
+class Change(Struct):
+    """A node's successor, or for `node` = -1 - r the vehicle type of route r, before some steps and after."""
+
+    node: I32
+    before: I32
+    after: I32
+
+
+class Proposal(Struct):
+    """What one ant's steps in a round have come to, for its whole team to take."""
+
+    grade: I32  # lower is better, and is merged sooner; GRADES if nothing has changed
+    change_count: I32
+    threshold: F32  # by how much it may make the plan dearer
+
+
+class Team(Struct):
+    """Ants that work on one plan. Each has a slot on the board for even rounds, and another for odd ones.
+
+    The plan is held in `copies`, which all change alike. Each copy does the work of every `copies`th ant.
+    """
+
+    proposals: Ptr[Proposal]  # one to a slot
+    changes: Ptr[Change]  # MOST_CHANGES to a slot
+    stride: I64  # bytes from one copy's arrays to the next one's
+    spread: I64  # 2**32 / size
+    round: I64  # completed so far
+    merged: I64  # proposals, so far
+    size: I32
+    copies: I32
+    copy: I32
+    effort: I32  # that an ant spends in a round; see `core/cooperate.py`
+    weight_rise: F32  # in a round
+    weight_fall: F32
 
 
 class Ant(Struct):
@@ -366,3 +410,4 @@ class Ant(Struct):
     orders: Orders
     state: State
     scratch: Scratch
+    team: Team

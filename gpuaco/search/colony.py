@@ -18,6 +18,7 @@ from gpuaco.search.parts import Part
 from gpuaco.search.pool import RoutePool
 from gpuaco.search.schedule import Cooling
 from gpuaco.search.state import Search
+from gpuaco.search.teams import largest_team, recall_strays, speed_up
 
 
 class Colony:
@@ -26,8 +27,12 @@ class Colony:
     def __init__(self, search: Search, workers: int, trail_use: str, descends: bool) -> None:
         self.search, self.workers, self.trail_use, self._descends = search, workers, trail_use, descends
         packed = search.packed
-        self.pace, self.descent = Pace(search), Descent(packed)
-        self.ants = Ants(search.on_device, min(workers, _most_ants(packed)), [search.seed])
+        self.descent = Descent(packed)
+        self.pace, self._team_pace = Pace(search), Pace(search)
+        self.loners = Ants(search.on_device, min(workers, _most_ants(packed)), [search.seed])
+        """Ants with a plan each, which construct and minimise the fleet."""
+        self.ants = self.loners
+        """Those that anneal the whole plan: the same, until `form_teams`."""
         self.trails = candidate_trails(search.on_device)
         self.random = np.random.default_rng([search.seed, 1])
         self._has_trails = False
@@ -50,8 +55,8 @@ class Colony:
 
     def construct(self) -> Task[bool]:
         """Every ant builds a plan, and the best is offered. False if time ran out first."""
-        if finished := (yield from self.trails.construct(self.ants, go_on=self.search.budget.has_time)):
-            self.search.offer(self.ants.best())
+        if finished := (yield from self.trails.construct(self.loners, go_on=self.search.budget.has_time)):
+            self.search.offer(self.loners.best())
             self.search.report()
         return finished
 
@@ -67,6 +72,14 @@ class Colony:
         if budget.iterations is None:
             end = min(budget.spent() + tuning.PROBE, 1.0)
             yield from self.anneal(Cooling(tuning.COLD, tuning.COLD, 0.0, end))
+
+    def form_teams(self, size: int) -> None:
+        if size > 1:
+            count = min(self.workers // size, _most_ants(self.search.packed))
+            self.ants = Ants(self.search.on_device, count, [self._key()], size)
+
+    def pace_of(self, groups: Sequence[Ants]) -> Pace:
+        return self._team_pace if groups[0].team_size > 1 else self.pace
 
     def descend(self, solution: Solution) -> Solution:
         """Improves a plan on the host, and offers it."""
@@ -88,7 +101,7 @@ class Colony:
             self.pace.count_iterations(int(tuning.KICKS * self.search.packed.customer_count))
             self.search.report()
             # A launch of no steps, in which the other problems of a batch get their turn on the host.
-            yield from self.pace.rebuild([self.ants], 0)
+            yield from self.pace.rebuild([self.loners], 0)
 
     def _key(self) -> int:
         return int(self.random.integers(1 << 62))
@@ -96,7 +109,9 @@ class Colony:
     def ants_for(self, part: Part, among: int) -> Ants:
         """Ants that are ready to anneal a part. The device's workers are shared `among` so many parts."""
         on_device = DeviceProblem(self.search.device, part.packed, self.search.on_device)
-        ants = Ants(on_device, max(min(self.workers // among, _most_ants(part.packed)), 1), [self._key()])
+        workers = max(self.workers // among, 1)
+        size = largest_team(workers, part.packed.customer_count)
+        ants = Ants(on_device, min(workers // size, _most_ants(part.packed)), [self._key()], size)
         ants.give_all([part.routes])
         self._prepare(ants, part.fleet)
         return ants
@@ -131,26 +146,32 @@ class Colony:
 
     def iterate(self, groups: Sequence[Ants], cooling: Cooling, wanted: float) -> Task[None]:
         """One iteration's steps, about `wanted` for each ant, at the temperatures that are due."""
-        ants, typical = sum(map(len, groups)), self.search.packed.typical_cost
-        steps, now = self.pace.iteration_steps(ants, wanted, cooling.end), self.search.budget.spent()
-        then = now + (cooling.end - now) * steps / max(self.pace.steps_until(cooling.end, ants), steps)
-        if not self.pace.rate and self.search.budget.iterations is None:
+        ants, typical, pace = sum(map(len, groups)), self.search.packed.typical_cost, self.pace_of(groups)
+        steps, now = pace.iteration_steps(ants, wanted, cooling.end), self.search.budget.spent()
+        then = now + (cooling.end - now) * steps / max(pace.steps_until(cooling.end, ants), steps)
+        timed = self.search.budget.iterations is None
+        if timed and not pace.rate:
             then = now
         for group in groups:
             group.state["temperature"] = typical * cooling.at(now)
-            group.orders["cooling"] = (cooling.at(then) / cooling.at(now)) ** (1 / steps)
             self.use_trails(group)
-        yield from self.pace.rebuild(groups, steps, overtime=self.search.budget.iterations is None)
+            if group.team_size > 1:
+                recall_strays(group)
+        steps *= 1 if timed else groups[0].team_size
+        yield from pace.rebuild(
+            groups, steps, [cooling.at(then) / cooling.at(now)] * len(groups), overtime=timed
+        )
 
     def anneal(self, cooling: Cooling, pool: RoutePool | None = None) -> Task[list[Solution]]:
         """The ants anneal the plans that they hold. Returns the best that the leading ones reached."""
         search, ants, customers = self.search, self.ants, self.search.packed.customer_count
         self._prepare(ants, self.fleet)
         records: dict[int, Solution] = {}
+        faster = speed_up(ants.team_size, customers)
         while search.budget.spent() < cooling.end:
             # Short enough for the trails to follow the ants, and long enough to dwarf the host's work.
-            whole = self.pace.steps_in(cooling.end - cooling.start, len(ants))
-            yield from self.iterate([ants], cooling, max(700, 3 * customers, whole / 300))
+            whole = self.pace_of([ants]).steps_in(cooling.end - cooling.start, len(ants))
+            yield from self.iterate([ants], cooling, max(max(700, 3 * customers) * faster, whole / 300))
             leaders = ants.leaders(tuning.LEADERS)
             for ant in leaders:
                 solution = ants.solution(ant)

@@ -43,7 +43,7 @@ def give_up_routes(colony: Colony, plan: Solution, until: float) -> Task[Solutio
     now = search.budget.spent()
     end = now + share * (until - now)
     hurried = (
-        colony.pace.steps_until(end, len(colony.ants)) < tuning.FLEET_FEWEST_STEPS * packed.customer_count
+        colony.pace.steps_until(end, len(colony.loners)) < tuning.FLEET_FEWEST_STEPS * packed.customer_count
     )
     if hurried or packed.scalars["fewest_vehicles"] or plan.score.missing:
         return plan
@@ -81,10 +81,15 @@ def minimise_fleet(
 
 
 def catch_up(colony: Colony) -> Task[None]:
-    """Ants that serve fewer customers than the best plan try to serve as many, or else restart from it."""
+    """Ants that serve fewer customers than the best plan try to serve as many, or else restart from it.
+
+    One ant of each team does that for the rest.
+    """
     ants, fleet, (score, routes) = colony.ants, colony.fleet, colony.best
     _order_to_serve_all(ants, fleet, score.missing)
-    yield from colony.pace.rebuild([ants], tuning.CATCH_UP_STEPS)
+    yield from (colony.pace if ants is colony.loners else Pace(colony.search)).rebuild(
+        [ants], tuning.CATCH_UP_STEPS
+    )
     best = ants.state["best"]
     for ant in np.flatnonzero((best["missing"] > score.missing) | (best["vehicles"] > fleet)):
         ants.give(int(ant), routes)
@@ -109,7 +114,7 @@ def _serve_with(
     patience: float = math.inf,
 ) -> Task[Solution | None]:
     """Seeks a plan of `fleet` routes with at most `goal` missing, until that share of the budget is spent."""
-    search, ants = colony.search, colony.ants
+    search, ants = colony.search, colony.loners
     ants.give_all([routes])
     _order_to_serve_all(ants, fleet, goal)
     wanted, left = 250, patience * search.packed.customer_count

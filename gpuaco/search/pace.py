@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Sequence
 
+import numpy as np
+from numpy.typing import NDArray
+
 from gpuaco.backends.ants import Ants
 from gpuaco.backends.device import Launch, Task
+from gpuaco.packed.layout import SERVE_ALL
 from gpuaco.search.state import Search
+from gpuaco.search.teams import set_rounds
 
 STEPS_PER_ITERATION = 1000
 """The steps of each ant in one iteration, under `--iterations`."""
@@ -22,7 +28,7 @@ class Pace:
     def __init__(self, search: Search) -> None:
         self.search = search
         self.rate = 0.0
-        """Steps a second, of all ants together."""
+        """Steps a second, of all ants together. A team counts as one ant, and its round as what it is worth."""
         self._safe_steps = max(1, min(64, 20_000 // self.search.packed.customer_count))
 
     def iteration_steps(self, ants: int, wanted: float, until: float = 1.0) -> int:
@@ -51,26 +57,39 @@ class Pace:
         if budget.iterations is not None:
             budget.iteration = min(budget.iteration, budget.iterations)
 
-    def rebuild(self, groups: Sequence[Ants], steps: int, *, overtime: bool = False) -> Task[None]:
-        """Every ant takes this many steps, unless time runs out. `overtime` is as in `Launch`."""
+    def rebuild(
+        self, groups: Sequence[Ants], steps: int, cooling: Sequence[float] = (), *, overtime: bool = False
+    ) -> Task[None]:
+        """Every ant takes this many steps, unless time runs out. `overtime` is as in `Launch`.
+
+        Meanwhile each group's temperature is multiplied by its `cooling`.
+        """
         ants, budget = sum(map(len, groups)), self.search.budget
+        together = groups[0].team_size > 1 and groups[0].state["mode"][0] != SERVE_ALL
+        kernel, worth = ("cooperate", set_rounds(groups)) if together else ("rebuild", 1.0)
+        left = math.ceil(steps / worth)  # from here on, a team's rounds stand in for steps
+        for group, factor in zip(groups, cooling, strict=False):
+            group.orders["cooling"] = factor ** (1 / max(left, 1))
         while True:
             seconds = min(_LONGEST_LAUNCH, 0.7 * budget.seconds_left() + 0.001)
-            count = max(
-                min(steps, self._safe_steps, max(int(self.rate * seconds / ants), 1) if self.rate else steps),
-                0,
-            )
-            before = sum(int(group.state["step"].sum()) for group in groups)
+            safe = math.ceil(self._safe_steps / worth)
+            count = min(left, safe, max(int(self.rate * seconds / ants / worth), 1) if self.rate else left)
             for group in groups:
-                group.orders["steps"] = count if seconds > 0 else 0
-            started = time.perf_counter()
-            yield Launch("rebuild", groups[0].packed.flags, [group.jobs for group in groups], overtime)
+                group.orders["steps"] = max(count, 0) if seconds > 0 else 0
+            before, started = _progress(groups), time.perf_counter()
+            yield Launch(kernel, groups[0].packed.flags, [group.jobs for group in groups], overtime)
             took = time.perf_counter() - started
-            done = sum(int(group.state["step"].sum()) for group in groups) - before
-            self.search.steps += done
-            if done:
-                self.rate = done / took if count == self._safe_steps else 0.5 * (self.rate + done / took)
-                self._safe_steps = max(self._safe_steps, _GROWTH * count)
-            steps -= count
-            if steps <= 0 or not done or not budget.has_time():
+            taken, rounds = (_progress(groups) - before).tolist()
+            self.search.steps += taken
+            if taken:
+                rate = (worth * rounds if together else taken) / took
+                self.rate = rate if count == safe else 0.5 * (self.rate + rate)
+                self._safe_steps = max(self._safe_steps, int(_GROWTH * count * worth))
+            left -= count
+            if left <= 0 or not taken or not budget.has_time():
                 return
+
+
+def _progress(groups: Sequence[Ants]) -> NDArray[np.int64]:
+    """The steps that these ants have taken, and the rounds."""
+    return np.sum([(ants.state["step"].sum(), ants.jobs["team"]["round"].sum()) for ants in groups], axis=0)

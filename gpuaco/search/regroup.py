@@ -23,6 +23,7 @@ from gpuaco.search.descent import Descent
 from gpuaco.search.pace import Pace
 from gpuaco.search.parts import Part, cut, extract, joined, neighbouring_routes, roomiest_routes
 from gpuaco.search.savings import savings_routes
+from gpuaco.search.teams import speed_up
 
 Choice = Callable[[Packed, Routes, int, np.random.Generator], NDArray[np.bool_]]
 """A way of choosing routes: it marks a given number of a plan's routes."""
@@ -41,7 +42,8 @@ def regroup(colony: Colony, plan: Solution, until: float) -> Task[Solution]:
     all_neighbours = packed.customer_count <= WIDTH // 2
     if all_neighbours or packed.scalars["first_place"] > tuning.MOST_DEPOTS:
         return plan
-    if colony.pace.steps_until(end, len(colony.ants)) < steps:
+    faster = speed_up(colony.workers, packed.customer_count)
+    if faster * colony.pace.steps_until(end, len(colony.loners)) < steps:
         return plan
     spent: dict[Choice, float] = {roomiest_routes: 0.0, neighbouring_routes: 0.0}
     allowed = dict.fromkeys(spent, 0.0)
@@ -133,7 +135,7 @@ def _refine(
         groups.append(colony.ants_for(parts[k]._replace(routes=plan), len(changed)))
         groups[-1].state["temperature"] = tuning.FINE_HOT * parts[k].packed.typical_cost
         colony.use_trails(groups[-1])
-    found = yield from _quench(colony, colony.pace, groups, tuning.FINE_STEPS, forgets=False)
+    found = yield from _quench(colony, colony.pace_of(groups), groups, tuning.FINE_STEPS, forgets=False)
     for descent, k, solution in zip(descents, changed, found, strict=True):
         results[k] = solution and colony.reorder(descent, solution, tuning.TRIAL_KICKS)
     return results
@@ -147,14 +149,15 @@ def _quench(
     With `forgets`, only plans from its second half count, so that the result need not be the start.
     """
     steps = 1 + int(effort * max(ants.packed.customer_count for ants in groups)) // 4
-    for ants in groups:
-        cold = tuning.TRIAL_COLD * ants.packed.typical_cost
-        ants.orders["cooling"] = (cold / float(ants.state["temperature"][0])) ** (0.25 / steps)
+    colds = [tuning.TRIAL_COLD * ants.packed.typical_cost for ants in groups]
+    cooling = [
+        (cold / ants.state["temperature"].item(0)) ** 0.25 for cold, ants in zip(colds, groups, strict=True)
+    ]
     for quarter in range(4):
         for ants in groups if quarter >= 2 else ():
             ants.raise_prices(tuning.PRICE_RISE)
             if forgets and quarter == 2:
                 ants.forget_best()
-        yield from pace.rebuild(groups, steps)
-    pace.count_iterations(4 * steps)
+        yield from pace.rebuild(groups, steps, cooling)
+    pace.count_iterations(4 * steps // groups[0].team_size)
     return [ants.best() if ants.leaders(1) else None for ants in groups]

@@ -44,7 +44,7 @@ def _round(
     colony: Colony, groups: list[Ants], cooling: Cooling, cutting: float
 ) -> Task[list[Solution] | None]:
     """Each part's plan after a round: two iterations or more, long enough to dwarf the time spent cutting."""
-    pace, budget, ants = colony.pace, colony.search.budget, sum(map(len, groups))
+    pace, budget, ants = colony.pace_of(groups), colony.search.budget, sum(map(len, groups))
     if budget.iterations is None:
         total = pace.steps_in(1.0, ants)
         steps = min(

@@ -8,6 +8,7 @@ from gpuaco.packed.packed import Packed, Routes
 from gpuaco.search import tuning
 from gpuaco.search.pace import Pace
 from gpuaco.search.route_order import free_routes
+from gpuaco.search.teams import speed_up
 
 
 class Cooling(NamedTuple):
@@ -30,15 +31,31 @@ def reordering_share(packed: Packed, routes: Routes) -> float:
     return float((sizes * (sizes / (sizes + tuning.LONG_ROUTE)) ** 2).sum()) / packed.customer_count
 
 
-def generations(pace: Pace, ants: int, reordering: float) -> tuple[float, int]:
-    """The share of the budget by which the ants must finish, and the anneals that they have time for."""
+class Outline(NamedTuple):
+    until: float
+    """The share of the budget by which the ants must finish."""
+    generations: int
+    team_size: int
+    """In the generations."""
+
+
+def outline(pace: Pace, ants: int, workers: int, reordering: float) -> Outline:
+    """As many anneals as there is time for. `pace` is that of this many lone ants.
+
+    Teams are as small as gives enough generations, since many plans make a more varied population.
+    """
     budget, customers, last = pace.search.budget, pace.search.packed.customer_count, tuning.IMPROVING_UNTIL
     until = last - reordering * (last - min(budget.spent(), last))
     steps, enough = pace.steps_until(until, ants), tuning.TINY_STEPS * customers**2
     if customers <= tuning.TINY and budget.iterations is None and steps > enough:
         until, steps = budget.spent() + (1 - budget.spent()) * enough / steps, enough
-    count = min(int(steps / (tuning.GENERATION_STEPS * customers**2 + 1000)), tuning.MOST_GENERATIONS)
-    return until, count if count * ants >= tuning.ELITE else 1
+    alone = steps / (tuning.GENERATION_STEPS * customers**2 + 1000)
+    largest = min(workers, max(int(tuning.DENSEST_GENERATION * customers), 1))
+    for size in sorted({workers // teams for teams in range(-(-workers // largest), workers + 1)}):
+        count = min(int(alone * speed_up(size, customers)), tuning.MOST_GENERATIONS)
+        if count >= tuning.ENOUGH_GENERATIONS:
+            break
+    return Outline(until, count if count * (workers // size) >= tuning.ELITE else 1, size)
 
 
 def first_temperature(packed: Packed, routes: Routes, steps: float, warm: bool) -> float:
@@ -50,8 +67,14 @@ def first_temperature(packed: Packed, routes: Routes, steps: float, warm: bool) 
 
 
 def part_count(packed: Packed, routes: Routes, workers: int) -> int:
-    """How many parts to cut a plan into. Above the number of workers, it is a multiple of that."""
+    """How many parts to cut a plan into, so that they share the workers evenly.
+
+    A team does better on a large part than its ants would on small ones, until its merge holds it back.
+    """
     customers = packed.customer_count
-    parts = max(customers // tuning.PART, min(workers, customers // tuning.SMALLEST_PART))
-    parts = workers * round(parts / workers) if parts > workers else parts
-    return min(parts, len(routes) // tuning.PART_ROUTES)
+    teams = workers if workers <= 2 else -(-workers // tuning.PART_TEAM)
+    parts = max(customers // tuning.PART, min(teams, customers // tuning.SMALLEST_PART))
+    parts = min(parts, len(routes) // tuning.PART_ROUTES)
+    if parts > workers:
+        return workers * (parts // workers)
+    return max((count for count in range(1, parts + 1) if workers % count <= workers // 10), default=1)

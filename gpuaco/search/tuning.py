@@ -15,6 +15,18 @@ SUCCESSORS = 24  # candidates of each customer that carry a trail
 FIRST_STOP_SCAN = 256  # waiting customers who compete to start a route
 ALPHA, BETA = 4.0, 3.0  # the weights of the trail, and of a candidate's rank
 
+# Teams of ants on one plan.
+DENSEST_TEAM = 1.0  # ants for each customer
+DENSEST_GENERATION = 0.25  # the same, where more teams would be of use instead
+MOST_TEAM_CUSTOMERS = 2_000_000  # on a GPU each ant of a team holds a copy of the plan
+TEAM_EFFICIENCY = 0.8  # of a small team
+CUSTOMERS_PER_SPEED_UP = 30  # no team is more times as fast as one ant than the customers over this
+ROUND_STEPS = (1.5, 40)  # the fewest and the most of one ant
+ROUND_STEPS_PER_CUSTOMER = 0.4  # of the whole team
+MOST_ROUND_WORTH = 0.6  # steps for each customer
+STEP_EFFORT = 25  # of a typical step, as `core/cooperate.py` counts
+MOST_ADAPTING_STEPS = 100  # the weights of broken rules move no further in a round than in this many steps
+
 # The shares by which each phase ends.
 SERVING_UNTIL = 0.5
 FEWEST_VEHICLES_UNTIL = 0.7
@@ -63,13 +75,14 @@ HUGE_PRIZE = 200  # typical legs: such a prize outbids the price of a broken rul
 PART = 600  # customers
 SMALLEST_PART = 100  # customers, where workers would otherwise be idle
 PART_ROUTES = 8  # at least: fewer long routes have too little to trade
+PART_TEAM = 16  # ants, beyond which a part is better cut in two
 ROUNDS, FEWEST_ROUNDS = 150, 6
 WORK_TO_CUTTING = 20  # a round lasts at least this many times as long as its cutting
 SETTLING = 0.9  # from this share of the anneal on, a part keeps the best plan of its round, not the latest
 
 # Generations of short anneals.
 GENERATION_STEPS = 2.5  # times the square of the customers: the length of an anneal that is worth repeating
-MOST_GENERATIONS = 200
+ENOUGH_GENERATIONS, MOST_GENERATIONS = 5, 200
 EXPLORING = 0.35  # the share of the generations that start hot
 GENERATION_HOT, GENERATION_WARM, GENERATION_COLD = 2.5, 0.55, 0.13
 ELITE = 4  # plans that survive a generation

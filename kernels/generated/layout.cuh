@@ -16,8 +16,13 @@ constexpr int NEAREST = 2;
 constexpr int RELAXED = 0;
 constexpr int STRICT = 1;
 constexpr int SERVE_ALL = 2;
+constexpr f64 LEAST_WEIGHT = 0.5;
+constexpr f64 MOST_WEIGHT = 1000000.0;
+constexpr f64 WEIGHT_RISE = 1.0003;
+constexpr f64 WEIGHT_FALL = 0.99976;
 constexpr int MOST_REMOVED = 64;
 constexpr int MOST_STRINGS = 16;
+constexpr int MOST_CHANGES = 256;
 constexpr int TABLE_BITS = 12;
 constexpr int VARIATE_BITS = 16;
 constexpr int NORMAL_STEPS = 256;
@@ -548,8 +553,9 @@ struct Scratch {
     i64 effort;
     int removed_count;
     int gap_count;
+    int change_count;
 };
-static_assert(sizeof(Scratch) == 72);
+static_assert(sizeof(Scratch) == 80);
 CHECK_OFFSET(Scratch, removed, 0);
 CHECK_OFFSET(Scratch, sort_keys, 8);
 CHECK_OFFSET(Scratch, order, 16);
@@ -560,6 +566,60 @@ CHECK_OFFSET(Scratch, breakpoints, 48);
 CHECK_OFFSET(Scratch, effort, 56);
 CHECK_OFFSET(Scratch, removed_count, 64);
 CHECK_OFFSET(Scratch, gap_count, 68);
+CHECK_OFFSET(Scratch, change_count, 72);
+
+// A node's successor, or for `node` = -1 - r the vehicle type of route r, before some steps and after.
+struct Change {
+    int node;
+    int before;
+    int after;
+};
+static_assert(sizeof(Change) == 12);
+CHECK_OFFSET(Change, node, 0);
+CHECK_OFFSET(Change, before, 4);
+CHECK_OFFSET(Change, after, 8);
+
+// What one ant's steps in a round have come to, for its whole team to take.
+struct Proposal {
+    int grade;
+    int change_count;
+    f32 threshold;
+};
+static_assert(sizeof(Proposal) == 12);
+CHECK_OFFSET(Proposal, grade, 0);
+CHECK_OFFSET(Proposal, change_count, 4);
+CHECK_OFFSET(Proposal, threshold, 8);
+
+// Ants that work on one plan. Each has a slot on the board for even rounds, and another for odd ones.
+//
+// The plan is held in `copies`, which all change alike. Each copy does the work of every `copies`th ant.
+struct Team {
+    Proposal* proposals;
+    Change* changes;
+    i64 stride;
+    i64 spread;
+    i64 round;
+    i64 merged;
+    int size;
+    int copies;
+    int copy;
+    int effort;
+    f32 weight_rise;
+    f32 weight_fall;
+};
+static_assert(sizeof(Team) == 72);
+CHECK_OFFSET(Team, proposals, 0);
+CHECK_OFFSET(Team, changes, 8);
+CHECK_OFFSET(Team, stride, 16);
+CHECK_OFFSET(Team, spread, 24);
+CHECK_OFFSET(Team, round, 32);
+CHECK_OFFSET(Team, merged, 40);
+CHECK_OFFSET(Team, size, 48);
+CHECK_OFFSET(Team, copies, 52);
+CHECK_OFFSET(Team, copy, 56);
+CHECK_OFFSET(Team, effort, 60);
+CHECK_OFFSET(Team, weight_rise, 64);
+CHECK_OFFSET(Team, weight_fall, 68);
 
 // One warp's work.
 struct Ant {
@@ -567,9 +627,11 @@ struct Ant {
     Orders orders;
     State state;
     Scratch scratch;
+    Team team;
 };
-static_assert(sizeof(Ant) == 448);
+static_assert(sizeof(Ant) == 528);
 CHECK_OFFSET(Ant, instance, 0);
 CHECK_OFFSET(Ant, orders, 8);
 CHECK_OFFSET(Ant, state, 64);
 CHECK_OFFSET(Ant, scratch, 376);
+CHECK_OFFSET(Ant, team, 456);

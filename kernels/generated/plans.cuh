@@ -6,6 +6,7 @@
 #include "journal.cuh"
 #include "layout.cuh"
 #include "routes.cuh"
+#include "windows.cuh"
 
 constexpr f32 FORBIDDING = 1e+20;
 constexpr f32 AFFORDABLE = 1e+19;
@@ -54,8 +55,10 @@ WARP void clear(Instance* p, State* state) {
         arc->dirty = 1;
         arc->next = node;
         arc->source = place;
-        arc->target = place;
+        arc->target = -1;
         state->dirty_arcs[node] = node;
+        arc->leave = STALE;
+        arc->due = STALE;
         unassign(p, arc, node);
     });
     across(p->max_routes + 1, [&](int route) {
@@ -99,15 +102,31 @@ LANE void add_absent(State* state, int customer) {
     state->absent_count += 1;
 }
 
-// Makes the routes as they stand both the accepted plan and, if they are valid, the best.
-WARP void adopt(Instance* p, State* state) {
-    keep(p, state);
+// Lists those who are left out afresh, in the order of their numbers.
+WARP void list_absent(Instance* p, State* state) {
     across(p->customer_count, [&](int customer) {
-        state->absences[customer] = 1;
         state->absent_at[customer] = -1;
     });
     on_one_lane([&] {
         state->absent_count = 0;
+    });
+    for (int customer = 0; ; ++customer) {
+        customer = first_where(customer, p->customer_count, [&](int customer) { return state->arcs[customer].route == p->max_routes; });
+        if (customer == p->customer_count) break;
+        on_one_lane([&] {
+            add_absent(state, customer);
+        });
+    }
+}
+
+// Makes the routes as they stand both the accepted plan and, if they are valid, the best.
+WARP void adopt(Instance* p, State* state) {
+    keep(p, state);
+    list_absent(p, state);
+    across(p->customer_count, [&](int customer) {
+        state->absences[customer] = 1;
+    });
+    on_one_lane([&] {
         state->restart = false;
         state->best.is_accepted = false;
         state->best.cost = NEVER;
@@ -117,13 +136,6 @@ WARP void adopt(Instance* p, State* state) {
             mark_best(state);
         }
     });
-    for (int customer = 0; ; ++customer) {
-        customer = first_where(customer, p->customer_count, [&](int customer) { return state->arcs[customer].route == p->max_routes; });
-        if (customer == p->customer_count) break;
-        on_one_lane([&] {
-            add_absent(state, customer);
-        });
-    }
 }
 
 WARP OUT_OF_LINE void load_plan(Instance* p, Ant* ant) {
@@ -142,7 +154,12 @@ WARP OUT_OF_LINE void load_plan(Instance* p, Ant* ant) {
         int end = ends[route];
         across(end - start, [&](int k) {
             int customer = stops[start + k];
-            state->arcs[customer].next = start + k + 1 < end ? stops[start + k + 1] : head;
+            Arc* arc = &state->arcs[customer];
+            arc->next = start + k + 1 < end ? stops[start + k + 1] : head;
+            if (arc->next != head) {
+                // `refresh` would do this too, but on one lane.
+                set_target(p, arc, p->customers[arc->next].place);
+            }
             leave_out(p, state, customer, -1);
         });
         on_one_lane([&] {

@@ -27,13 +27,18 @@ constexpr int DEPART = 15;
 constexpr int GREED = 16;
 constexpr int CHOICE = 17;
 constexpr int KICK = 18;
+constexpr int LOCALITY = 19;
 
-// The key of all the random numbers in this step.
-LANE i64 step_key(Ant* ant) {
-    i64 bits = ant->orders.key ^ wrapped_product(ant->state.step, GOLDEN);
+// The key of all the random numbers in the step of this number.
+LANE i64 key_at(Ant* ant, i64 count) {
+    i64 bits = ant->orders.key ^ wrapped_product(count, GOLDEN);
     bits = wrapped_product(bits ^ shift_right(bits, 30), MIX_A);
     bits = wrapped_product(bits ^ shift_right(bits, 27), MIX_B);
     return bits ^ shift_right(bits, 31);
+}
+
+LANE i64 step_key(Ant* ant) {
+    return key_at(ant, ant->state.step);
 }
 
 // 32 random bits.

@@ -102,22 +102,61 @@ WARP void schedule(Instance* p, Ant* ant, int route) {
     }
 }
 
-// Makes a node's arc agree with its `next` link, and leaves its times stale.
-LANE Arc* relink_node(Instance* p, State* state, VehicleType* vehicle, int head, int node) {
-    Arc* arc = touch(state, node);
-    arc->route = head - p->customer_count;
-    arc->leave = STALE;
-    arc->due = STALE;
-    if (WALK) {
-        clear_visit(&state->visits[node]);
+// Makes a route's arcs, leaving times and totals agree with its `next` links.
+//
+// Only what differs is written, since a change to a long route leaves most of it as it was.
+LANE void relink(Instance* p, State* state, VehicleType* vehicle, int route) {
+    int head = p->customer_count + route;
+    bool timed = WINDOWS && p->has_windows != 0;
+    int node = head;
+    i64 leave = first_leave(vehicle);
+    i64 length = 0;
+    i64 load = 0;
+    int size = 0;
+    i64 time_warp = 0;
+    while (true) {
+        Arc* arc = &state->arcs[node];
+        int follower = arc->next;
+        int target = follower == head ? vehicle->end : p->customers[follower].place;
+        if (node == head || arc->target != target) {
+            set_target(p, touch(state, node), target);
+        }
+        if (WALK || node == head || arc->route != route || (timed && arc->leave != leave)) {
+            touch(state, node);
+            arc->route = route;
+            arc->leave = WALK ? STALE : leave;
+            if (WALK) {
+                clear_visit(&state->visits[node]);
+            }
+        }
+        if (state->arcs[follower].prev != node) {
+            touch(state, follower)->prev = node;
+        }
+        length += arc->distance;
+        if (follower == head) {
+            break;
+        }
+        Customer* stop = &p->customers[follower];
+        if (timed) {
+            time_warp += greater(leave + arc->duration - stop->close, 0);
+            leave = leave_after(stop, leave + arc->duration);
+        }
+        node = follower;
+        load = load + stop->demand;
+        size = size + 1;
     }
-    state->arcs[arc->next].prev = node;
-    set_target(p, arc, arc->next == head ? vehicle->end : p->customers[arc->next].place);
-    return arc;
+    Arc* last = touch(state, node);
+    Route* totals = &state->routes[route];
+    last->due = vehicle->due;
+    totals->room = vehicle->capacity - load;
+    totals->distance = vehicle->lead_distance + length;
+    totals->size = size;
+    totals->rate = f32(vehicle->distance_rate);
+    totals->broken = 0;
+    totals->late = 0;
+    totals->early = 0;
+    totals->time_warp = timed ? time_warp + arc_time_warp(last) : 0;
 }
-
-// `relink_node` for all of a route. Returns its length, its load and its number of stops.
-WARP Tuple<i64, i64, int> relink(Instance* p, State* state, VehicleType* vehicle, int head);
 
 // Adds up a route's extra loads, and its stops that break a rule of skills or priorities.
 LANE void count_limits(Instance* p, State* state, int route) {
@@ -144,42 +183,19 @@ LANE void count_limits(Instance* p, State* state, int route) {
 
 // Recomputes a route from its vehicle type and its `next` links alone.
 WARP OUT_OF_LINE void refresh(Instance* p, State* state, int route) {
-    Route* totals = &state->routes[route];
-    int head = p->customer_count + route;
-    VehicleType* vehicle = &p->vehicle_types[totals->vehicle_type];
     on_one_lane([&] {
-        touch_route(state, route);
+        VehicleType* vehicle = &p->vehicle_types[touch_route(state, route)->vehicle_type];
+        int head = p->customer_count + route;
         state->arcs[head].source = vehicle->start;
-    });
-    i64 length;
-    i64 load;
-    int size;
-    unpack(relink(p, state, vehicle, head), length, load, size);
-    int last = state->arcs[head].prev;
-    on_one_lane([&] {
-        totals->room = vehicle->capacity - load;
-        totals->distance = vehicle->lead_distance + length;
-        totals->size = size;
-        totals->rate = f32(vehicle->distance_rate);
-        totals->broken = 0;
-        totals->time_warp = 0;
-        totals->late = 0;
-        totals->early = 0;
-        state->arcs[head].leave = first_leave(vehicle);
-        state->arcs[last].due = vehicle->due;
-    });
-    if (WINDOWS && p->has_windows) {
-        update_times(p, state, head, last);
-    }
-    on_one_lane([&] {
+        relink(p, state, vehicle, route);
+        if (WINDOWS && p->has_windows) {
+            refresh_due_times(p, state, head);
+        }
         if (LIMITS) {
             count_limits(p, state, route);
         }
         if (WALK) {
             depart_promptly(p, state, route);
-        }
-        if (WINDOWS && p->has_windows) {
-            totals->time_warp = total_time_warp(p, state, head);
         }
         if (DURATION && p->has_duration) {
             span_route(p, state, vehicle, head);
@@ -385,5 +401,3 @@ LANE OUT_OF_LINE void reverse(State* state, int after, int last) {
     }
     touch(state, after)->next = follower;
 }
-
-#include "../routes.cuh"

@@ -16,8 +16,18 @@
 #include "tuning.cuh"
 #include "variant.cuh"
 
-LANE int seed_at(Instance* p, i64 key, int attempt) {
-    return below(key, SEED, 2 + attempt, p->customer_count);
+constexpr int ANYWHERE = -1;
+
+// The seed for k = -1, and then its neighbours.
+LANE int around(Instance* p, int seed, int k) {
+    return k < 0 ? seed : neighbours_of(p, seed)[k] >> 1;
+}
+
+LANE int seed_at(Instance* p, i64 key, int attempt, int centre) {
+    if (centre == ANYWHERE) {
+        return below(key, SEED, 2 + attempt, p->customer_count);
+    }
+    return around(p, centre, below(key, SEED, 2 + attempt, lesser(p->width, LOCALITY) + 1) - 1);
 }
 
 // Whether the customer is on a route, by an arc that the trails are not sure of.
@@ -30,7 +40,7 @@ LANE bool is_off_trail(Instance* p, Ant* ant, int customer) {
 }
 
 // The customer around whom a step ruins: sometimes one who is left out, or else one off the trails.
-WARP int choose_seed(Instance* p, Ant* ant, i64 key) {
+WARP int choose_seed(Instance* p, Ant* ant, i64 key, int centre) {
     State* state = &ant->state;
     int tries = ant->orders.focused ? FOCUS_TRIES : 0;
     int absent_chance = state->mode == SERVE_ALL ? 875 : lesser(50 * state->absent_count, 250);
@@ -38,16 +48,11 @@ WARP int choose_seed(Instance* p, Ant* ant, i64 key) {
         return state->absent[below(key, SEED, 1, state->absent_count)];
     }
     for (int attempt = 0, attempt_end = tries; ; ++attempt) {
-        attempt = first_where(attempt, attempt_end, [&](int attempt) { return is_off_trail(p, ant, seed_at(p, key, attempt)); });
+        attempt = first_where(attempt, attempt_end, [&](int attempt) { return is_off_trail(p, ant, seed_at(p, key, attempt, centre)); });
         if (attempt == attempt_end) break;
-        return seed_at(p, key, attempt);
+        return seed_at(p, key, attempt, centre);
     }
-    return seed_at(p, key, tries);
-}
-
-// The seed for k = -1, and then its neighbours.
-LANE int around(Instance* p, int seed, int k) {
-    return k < 0 ? seed : neighbours_of(p, seed)[k] >> 1;
+    return seed_at(p, key, tries, centre);
 }
 
 LANE int recall_candidate(Instance* p, State* state, int seed, int k, bool everyone) {

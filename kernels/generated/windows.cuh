@@ -51,6 +51,20 @@ LANE i64 total_time_warp(Instance* p, State* state, int head) {
     return time_warp + arc_time_warp(arc);
 }
 
+// Works a whole route's due times back from its last.
+LANE void refresh_due_times(Instance* p, State* state, int head) {
+    int node = state->arcs[head].prev;
+    i64 due = state->arcs[node].due;
+    while (node != head) {
+        Arc* arc = &state->arcs[node];
+        due = due_before(&p->customers[node], arc->duration, due);
+        node = arc->prev;
+        if (state->arcs[node].due != due) {
+            touch(state, node)->due = due;
+        }
+    }
+}
+
 // Leaving times after `first`, and due times before `last` unless that is NO_NODE.
 WARP OUT_OF_LINE void update_times(Instance* p, State* state, int first, int last);
 

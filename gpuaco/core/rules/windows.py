@@ -58,6 +58,19 @@ def total_time_warp(p: Instance, state: State, head: I32) -> int:
     return time_warp + arc_time_warp(arc)
 
 
+@inlined
+def refresh_due_times(p: Instance, state: State, head: I32) -> None:
+    """Works a whole route's due times back from its last."""
+    node = state.arcs[head].prev
+    due = state.arcs[node].due
+    while node != head:
+        arc = state.arcs[node]
+        due = due_before(p.customers[node], arc.duration, due)
+        node = arc.prev
+        if state.arcs[node].due != due:
+            touch(state, node).due = due
+
+
 @by_hand
 @inlined
 def update_times(p: Instance, state: State, first: I32, last: I32) -> None:
