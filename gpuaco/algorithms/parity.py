@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from functools import reduce
 from typing import Any
@@ -26,6 +26,8 @@ from gpuaco.search.candidates import candidate_trails
 State = dict[str, Any]
 _MOST_LAUNCHES = 100  # a faulty kernel may never finish a plan
 _SCALARS = [path for path, (_, hint) in leaves(Ant).items() if scalar_code(hint)]
+_OF_ONE_COPY = ("scratch.", "state.accepted.", "state.load_price", "state.time_price", "state.lowest_free", "team.copies")
+_TEAM_SCALARS = [path for path in _SCALARS if not path.startswith(_OF_ONE_COPY)]
 
 
 def check(device: Device) -> None:
@@ -65,6 +67,21 @@ def _trial(device: Device, packed: Packed, steps: int, seed: int) -> Iterator[tu
         orders["steps"] = count
         device.launch(ants.launch("rebuild"))
         yield "rebuilding", _state(ants)
+    yield from _cooperation(ants, trails, steps, seed)
+
+
+def _cooperation(loners: Ants, trails: Trails, steps: int, seed: int) -> Iterator[tuple[str, State]]:
+    """Two teams, whose plans the CPU holds in one copy each, and a GPU in a copy for each ant."""
+    teams = Ants(loners.on_device, 2, [seed], team_size=3)
+    teams.give_all([loners.routes(0), loners.routes(2)])
+    orders, state, team = teams.orders, teams.state, teams.jobs["team"]
+    state["mode"], orders["focused"], orders["trails"] = (RELAXED, STRICT), (1, 0), trails.address
+    state["temperature"], orders["cooling"] = 2 * teams.packed.typical_cost, 0.9
+    team["effort"], team["weight_rise"], team["weight_fall"] = (40, 1), 1.1, 0.9
+    for rounds in (0, steps // 20 + 1, 1):
+        orders["steps"] = rounds, rounds + 1
+        teams.on_device.device.launch(teams.launch("cooperate"))
+        yield "cooperating", _state(teams, _TEAM_SCALARS)
 
 
 def _dense_trails(on_device: DeviceProblem, seed: int) -> Trails:
@@ -92,10 +109,10 @@ def _constructions(ants: Ants, trails: Trails, name: str, closes_early: bool) ->
     yield f"constructing on {name} trails in several launches", _state(ants)
 
 
-def _state(ants: Ants) -> State:
+def _state(ants: Ants, paths: Sequence[str] = _SCALARS) -> State:
     plans = [_plan(ants, ant) for ant in range(len(ants))]
     return {"plans": plans} | {
-        path: reduce(lambda part, name: part[name], path.split("."), ants.jobs).tolist() for path in _SCALARS
+        path: reduce(lambda part, name: part[name], path.split("."), ants.jobs).tolist() for path in paths
     }
 
 

@@ -41,7 +41,7 @@ def effort_of(p: Instance, ant: Ant) -> I32:
 
 @compiled
 def explore(p: Instance, ant: Ant, rank: I32, centre: I32, changes: Ptr[Change]) -> None:
-    """Takes steps near the centre. It ends by effort, so an ant with quick steps takes more and waits less."""
+    """Takes steps near the centre. It ends by effort: an ant with quick steps takes more, and waits less."""
     state, team = ant.state, ant.team
     count, effort = (team.round * team.size + rank) << STEP_BITS, 0
     if ON_ONE_LANE:

@@ -28,7 +28,7 @@ class Pace:
     def __init__(self, search: Search) -> None:
         self.search = search
         self.rate = 0.0
-        """Steps a second, of all ants together. A team counts as one ant, and its round as what it is worth."""
+        """Steps a second, of all ants together. A team counts as one ant: see `set_rounds`."""
         self._safe_steps = max(1, min(64, 20_000 // self.search.packed.customer_count))
 
     def iteration_steps(self, ants: int, wanted: float, until: float = 1.0) -> int:

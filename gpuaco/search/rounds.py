@@ -47,11 +47,11 @@ def _round(
     pace, budget, ants = colony.pace_of(groups), colony.search.budget, sum(map(len, groups))
     if budget.iterations is None:
         total = pace.steps_in(1.0, ants)
-        steps = min(
-            max(total / tuning.ROUNDS, tuning.WORK_TO_CUTTING * cutting * pace.rate / ants),
-            total / tuning.FEWEST_ROUNDS,
-        )
-        steps = min(steps, pace.steps_until(cooling.end, ants))
+        # On a wide machine a part soon has nothing more to gain, so cutting may take a larger share.
+        least, most = (factor * cutting * pace.rate / ants for factor in tuning.WORK_TO_CUTTING)
+        enough = tuning.PART_STEPS * colony.search.packed.customer_count / len(groups)
+        steps = max(total / tuning.ROUNDS, min(max(enough, least), most))
+        steps = min(steps, total / tuning.FEWEST_ROUNDS, pace.steps_until(cooling.end, ants))
         lengths = [0.8 * steps, 0.2 * steps]
     else:
         lengths = [STEPS_PER_ITERATION] * min(max(budget.iterations // 40, 2), 20)

@@ -75,9 +75,10 @@ HUGE_PRIZE = 200  # typical legs: such a prize outbids the price of a broken rul
 PART = 600  # customers
 SMALLEST_PART = 100  # customers, where workers would otherwise be idle
 PART_ROUTES = 8  # at least: fewer long routes have too little to trade
-PART_TEAM = 16  # ants, beyond which a part is better cut in two
+PART_TEAM = 128  # ants, beyond which a part is better cut in two
 ROUNDS, FEWEST_ROUNDS = 150, 6
-WORK_TO_CUTTING = 20  # a round lasts at least this many times as long as its cutting
+PART_STEPS = 30  # for each customer in a round, within the bounds below
+WORK_TO_CUTTING = (5, 20)  # how many times as long as its cutting a round lasts
 SETTLING = 0.9  # from this share of the anneal on, a part keeps the best plan of its round, not the latest
 
 # Generations of short anneals.

@@ -16,8 +16,7 @@ from gpuaco.backends.cpu import CpuDevice
 from gpuaco.backends.cuda import CudaDevice
 from gpuaco.backends.cuda_shape import Card
 from gpuaco.backends.device import Launch
-from gpuaco.core.tuning import MOST_WEIGHT
-from gpuaco.packed.layout import RELAXED, STRICT
+from gpuaco.packed.layout import MOST_WEIGHT, RELAXED, STRICT
 from gpuaco.packed.pack import pack
 from gpuaco.packed.packed import Routes
 from gpuaco.search import regroup, tuning
