@@ -1,7 +1,8 @@
 """Estimates what a wide machine would find: the real search runs on the twins, under a modelled clock.
 
 The clock charges all host work in full. For a launch it runs the jobs one by one on this core, and charges
-what the modelled workers would take, up to the slowest of them. Every figure is an estimate: no GPU runs.
+what the modelled workers would take, up to the slowest of them. It counts processor time, so
+that other programs hardly disturb it. Every figure is an estimate: no GPU runs.
 """
 
 from __future__ import annotations
@@ -27,7 +28,6 @@ from gpuaco.backends.device import Jobs, Launch, run
 from gpuaco.native.library import Key, load
 
 TIMED_ROUNDS = "benchmarks.timed_rounds"
-_real_time = time.perf_counter
 
 
 @dataclass(frozen=True)
@@ -68,27 +68,30 @@ class ModelledDevice(CpuDevice):
         self.workers, self._machine = machine.workers, machine
         self.kernel_seconds = 0.0
         """As charged."""
-        self._real_kernel_seconds = 0.0
+        self.real_kernel_seconds = 0.0
 
         self.merging = 0.0
 
     def libraries(self, flags: tuple[str, ...]) -> list[Key]:
         return [*super().libraries(flags), (TIMED_ROUNDS, flags)]
 
+    def prepare(self, flags: tuple[str, ...]) -> None:
+        super().prepare(flags)
+        load(TIMED_ROUNDS, flags)
+
     def now(self) -> float:
-        return _real_time() - self._real_kernel_seconds + self.kernel_seconds
+        return time.thread_time() - self.real_kernel_seconds + self.kernel_seconds
 
     def launch(self, launch: Launch) -> None:
-        started = _real_time()
+        started = time.thread_time()
         jobs = [group[k : k + 1] for group in launch.jobs for k in range(len(group))]
         charge = self._charge_teams if launch.kernel == "cooperate" else self._charge_jobs
         self.kernel_seconds += charge(launch, jobs)
-        self._real_kernel_seconds += _real_time() - started
+        self.real_kernel_seconds += time.thread_time() - started
 
     def _charge_jobs(self, launch: Launch, jobs: Sequence[Jobs]) -> float:
         durations = []
         for job in jobs:
-            # Processor time: the slowest of many jobs would otherwise be one that the system had paused.
             before = time.thread_time()
             super().launch(launch._replace(jobs=[job]))
             durations.append(time.thread_time() - before)
@@ -97,7 +100,7 @@ class ModelledDevice(CpuDevice):
 
     def _charge_teams(self, launch: Launch, jobs: Sequence[Jobs]) -> float:
         """Every ant merges all its team's proposals, and then makes its own."""
-        assert sum(job["team"]["size"][0] for job in jobs) <= self.workers
+        assert launch.workers <= self.workers
         turns = np.zeros((len(jobs), max(job["orders"]["steps"][0] for job in jobs) + 2))
         for job, seconds in zip(jobs, turns, strict=True):
             merging, slowest = np.zeros((2, len(seconds)), np.int64)

@@ -26,7 +26,14 @@ from gpuaco.search.candidates import candidate_trails
 State = dict[str, Any]
 _MOST_LAUNCHES = 100  # a faulty kernel may never finish a plan
 _SCALARS = [path for path, (_, hint) in leaves(Ant).items() if scalar_code(hint)]
-_OF_ONE_COPY = ("scratch.", "state.accepted.", "state.load_price", "state.time_price", "state.lowest_free", "team.copies")
+_OF_ONE_COPY = (
+    "scratch.",
+    "state.accepted.",
+    "state.load_price",
+    "state.time_price",
+    "state.lowest_free",
+    "team.copies",
+)
 _TEAM_SCALARS = [path for path in _SCALARS if not path.startswith(_OF_ONE_COPY)]
 
 

@@ -58,7 +58,7 @@ class HostBuffer:
 
 
 class CpuDevice:
-    name = "cpu"
+    name, trip_seconds = "cpu", 0.0
 
     def __init__(self, threads: int = 1) -> None:
         self.workers = threads

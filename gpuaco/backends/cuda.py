@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.backends import cuda_source
-from gpuaco.backends.copies import copies_of, hand_back, words
+from gpuaco.backends.copies import copies_of, hand_back
 from gpuaco.backends.cuda_shape import STATIC_SHARED, TRAIL_THREADS, Card
 from gpuaco.backends.device import Jobs, Launch
 from gpuaco.backends.probe import OUT_OF_MEMORY, on_device
@@ -60,7 +60,7 @@ class CudaBuffer:
 class CudaDevice:
     """One GPU. Any thread may call it, and launches take turns."""
 
-    name = "cuda"
+    name, trip_seconds = "cuda", 0.0
 
     def __init__(self, index: int = 0) -> None:
         import cupy
@@ -123,7 +123,7 @@ class CudaDevice:
         else:
             self._run(kernel, launch.kernel, records)
         if launch.kernel != "trails":
-            _share_back(records, groups)
+            launch.take_records(_bytes(records))
 
     def _run(self, kernel: Any, name: str, records: Jobs) -> None:
         """Runs a block for each record, and reads back the records of ants."""
@@ -175,10 +175,3 @@ def _variant(name: str, flags: tuple[str, ...]) -> tuple[str, tuple[str, ...]]:
 
 def _bytes(values: NDArray[Any]) -> NDArray[np.uint8]:
     return np.ascontiguousarray(values).reshape(-1).view(np.uint8)
-
-
-def _share_back(records: Jobs, groups: list[Jobs]) -> None:
-    start = 0
-    for jobs in groups:
-        words(jobs)[:] = words(records)[start : start + len(jobs)]
-        start += len(jobs)

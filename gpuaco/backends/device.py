@@ -43,6 +43,17 @@ class Launch(NamedTuple):
             return sum(int(teams["team"]["size"].sum()) for teams in self.jobs)
         return sum(map(len, self.jobs))
 
+    def records(self) -> bytes:
+        """Of all the jobs, one after another."""
+        return b"".join(jobs.tobytes() for jobs in self.jobs)
+
+    def take_records(self, records: bytes | NDArray[np.uint8]) -> None:
+        """Copies `records` back as bytes, many times quicker than NumPy's copy field by field."""
+        values, start = np.frombuffer(records, np.uint8), 0
+        for jobs in self.jobs:
+            jobs.view(np.uint8)[:] = values[start : start + jobs.nbytes]
+            start += jobs.nbytes
+
 
 Task = Generator[Launch, None, T]
 """Host work that yields whenever it needs a kernel, so that many tasks can share a launch."""
@@ -52,6 +63,8 @@ class Device(Protocol):
     name: str
     workers: int
     """How many ants it takes to keep the device busy."""
+    trip_seconds: float
+    """How long a solve's ants stand idle each time that they come back to the host, if that is long."""
 
     def libraries(self, flags: tuple[str, ...]) -> list[Key]:
         """The compiled host code that it needs for this variant."""

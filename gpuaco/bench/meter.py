@@ -28,7 +28,7 @@ class Reading:
 class Meter:
     def __init__(self, device: Device) -> None:
         self._device = device
-        self.name, self.workers = device.name, device.workers
+        self.name, self.workers, self.trip_seconds = device.name, device.workers, device.trip_seconds
         self.reading = Reading()
         self.bytes = 0
         """All the device memory allocated so far, whether or not it was freed."""

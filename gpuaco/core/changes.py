@@ -44,7 +44,7 @@ def has_changed(p: Instance, state: State, node: I32) -> bool:
 
 @inlined
 def is_listed(changes: Ptr[Change], count: I32, node: I32) -> bool:
-    for k in scan(0, count):
+    for k in scan(0, count):  # noqa: SIM110
         if changes[k].node == node:
             return True
     return False
@@ -90,7 +90,7 @@ def net_changes(p: Instance, state: State, changes: Ptr[Change], listed: I32) ->
 @inlined
 def still_apply(p: Instance, state: State, changes: Ptr[Change], count: I32) -> bool:
     """Whether nothing else has changed any of the same links."""
-    for k in scan(0, count):
+    for k in scan(0, count):  # noqa: SIM110
         if value_now(p, state, changes[k].node) != changes[k].before:
             return False
     return True

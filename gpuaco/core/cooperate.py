@@ -26,7 +26,7 @@ STEP_BITS = 16  # no ant takes 2**STEP_BITS steps in a round
 @inlined
 def centre_of(p: Instance, ant: Ant, rank: I32) -> I32:
     """Customers are numbered along a space-filling curve, on which the ants' centres are evenly spaced."""
-    start = draw(key_at(ant, -1 - ant.team.round), random.LOCALITY, 0)
+    start = draw(key_at(ant, -1 - ant.team.round), random.CENTRE, 0)
     return i32((((start + rank * ant.team.spread) & 0xFFFFFFFF) * p.customer_count) >> 32)
 
 

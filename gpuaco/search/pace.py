@@ -20,6 +20,8 @@ STEPS_PER_ITERATION = 1000
 
 _LONGEST_LAUNCH = 0.1
 _GROWTH = 8
+_WORK_TO_TRIP = 8
+"""Ants work at least this many times as long as a trip to the host keeps them idle."""
 
 
 class Pace:
@@ -38,6 +40,7 @@ class Pace:
         """
         if self.search.budget.iterations is not None:
             return STEPS_PER_ITERATION
+        wanted = max(wanted, _WORK_TO_TRIP * self.search.device.trip_seconds * self.rate / ants)
         return max(int(min(wanted, self.steps_until(until, ants))), 1) if self.rate else 4 * self._safe_steps
 
     def steps_until(self, until: float, ants: int) -> float:
@@ -70,8 +73,9 @@ class Pace:
         left = math.ceil(steps / worth)  # from here on, a team's rounds stand in for steps
         for group, factor in zip(groups, cooling, strict=False):
             group.orders["cooling"] = factor ** (1 / max(left, 1))
+        longest = max(_LONGEST_LAUNCH, 2 * _WORK_TO_TRIP * self.search.device.trip_seconds)
         while True:
-            seconds = min(_LONGEST_LAUNCH, 0.7 * budget.seconds_left() + 0.001)
+            seconds = min(longest, 0.7 * budget.seconds_left() + 0.001)
             safe = math.ceil(self._safe_steps / worth)
             count = min(left, safe, max(int(self.rate * seconds / ants / worth), 1) if self.rate else left)
             for group in groups:

@@ -21,7 +21,7 @@ constexpr int STEP_BITS = 16;
 
 // Customers are numbered along a space-filling curve, on which the ants' centres are evenly spaced.
 LANE int centre_of(Instance* p, Ant* ant, int rank) {
-    i64 start = draw(key_at(ant, -1 - ant->team.round), LOCALITY, 0);
+    i64 start = draw(key_at(ant, -1 - ant->team.round), CENTRE, 0);
     return int((((start + rank * ant->team.spread) & 4294967295) * p->customer_count) >> 32);
 }
 
@@ -35,7 +35,7 @@ LANE int effort_of(Instance* p, Ant* ant) {
     return effort;
 }
 
-// Takes steps near the centre. It ends by effort, so an ant with quick steps takes more and waits less.
+// Takes steps near the centre. It ends by effort: an ant with quick steps takes more, and waits less.
 WARP void explore(Instance* p, Ant* ant, int rank, int centre, Change* changes) {
     State* state = &ant->state;
     Team* team = &ant->team;

@@ -27,7 +27,7 @@ constexpr int DEPART = 15;
 constexpr int GREED = 16;
 constexpr int CHOICE = 17;
 constexpr int KICK = 18;
-constexpr int LOCALITY = 19;
+constexpr int CENTRE = 19;
 
 // The key of all the random numbers in the step of this number.
 LANE i64 key_at(Ant* ant, i64 count) {

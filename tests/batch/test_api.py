@@ -148,7 +148,7 @@ def test_a_worker_imports_nothing_within_its_first_problems_time():
 import sys, gpuaco
 from gpuaco.batch import worker
 from gpuaco.model.adjust import adjust
-worker._preload()
+worker.preload()
 gpuaco.solve(gpuaco.generate(3), iterations=0, backend="cpu", threads=1)
 tight, before = adjust(gpuaco.generate(40), vehicles=2), set(sys.modules)
 gpuaco.solve(tight, iterations=30, backend="cpu", threads=1, params={"ants": 1})

@@ -16,7 +16,7 @@ from gpuaco.backends.device import run
 from gpuaco.batch import folder as folder_module
 from gpuaco.batch.folder import ResultFolder
 from gpuaco.batch.jobs import BatchOptions, Result
-from gpuaco.batch.worker import JobSolver
+from gpuaco.batch.solver import JobSolver
 from gpuaco.cli import main, terminal
 from tests.batch.samples import alone, essence, has_ended, mixed, start, until, workers_of, write
 

@@ -10,10 +10,10 @@ import pytest
 import gpuaco
 from gpuaco.algorithms import parity
 from gpuaco.backends.cuda import CudaDevice
-from gpuaco.batch import merging
+from gpuaco.batch import launcher, merging
 from gpuaco.cli import main
 from gpuaco.search import pace
-from tests.batch.samples import alone, essence, mixed
+from tests.batch.samples import alone, essence, mixed, workers_of
 from tests.batch.test_merging import merged
 from tests.emulator import cupy_double
 from tests.emulator.fixtures import require
@@ -41,7 +41,7 @@ def few_steps(monkeypatch):
     """The emulator is slow, and its clock means nothing."""
     monkeypatch.setattr(pace, "STEPS_PER_ITERATION", 8)
     monkeypatch.setattr(pace, "_LONGEST_LAUNCH", 600.0)
-    monkeypatch.setattr(merging, "_LONGEST_SLICE", 600.0)
+    monkeypatch.setattr(launcher, "_LONGEST_SLICE", 600.0)
 
 
 def test_a_mixed_batch_gives_the_plans_of_solving_alone_in_far_fewer_launches(emulate, few_steps):
@@ -143,3 +143,14 @@ def test_bench_reports_no_figure_for_a_gpu_that_disagrees(machine, monkeypatch, 
     assert main(BENCH.split()) == 1
     report = json.loads(capsys.readouterr().out)
     assert (report["parity"]["status"], report["results"]) == ("failed", [])
+
+
+def test_a_large_batch_is_spread_over_host_processes(machine):
+    machine()
+    problems, hosts = mixed(2) * 10, set()
+    results = {}
+    for number, plan in gpuaco.iter_batch(problems, backend="cuda", threads=3, **BUILD_ONLY):
+        hosts |= {child.pid for worker in workers_of() for child in worker.children()}
+        results[number] = essence(plan)
+    assert len(hosts) >= 2
+    assert [results[number] for number in range(20)] == alone(problems[:2], **BUILD_ONLY) * 10

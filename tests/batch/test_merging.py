@@ -4,6 +4,7 @@ import pickle
 import threading
 import weakref
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -13,12 +14,17 @@ from gpuaco.algorithms.settings import Settings
 from gpuaco.algorithms.solving import solving
 from gpuaco.backends.cpu import CpuDevice
 from gpuaco.backends.device import Launch, run
-from gpuaco.batch import merging
+from gpuaco.batch import launcher, merging
 from gpuaco.batch.jobs import BatchOptions, Job
-from gpuaco.batch.worker import JobSolver
+from gpuaco.batch.solver import JobSolver
 from gpuaco.native.structs import dtype
 from gpuaco.packed.layout import Ant
 from tests.batch.samples import alone, essence, mixed
+
+
+class Seen(NamedTuple):
+    problems: int
+    workers: int
 
 
 class Wide(CpuDevice):
@@ -38,7 +44,9 @@ class Wide(CpuDevice):
         return buffer
 
     def launch(self, launch):
-        self.launches.append([len(jobs) for jobs in launch.jobs])
+        [jobs] = launch.jobs if len(launch.jobs) == 1 else [np.concatenate(launch.jobs)]
+        problems = 1 if launch.kernel == "trails" else len(set(jobs["instance"].tolist()))
+        self.launches.append(Seen(problems, launch.workers))
         super().launch(launch)
 
 
@@ -58,7 +66,7 @@ def merged(problems, device, stop=None, **settings):
 
 
 def test_a_mixed_batch_gives_the_plans_of_solving_alone_in_far_fewer_launches(monkeypatch):
-    monkeypatch.setattr(merging, "_LONGEST_SLICE", 60.0)  # so that the count does not depend on the clock
+    monkeypatch.setattr(launcher, "_LONGEST_SLICE", 60.0)  # so that the count does not depend on the clock
     problems, apart, together = mixed(15), Wide(), Wide()
     expected = [essence(run(solving(p, Settings.checked(iterations=1), apart), apart)) for p in problems]
     assert list(map(essence, merged(problems, together, iterations=1))) == expected
@@ -66,19 +74,19 @@ def test_a_mixed_batch_gives_the_plans_of_solving_alone_in_far_fewer_launches(mo
 
 
 def test_short_slices_and_a_narrow_device_change_no_plan(monkeypatch):
-    monkeypatch.setattr(merging, "_LONGEST_SLICE", 5e-4)
+    monkeypatch.setattr(launcher, "_LONGEST_SLICE", 5e-4)
     problems, device = mixed(6), Wide(workers=5)
     settings = {"iterations": 1, "params": {"ants": 2}}
     assert list(map(essence, merged(problems, device, **settings))) == alone(problems, **settings)
-    assert max(sum(jobs) for jobs in device.launches if len(jobs) > 1) <= 5
+    assert max(seen.workers for seen in device.launches if seen.problems > 1) <= 5
 
 
 def test_under_a_time_limit_problems_share_the_ants():
     device = Wide(workers=16)
     plans = merged(mixed(4), device, time_limit=0.5)
     assert [plan.status for plan in plans] == ["complete"] * 4
-    assert max(map(len, device.launches)) > 1
-    assert max(map(sum, device.launches)) <= 16
+    assert max(seen.problems for seen in device.launches) > 1
+    assert max(seen.workers for seen in device.launches) <= 16
 
 
 def test_out_of_memory_shrinks_the_group_and_fails_only_what_cannot_fit_alone():
@@ -95,7 +103,7 @@ def test_out_of_memory_shrinks_the_group_and_fails_only_what_cannot_fit_alone():
 def test_a_launch_that_runs_out_of_memory_goes_on_with_fewer():
     class Cramped(Wide):
         def launch(self, launch):
-            if len(launch.jobs) > 2:
+            if launch.workers > 8:
                 self.refusals += 1
                 raise MemoryError
             super().launch(launch)
@@ -126,7 +134,7 @@ def test_an_interrupt_gives_the_best_plans_so_far():
     class Interrupted(Wide):
         def launch(self, launch):
             super().launch(launch)
-            if launch.kernel == "rebuild" and len(launch.jobs) == 2:
+            if launch.kernel == "rebuild" and self.launches[-1].problems == 2:
                 stop.set()
 
     plans = merged(mixed(2), Interrupted(), stop, iterations=10**6)
@@ -140,6 +148,8 @@ def test_launches_stay_short_and_a_small_request_does_not_wait_for_a_large_one(
     class Clocked:
         """A step takes a millisecond, however many ants take it."""
 
+        workers = 4
+
         def __init__(self):
             self.now, self.durations = 0.0, []
 
@@ -152,18 +162,24 @@ def test_launches_stay_short_and_a_small_request_does_not_wait_for_a_large_one(
         def perf_counter(self):
             return self.now
 
-    def request(steps):
+    def submit(name, steps):
         jobs = np.zeros(2, dtype(Ant))
         jobs["orders"]["steps"] = steps
-        return merging.Request(Launch("rebuild", (), [jobs]), 50)
 
-    device = Clocked()
-    monkeypatch.setattr(merging, "time", device)
-    slicer, small, large = merging.Slicer(device, 0.04, round_up=round_up), request(10), request([5000, 0])
-    slicer.launch([small, large])
-    assert (small.done, large.done) == (True, False)
-    while not large.done:
-        slicer.launch([large])
-    assert small.launch.jobs[0]["state"]["step"].tolist() == [small_steps] * 2
-    assert large.launch.jobs[0]["state"]["step"].tolist() == [5000, 0]
+        def on_done(records):
+            taken[name] = np.frombuffer(records, dtype(Ant))["state"]["step"].tolist()
+
+        slicer.submit(launcher.Request.of(Launch("rebuild", (), [jobs]), 50, on_done))
+
+    device, taken = Clocked(), {}
+    monkeypatch.setattr(launcher, "time", device)
+    settings = Settings.checked(time_limit=60, iterations=None if round_up else 1)
+    slicer = launcher.Launcher(device, settings, threading.Event())
+    submit("small", 10)
+    submit("large", [5000, 0])
+    slicer.launch()
+    assert taken == {"small": [small_steps] * 2}
+    while "large" not in taken:
+        slicer.launch()
+    assert taken["large"] == [5000, 0]
     assert 0.035 < max(device.durations) <= 0.04

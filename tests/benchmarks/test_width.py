@@ -1,13 +1,13 @@
 """The modelled clock."""
 
-import itertools
-
+import numpy as np
 import pytest
 
 import gpuaco
 from benchmarks import width
 from benchmarks.width import Machine, ModelledDevice
 from gpuaco.backends.ants import Ants, DeviceProblem
+from gpuaco.backends.cpu import CpuDevice
 from gpuaco.packed.pack import pack
 from gpuaco.packed.packed import Routes
 
@@ -22,10 +22,29 @@ def test_the_clock_charges_host_work_in_full_and_a_launch_as_modelled(monkeypatc
     ants = Ants(DeviceProblem(device, pack(gpuaco.generate(5))), 4, [0])
     ants.give_all([Routes.of([])])
     ants.orders["steps"] = 3
-    # Each job takes 1 s of processor time. The launch lasts from 103 to 107 on the wall.
-    monkeypatch.setattr(width.time, "thread_time", itertools.count().__next__)
-    monkeypatch.setattr(width, "_real_time", iter([100, 103, 107, 109]).__next__)
+    # The launch lasts from 103 to 109 of processor time, and each of its jobs takes 1.
+    readings = [100, 103, 103, 104, 104, 105, 106, 107, 107, 108, 109, 111]
+    monkeypatch.setattr(width.time, "thread_time", iter(readings).__next__)
     before = device.now()
     device.launch(ants.launch("rebuild"))
     assert device.now() - before == 3 + (0.5 + 8 * 1) + 2
     assert ants.state["step"].tolist() == [3] * 4
+
+
+def test_on_a_gpu_every_turn_waits_for_all_teams_and_on_cores_for_its_own():
+    turns = np.array([[1.0, 5.0, 0.0], [4.0, 1.0, 0.0]])
+    assert Machine(8, 8.0, launch_seconds=0.5).charge_turns(turns) == 8 * (4 + 5) + 2 * 0.5
+    assert Machine(8, launch_seconds=0.5, barrier_seconds=0.25).charge_turns(turns) == 0.5 + 6 + 2 * 0.25
+
+
+def test_timing_a_team_changes_nothing_that_it_does():
+    def annealed(device):
+        team = Ants(DeviceProblem(device, pack(gpuaco.generate(40))), 1, [0], team_size=4)
+        team.give_all([Routes.of((0, [customer]) for customer in range(40))])
+        team.orders["steps"] = 50
+        device.launch(team.launch("cooperate"))
+        return team.scores(), team.state["step"].tolist()
+
+    device = ModelledDevice(Machine(4))
+    assert annealed(device) == annealed(CpuDevice())
+    assert device.kernel_seconds > 50 * device._machine.barrier_seconds

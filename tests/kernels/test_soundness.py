@@ -7,7 +7,7 @@ import pytest
 
 from gpuaco.algorithms import parity
 from gpuaco.backends import cuda_source
-from gpuaco.backends.cuda import CudaDevice
+from gpuaco.backends.cuda import KERNELS, CudaDevice
 from tests.emulator import cupy_double, tools
 from tests.emulator.errors import KernelFault
 from tests.emulator.fixtures import require
@@ -31,7 +31,7 @@ for name in ("soft and limits", "uncertain traffic", "plane", "globe"):
 def test_no_two_lanes_race(emulate, name):
     machine = emulate(mode="races")
     parity.compare(CudaDevice(0), samples.packed(name, 34), steps=16)
-    assert set(machine.counts.launches) == {"construct_kernel", "rebuild_kernel", "trails_kernel"}
+    assert set(machine.counts.launches) == {f"{name}_kernel" for name in KERNELS}
 
 
 def test_a_barrier_taken_out_of_a_real_kernel_is_caught(emulate, monkeypatch):
