@@ -1,7 +1,7 @@
 """Estimates a GPU batch's problems a second, and their gap, under the modelled clock of benchmarks/width.py.
 
 One thread plays every process in turn, with the batch's own solver, remote device, server and launcher. A
-host process's work delays only that process's solves. The card stands idle for all of the worker's work.
+host process's work delays only that process's solves. The card stands idle while the worker prepares a launch.
 Every figure is an estimate: no GPU runs.
 """
 
@@ -10,6 +10,7 @@ from __future__ import annotations
 import argparse
 import heapq
 import itertools
+import math
 import pickle
 import statistics
 import threading
@@ -41,14 +42,14 @@ class Batch:
     def __init__(self, machine: Machine, hosts: int, options: BatchOptions) -> None:
         self.device, self.options = ModelledDevice(machine), options
         self.launcher = Launcher(self.device, options.settings, threading.Event())
-        self.worker_seconds, self.counts = 0.0, Counter[str]()
+        self.launching_seconds, self.worker_seconds, self.counts = 0.0, 0.0, Counter[str]()
         self.idle, self.host_clock = 0.0, None
         self.events: list[tuple[float, int, object]] = []
         self.order = itertools.count()
         self.hosts = [Host(self) for _ in range(hosts)]
 
     def now(self) -> float:
-        return self.worker_seconds + self.device.kernel_seconds + self.idle
+        return self.launching_seconds + self.device.kernel_seconds + self.idle
 
     def clock(self) -> float:
         return self.now() if self.host_clock is None else self.host_clock()
@@ -62,17 +63,21 @@ class Batch:
         self.share = share_of(self.device.workers, len(self.hosts), solves)
         for host in self.hosts * solves:
             self.at(0.0, host.start)
-        while self.events or self.pending:
-            if self.events and (self.events[0][0] <= self.now() or not self.pending):
+        while self.events or self.launcher.patience() < math.inf:
+            self.launcher.expect(len(self.events) + self.pending)
+            due = self.now() + self.launcher.patience()
+            if self.events and self.events[0][0] <= due:
                 moment, _, action = heapq.heappop(self.events)
                 self.idle += max(moment - self.now(), 0.0)
-                action()
+                action(moment)
                 continue
+            self.idle += max(due - self.now(), 0.0)
+            self.launcher.expect(0)  # its wait is over, and must not be a real one
             before = time.thread_time() - self.device.real_kernel_seconds
             self.launcher.launch()
             for host in self.hosts:
                 host.server.report_launches()
-            self.worker_seconds += time.thread_time() - self.device.real_kernel_seconds - before
+            self.launching_seconds += time.thread_time() - self.device.real_kernel_seconds - before
         return [self.costs[job.number] for job in jobs]
 
 
@@ -84,7 +89,7 @@ class Host:
         self.solver = JobSolver(batch.options)
 
     def submit(self, request: Request) -> None:
-        def arrive() -> None:
+        def arrive(_: float) -> None:
             self.batch.pending += 1
             self.batch.launcher.submit(request)
 
@@ -109,23 +114,20 @@ class Host:
         self.seconds += MESSAGE_SECONDS
         self.remote.receive(pickle.loads(pickle.dumps(answers, pickle.HIGHEST_PROTOCOL)))
 
-    def start(self) -> None:
+    def start(self, moment: float) -> None:
         if job := next(self.batch.waiting, None):
             trip = 2 * slice_seconds(self.batch.options.settings)
-            self.advance(self.solver.solve(job, DeviceShare(self.remote, self.batch.share, trip)))
+            self.advance(moment, self.solver.solve(job, DeviceShare(self.remote, self.batch.share, trip)))
 
-    def advance(self, task, launch=None, records=None) -> None:
+    def advance(self, moment: float, task, launch=None, records=None) -> None:
         """Does a solve's host work up to its next launch, once this process is free."""
         batch = self.batch
-        if self.free_at > batch.now():
-            batch.at(self.free_at, lambda: self.advance(task, launch, records))
-            return
 
         def come_back(records: bytes) -> None:
             batch.pending -= 1
-            batch.at(batch.now(), lambda: self.advance(task, wanted, records))
+            batch.at(batch.now(), lambda moment: self.advance(moment, task, wanted, records))
 
-        started, before = batch.now(), time.thread_time() - self.served
+        started, before = max(moment, self.free_at), time.thread_time() - self.served
         batch.host_clock = lambda: started + time.thread_time() - self.served - before
         try:
             if launch:
@@ -144,8 +146,8 @@ class Host:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.batch.modelled_gpu", description=__doc__)
     parser.add_argument("--set", choices=SETS, default="solomon")
-    parser.add_argument("--time-limit", type=float, default=0.6)
-    parser.add_argument("--problems", type=int, default=1120, help="the set's instances, in turn")
+    parser.add_argument("--time-limit", type=float, default=2.0)
+    parser.add_argument("--problems", type=int, default=2240, help="the set's instances, in turn")
     parser.add_argument("--ants", type=int, default=1024)
     parser.add_argument("--hosts", type=int, default=14, help="cores, less the worker's and the command's")
     parser.add_argument("--data", type=Path, default=Path("../shared/data"))
@@ -166,13 +168,14 @@ def main() -> None:
     batch.device.prepare(pack(problem).flags)
     with mock.patch("time.perf_counter", batch.clock):
         costs = batch.run(jobs)
-    seconds, count = max(batch.now(), *(host.free_at for host in batch.hosts)), len(jobs)
+    worker = batch.launching_seconds + batch.worker_seconds
+    seconds, count = max(batch.now(), worker, *(host.free_at for host in batch.hosts)), len(jobs)
     gap = statistics.fmean(cost / entry.best_cost - 1 for cost, entry in zip(costs, chosen, strict=True))
     print("Estimates, under a modelled clock")
     print(f"{count / seconds:.0f} problems a second, at a mean gap of {gap:.2%}")
     print(f"the card is busy for {batch.device.kernel_seconds / seconds:.0%} of {seconds:.2f} s")
     print(f"a problem takes {1000 * sum(host.seconds for host in batch.hosts) / count:.1f} ms on a host")
-    print(f"and {1000 * batch.worker_seconds / count:.2f} ms in the worker")
+    print(f"and {1000 * worker / count:.2f} ms in the worker")
     print(*(f"{name}: {batch.counts[name] / count:.1f}" for name in ("launch", "read", "write")), sep=", ")
 
 

@@ -120,8 +120,7 @@ class Launcher:
             self._changed.wait_for(lambda: self._waiting or self._closed)
             if self._closed:
                 return False
-            patience = self._waiting[0].created + self._seconds - time.perf_counter()
-            self._changed.wait_for(lambda: self._is_full() or self._closed, max(patience, 0))
+            self._changed.wait_for(lambda: self._is_full() or self._closed, self.patience())
             chosen = self._choose()
         try:
             finished = self._launch_slice(chosen)
@@ -138,6 +137,12 @@ class Launcher:
             if done or stopped:
                 request.on_done(request.records)
         return True
+
+    def patience(self) -> float:
+        """For how many more seconds the next launch would wait for requests."""
+        if not self._waiting:
+            return math.inf
+        return 0.0 if self._is_full() else max(self._waiting[0].created + self._seconds - time.perf_counter(), 0.0)
 
     def _is_full(self) -> bool:
         """Whether waiting for the host could not make the next launch any fuller."""

@@ -22,6 +22,9 @@ from gpuaco.model.problem import Problem
 OUT_OF_MEMORY = "out of memory, even with no other problem beside it"
 _MOST_PROBLEMS = 512
 _FEWEST_ANTS = 4
+"""A smaller team loses more by waiting for all the teams of a launch than it gains."""
+_SMALL = 250
+"""A problem of up to this many customers may have one ant instead."""
 _HOST_SECONDS = 0.025
 """About how long one solve holds the GIL. It bounds how many solves can run within one time limit."""
 _FIRST_UNTIMED = 8
@@ -38,7 +41,7 @@ def most_solves(settings: Settings, width: int, hosts: int) -> int:
     limit = time_limit_of(settings)
     if limit is None:
         return _MOST_PROBLEMS
-    return max(int(min(_MOST_PROBLEMS, limit / _HOST_SECONDS, 2 * width / _FEWEST_ANTS / hosts)), 2)
+    return max(int(min(_MOST_PROBLEMS, limit / _HOST_SECONDS, 2 * width / hosts)), 2)
 
 
 def first_capacity(settings: Settings, width: int, hosts: int) -> int:
@@ -48,7 +51,8 @@ def first_capacity(settings: Settings, width: int, hosts: int) -> int:
 
 def share_of(width: int, hosts: int, solves: int) -> int:
     """The ants of each solve under a time limit, if each of the `hosts` runs this many."""
-    return min(max(2 * width // (hosts * solves), 1), width)
+    share = 2 * width // (hosts * solves)
+    return min(share if share >= _FEWEST_ANTS else 1, width)
 
 
 class DeviceShare:
@@ -67,8 +71,8 @@ class _Solve:
     launch: Launch
     """The one that it last asked for."""
 
-    def __init__(self, job: Job, solve_job: SolveJob, device: DeviceShare, alone: bool) -> None:
-        self.job, self.share = job, device.workers
+    def __init__(self, job: Job, solve_job: SolveJob, device: DeviceShare, most_ants: int, alone: bool) -> None:
+        self.job, self.device, self._most_ants = job, device, most_ants
         self.alone = alone
         """Whether it has been its process's only solve from its start."""
         self.ants = 0
@@ -78,6 +82,8 @@ class _Solve:
 
     def _note_size(self, problem: Problem) -> None:
         self.customers = len(problem.customers)
+        wanted = max(self.device.workers, _FEWEST_ANTS if self.customers > _SMALL else 1)
+        self.device.workers = min(wanted, self._most_ants)
 
 
 class Merger:
@@ -186,11 +192,11 @@ class Merger:
             # Under iterations a plan must not depend on the batch, so each solve sees the whole device.
             whole = self._device.workers
             share = share_of(whole, self._hosts, sharers) if self._timed else whole
-            share = min(share, self._reduced_shares.pop(job.number, share))
+            most = self._reduced_shares.pop(job.number, whole)
             # Among others, a solve that comes back to the host waits out their slices.
             trip = 2 * self._slice if self._timed and sharers * self._hosts > 1 else 0.0
             device = DeviceShare(self._device, share, trip)
-            solve = _Solve(job, self._solve_job, device, alone=not self._running)
+            solve = _Solve(job, self._solve_job, device, most, alone=not self._running)
             if self._running:
                 self._running[0].alone = False
             self._running.append(solve)
@@ -247,12 +253,12 @@ class Merger:
         """After a lack of memory, restart a job among fewer others or, if it was alone, with fewer ants."""
         solve.task.close()
         gc.collect()  # frees device memory that only a reference cycle holds
-        if solve.alone and not (self._timed and solve.share > 1):
+        if solve.alone and not (self._timed and solve.device.workers > 1):
             self._finish(solve, Result(solve.job.number, MemoryError(OUT_OF_MEMORY)))
             return
         with self._changed:
             if solve.alone:
-                self._reduced_shares[solve.job.number] = solve.share // 2
+                self._reduced_shares[solve.job.number] = solve.device.workers // 2
             self._most_in_memory = max(min(self._most_in_memory, len(self._running) - 1), 1)
             self._waiting.appendleft(solve.job)
             self._remove(solve)

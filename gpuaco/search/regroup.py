@@ -45,12 +45,15 @@ def regroup(colony: Colony, plan: Solution, until: float) -> Task[Solution]:
     faster = speed_up(colony.workers, packed.customer_count)
     if faster * colony.pace.steps_until(end, len(colony.loners)) < steps:
         return plan
+    # In a GPU's batch, a trial's trips to the host alone can take longer than even geography is allowed.
+    trips = tuning.TRIAL_TRIPS * colony.search.device.trip_seconds / (budget.seconds or math.inf)
+    least_contrast = (trips / max(tuning.REGROUP_SHARE * span, 1e-9)) ** (1 / tuning.CONTRAST_POWER)
     spent: dict[Choice, float] = {roomiest_routes: 0.0, neighbouring_routes: 0.0}
     allowed = dict.fromkeys(spent, 0.0)
     while (now := budget.spent()) < end and (left := [way for way in spent if spent[way] <= allowed[way]]):
         choice = min(left, key=spent.__getitem__)
         grain = _log_uniform(*tuning.GRAINS, colony.random.random()) if spent[choice] else tuning.GRAINS[1]
-        plan, contrast = yield from _trial(colony, pace, plan, choice, grain)
+        plan, contrast = yield from _trial(colony, pace, plan, choice, grain, least_contrast)
         spent[choice] += budget.spent() - now
         allowed[choice] = max(allowed[choice], tuning.REGROUP_SHARE * span * contrast**tuning.CONTRAST_POWER)
         colony.search.offer(plan)
@@ -59,9 +62,12 @@ def regroup(colony: Colony, plan: Solution, until: float) -> Task[Solution]:
 
 
 def _trial(
-    colony: Colony, pace: Pace, plan: Solution, choice: Choice, grain: float
+    colony: Colony, pace: Pace, plan: Solution, choice: Choice, grain: float, least_contrast: float
 ) -> Task[tuple[Solution, float]]:
-    """Makes one trial. Returns a plan that is no worse, and the coarse problems' mean contrast."""
+    """Makes one trial. Returns a plan that is no worse, and the coarse problems' mean contrast.
+
+    With less contrast than the least, it makes none and returns 0.
+    """
     packed, random = colony.search.packed, colony.random
     # The share of the plan that makes one coarse problem. Every route is at least one segment.
     share = tuning.SEGMENTS / (packed.customer_count / grain + len(plan.routes))
@@ -77,6 +83,11 @@ def _trial(
         colony.search.budget.check()
         before.append(Descent(part.packed).take(part.routes))
         problems.append(_coarsened(colony, part, grain, either_way))
+    # Routes taken from all over the map are far apart merely because the others are missing.
+    density = float(chosen.mean()) if choice is roomiest_routes and len(chosen) else 1.0
+    contrast = density * sum(coarse.contrast for coarse in problems) / len(problems)
+    if contrast < least_contrast:
+        return plan, 0.0
     plans = yield from _anneal_coarse(colony, pace, parts, before, problems)
     if any(routes is not None for routes in plans):
         yield from colony.lay_trail(plan.routes, afresh=True)
@@ -85,9 +96,7 @@ def _trial(
         score, routes = joined(parts, kept)
         routes = Routes.joined([plan.routes.select(~chosen), routes.renamed(region.packed.members)])
         plan = Solution(plan.score.plus(score, minus=joined(parts, before).score), routes)
-    # Routes taken from all over the map are far apart merely because the others are missing.
-    density = float(chosen.mean()) if choice is roomiest_routes and len(chosen) else 1.0
-    return plan, density * sum(coarse.contrast for coarse in problems) / len(problems)
+    return plan, contrast
 
 
 def _log_uniform(low: float, high: float, share: float) -> float:

@@ -60,6 +60,7 @@ ROUTE_HEAT = 0.1  # of a route's cost: the upper end of COARSE_HOT, if that is m
 FINE_HOT, TRIAL_COLD = 1.0, 0.1
 PRICE_RISE = 3.0  # for broken rules, twice in the second half of a trial's anneal
 COARSE_TOLERANCE = 0.5  # typical coarse legs by which a plan may be dearer, and still be refined
+TRIAL_TRIPS = 10  # to the host
 TRIAL_KICKS = 0.5  # for each stop
 
 # One long anneal.
