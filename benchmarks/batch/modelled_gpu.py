@@ -110,9 +110,11 @@ class Host:
         self.batch.worker_seconds += took + MESSAGE_SECONDS + copies * COPY_SECONDS + 1e-9 * len(data)
 
     def to_host(self, answers: list) -> None:
-        self.batch.worker_seconds += MESSAGE_SECONDS
-        self.seconds += MESSAGE_SECONDS
-        self.remote.receive(pickle.loads(pickle.dumps(answers, pickle.HIGHEST_PROTOCOL)))
+        data, before = pickle.dumps(answers, pickle.HIGHEST_PROTOCOL), time.thread_time()
+        self.remote.receive(pickle.loads(data))
+        took = time.thread_time() - before  # the host's, though the worker's stopwatch is running
+        self.batch.worker_seconds += MESSAGE_SECONDS - took
+        self.seconds += MESSAGE_SECONDS + took
 
     def start(self, moment: float) -> None:
         if job := next(self.batch.waiting, None):

@@ -142,7 +142,11 @@ class Launcher:
         """For how many more seconds the next launch would wait for requests."""
         if not self._waiting:
             return math.inf
-        return 0.0 if self._is_full() else max(self._waiting[0].created + self._seconds - time.perf_counter(), 0.0)
+        return (
+            0.0
+            if self._is_full()
+            else max(self._waiting[0].created + self._seconds - time.perf_counter(), 0.0)
+        )
 
     def _is_full(self) -> bool:
         """Whether waiting for the host could not make the next launch any fuller."""

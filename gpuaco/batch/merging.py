@@ -71,7 +71,9 @@ class _Solve:
     launch: Launch
     """The one that it last asked for."""
 
-    def __init__(self, job: Job, solve_job: SolveJob, device: DeviceShare, most_ants: int, alone: bool) -> None:
+    def __init__(
+        self, job: Job, solve_job: SolveJob, device: DeviceShare, most_ants: int, alone: bool
+    ) -> None:
         self.job, self.device, self._most_ants = job, device, most_ants
         self.alone = alone
         """Whether it has been its process's only solve from its start."""

@@ -167,8 +167,11 @@ class Colony:
         search, ants, customers = self.search, self.ants, self.search.packed.customer_count
         self._prepare(ants, self.fleet)
         records: dict[int, Solution] = {}
+        iterations = 0
         faster = speed_up(ants.team_size, customers)
-        while search.budget.spent() < cooling.end:
+        while self.pace.has_time_until(cooling.end) or (
+            search.budget.spent() < cooling.end and not iterations
+        ):
             # Short enough for the trails to follow the ants, and long enough to dwarf the host's work.
             whole = self.pace_of([ants]).steps_in(cooling.end - cooling.start, len(ants))
             yield from self.iterate([ants], cooling, max(max(700, 3 * customers) * faster, whole / 300))
@@ -184,6 +187,7 @@ class Colony:
             # An ant that held no valid plan all this time pays more: a short anneal cannot wait for it.
             ants.raise_prices(tuning.INVALID_PRICE_RISE, ants.state["best"]["missing"] > customers)
             ants.forget_best()
+            iterations += 1
             search.end_iteration()
         return sorted(records.values(), key=lambda solution: solution.score)[: tuning.LEADERS]
 

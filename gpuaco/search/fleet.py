@@ -118,8 +118,8 @@ def _serve_with(
     ants.give_all([routes])
     _order_to_serve_all(ants, fleet, goal)
     wanted, left = 250, patience * search.packed.customer_count
-    while search.budget.spent() < until and left > 0:
-        steps = pace.iteration_steps(len(ants), wanted)
+    while pace.has_time_until(until) and left > 0:
+        steps = pace.iteration_steps(len(ants), wanted, until)
         yield from pace.rebuild([ants], steps)
         wanted, left = min(2 * wanted, 4000), left - steps
         found = ants.best()

@@ -20,7 +20,7 @@ STEPS_PER_ITERATION = 1000
 
 _LONGEST_LAUNCH = 0.1
 _GROWTH = 8
-_WORK_TO_TRIP = 8
+_WORK_TO_TRIP = 12
 """Ants work at least this many times as long as a trip to the host keeps them idle."""
 
 
@@ -32,6 +32,11 @@ class Pace:
         self.rate = 0.0
         """Steps a second, of all ants together. A team counts as one ant: see `set_rounds`."""
         self._safe_steps = max(1, min(64, 20_000 // self.search.packed.customer_count))
+
+    def has_time_until(self, until: float) -> bool:
+        """Whether another iteration is worth its trips to the host, before that share of the budget."""
+        budget = self.search.budget
+        return budget.spent() + self.search.device.trip_seconds / (budget.seconds or math.inf) < until
 
     def iteration_steps(self, ants: int, wanted: float, until: float = 1.0) -> int:
         """Steps for each ant in the next iteration: a fixed number if iterations are counted.
@@ -73,13 +78,10 @@ class Pace:
         left = math.ceil(steps / worth)  # from here on, a team's rounds stand in for steps
         for group, factor in zip(groups, cooling, strict=False):
             group.orders["cooling"] = factor ** (1 / max(left, 1))
-        longest = max(_LONGEST_LAUNCH, 2 * _WORK_TO_TRIP * self.search.device.trip_seconds)
         while True:
-            seconds = min(longest, 0.7 * budget.seconds_left() + 0.001)
-            safe = math.ceil(self._safe_steps / worth)
-            count = min(left, safe, max(int(self.rate * seconds / ants / worth), 1) if self.rate else left)
+            count = self._launch_size(left, ants, worth)
             for group in groups:
-                group.orders["steps"] = max(count, 0) if seconds > 0 else 0
+                group.orders["steps"] = count if budget.has_time() else 0
             before, started = _progress(groups), time.perf_counter()
             yield Launch(kernel, groups[0].packed.flags, [group.jobs for group in groups], overtime)
             took = time.perf_counter() - started
@@ -87,11 +89,23 @@ class Pace:
             self.search.steps += taken
             if taken:
                 rate = (worth * rounds if together else taken) / took
-                self.rate = rate if count == safe else 0.5 * (self.rate + rate)
+                is_largest_yet = count * worth >= self._safe_steps
+                self.rate = rate if is_largest_yet else 0.5 * (self.rate + rate)
                 self._safe_steps = max(self._safe_steps, int(_GROWTH * count * worth))
             left -= count
             if left <= 0 or not taken or not budget.has_time():
                 return
+
+    def _launch_size(self, left: int, ants: int, worth: float) -> int:
+        """In steps, or in rounds that are each `worth` so many."""
+        seconds_left, trip = self.search.budget.seconds_left(), self.search.device.trip_seconds
+        if trip and self.rate:  # in a batch, which cuts launches short by itself
+            seconds, safe = min(2 * _WORK_TO_TRIP * trip, seconds_left), left
+        else:
+            seconds = min(_LONGEST_LAUNCH, 0.7 * seconds_left + 0.001)
+            safe = math.ceil(self._safe_steps / worth)
+        fitting = max(self.rate * seconds / ants / worth, 1) if self.rate else left
+        return max(int(min(left, safe, fitting)), 0)
 
 
 def _progress(groups: Sequence[Ants]) -> NDArray[np.int64]:
