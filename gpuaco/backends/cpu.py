@@ -61,7 +61,7 @@ class CpuDevice:
     name, trip_seconds = "cpu", 0.0
 
     def __init__(self, threads: int = 1) -> None:
-        self.workers = threads
+        self.workers = self._threads = threads
         self._helpers = ThreadPoolExecutor(threads - 1, "gpuaco") if threads > 1 else None
 
     def libraries(self, flags: tuple[str, ...]) -> list[Key]:
@@ -88,7 +88,7 @@ class CpuDevice:
 
     def _share_out(self, twin: Callable[..., int], launch: Launch) -> None:
         total = sum(map(len, launch.jobs))
-        share = 1 + total // (8 * self.workers)
+        share = 1 + total // (8 * self._threads)
         chunks = [jobs[k : k + share] for jobs in launch.jobs for k in range(0, len(jobs), share)]
         waiting, running = deque(chunks), set[int]()
 
@@ -110,7 +110,7 @@ class CpuDevice:
 
     def _run_teams(self, twin: Callable[..., int], groups: list[Jobs]) -> None:
         """A thread for each copy. They are taken in order, so the first unfinished team has all it needs."""
-        copies = [copies_of(teams, self.workers) for teams in groups]
+        copies = [copies_of(teams, self._threads) for teams in groups]
         waiting: deque[tuple[Jobs, NDArray[np.uint8]]] = deque()
         for jobs in copies:
             for k, copy in enumerate(jobs["team"]["copy"].tolist()):
@@ -146,7 +146,7 @@ class CpuDevice:
 
         helping = []
         try:
-            for _ in range(min(self.workers, most) - 1):
+            for _ in range(min(self._threads, most) - 1):
                 assert self._helpers is not None
                 helping.append(self._helpers.submit(guarded))
             work()

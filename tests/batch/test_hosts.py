@@ -32,7 +32,7 @@ def serving(problems, device, **settings):
     def serve():
         try:
             hosts.serve()
-        except gpuaco.BackendError as error:
+        except Exception as error:
             outcomes.put(error)
 
     hosts = Hosts(device, BatchOptions(Settings.checked(threads=3, **settings)), "", 2, stop, send)

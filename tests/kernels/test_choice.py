@@ -30,7 +30,7 @@ def test_auto_takes_the_first_gpu_that_works_and_says_so(emulate, few_steps, cap
         run = gpuaco.solve(PROBLEM, iterations=1).run
     assert (run.backend, run.backend_reason) == ("cuda", "GPU 1: Emulated GPU 1 (sm_86, 8 GiB)")
     assert "Running on GPU 1" in caplog.text
-    assert machine.counts.launches["rebuild_kernel"] > 0
+    assert machine.counts.launches["cooperate_kernel"] > 0
 
 
 def test_a_time_limit_gives_ants_to_fill_the_card(emulate):
