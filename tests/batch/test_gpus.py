@@ -52,7 +52,7 @@ def test_a_mixed_batch_gives_the_plans_of_solving_alone_in_far_fewer_launches(em
     device.workers = 64  # the emulated card has only two multiprocessors
     together = merged(problems, device, **settings)
     assert list(map(essence, together)) == apart == alone(problems, **settings)
-    assert 0 < computer.counts.launches["rebuild_kernel"] < launches["rebuild_kernel"] / 3
+    assert 0 < computer.counts.launches["cooperate_kernel"] < launches["cooperate_kernel"] / 3
     assert computer.counts.launches["construct_kernel"] < launches["construct_kernel"] / 3
 
 

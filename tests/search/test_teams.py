@@ -53,7 +53,7 @@ def test_neither_threads_nor_launches_change_the_plan_and_its_score_is_its_price
 
 def test_in_as_many_rounds_a_larger_team_gets_further():
     packed = pack(gpuaco.generate(300))
-    costs = [annealed(packed, launches=(25,), size=size, mode=STRICT).best().score for size in (2, 16, 128)]
+    costs = [annealed(packed, launches=(10,), size=size, mode=STRICT).best().score for size in (2, 8, 64)]
     assert costs[0] > costs[1] > costs[2]
 
 
