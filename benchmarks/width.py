@@ -28,6 +28,7 @@ from gpuaco.backends.device import Jobs, Launch, run
 from gpuaco.native.library import Key, load
 
 TIMED_ROUNDS = "benchmarks.timed_rounds"
+MACHINES = "8 is eight cores, gpu is 1,024 ants, gpu4096 is 4,096, and 1@60 is one core with 60 s instead"
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,6 @@ class Machine:
 
     @classmethod
     def named(cls, name: str) -> Machine:
-        """`8` is eight cores, `gpu` is 1,024 ants, and `gpu4096` is 4,096."""
         return cls(int(name[3:] or 1024), slowness=8.0) if name.startswith("gpu") else cls(int(name))
 
     def charge(self, durations: Sequence[float]) -> float:
@@ -69,8 +69,6 @@ class ModelledDevice(CpuDevice):
         self.kernel_seconds = 0.0
         """As charged."""
         self.real_kernel_seconds = 0.0
-
-        self.merging = 0.0
 
     def libraries(self, flags: tuple[str, ...]) -> list[Key]:
         return [*super().libraries(flags), (TIMED_ROUNDS, flags)]
@@ -107,25 +105,28 @@ class ModelledDevice(CpuDevice):
             before = time.thread_time()
             cycles = load(TIMED_ROUNDS, launch.flags).rounds(job, merging, slowest)
             seconds[:] = (merging + slowest) * (time.thread_time() - before) / cycles
-            self.merging += (
-                merging.sum() / cycles * (time.thread_time() - before) / len(jobs) * self._machine.slowness
-            )
         return self._machine.charge_turns(turns)
 
 
 def modelled_solve(
-    problem: gpuaco.Problem, machine: Machine, seconds: float, seed: int = 0
+    problem: gpuaco.Problem,
+    machine: Machine,
+    seconds: float,
+    seed: int = 0,
+    params: dict[str, str] | None = None,
 ) -> tuple[gpuaco.Plan, ModelledDevice]:
     device = ModelledDevice(machine)
     with mock.patch("time.perf_counter", device.now):
-        return run(solving(problem, Settings.checked(time_limit=seconds, seed=seed), device), device), device
+        settings = Settings.checked(time_limit=seconds, seed=seed, params=params)
+        return run(solving(problem, settings, device), device), device
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.width", description=__doc__)
     parser.add_argument("set", choices=SETS)
     parser.add_argument("--seconds", type=float, required=True, help="on the modelled clock")
-    parser.add_argument("--machines", nargs="+", default=["1", "8", "32", "gpu"], help=Machine.named.__doc__)
+    parser.add_argument("--machines", nargs="+", default=["1", "8", "32", "gpu"], help=MACHINES)
+    parser.add_argument("--trails", default="focus", help="the parameter of `colony`")
     parser.add_argument("--seeds", nargs="+", type=int, default=[0])
     parser.add_argument("--only", nargs="+", default=[], help="names of instances or classes")
     parser.add_argument("--data", type=Path, default=Path("../shared/data"))
@@ -135,9 +136,11 @@ def main() -> None:
     print(f"{'':16}" + "".join(f"{name:>18}" for name in gaps))
     for entry in entries(options.set, options.data, options.only):
         problem, cells = entry.instance.read(), []
-        gpuaco.solve(problem, time_limit=0.2, threads=1, backend="cpu")  # loads the compiled code
+        modelled_solve(problem, Machine(2), 0.2 + 1e-4 * len(problem.customers))  # loads the compiled code
         for name, found in gaps.items():
-            runs = [modelled_solve(problem, Machine.named(name), options.seconds, s) for s in options.seeds]
+            machine, _, seconds = name.partition("@")
+            limit, params = float(seconds or options.seconds), {"trails": options.trails}
+            runs = [modelled_solve(problem, Machine.named(machine), limit, s, params) for s in options.seeds]
             complete = [plan.cost if plan.status == "complete" else float("inf") for plan, _ in runs]
             found.append(100 * (statistics.fmean(complete) / entry.best_cost - 1))
             host = 1 - statistics.fmean(device.kernel_seconds / plan.run.seconds for plan, device in runs)
