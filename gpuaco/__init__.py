@@ -24,9 +24,12 @@ if TYPE_CHECKING:
     from gpuaco.model.plan import Progress as Progress
     from gpuaco.model.plan import Route as Route
     from gpuaco.model.plan import Stop as Stop
+    from gpuaco.model.problem import Balance as Balance
+    from gpuaco.model.problem import Break as Break
     from gpuaco.model.problem import Customer as Customer
     from gpuaco.model.problem import Depot as Depot
     from gpuaco.model.problem import Problem as Problem
+    from gpuaco.model.problem import Shipment as Shipment
     from gpuaco.model.problem import Timing as Timing
     from gpuaco.model.problem import Travel as Travel
     from gpuaco.model.problem import VehicleType as VehicleType
@@ -36,6 +39,8 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "BackendError": "model.errors",
+    "Balance": "model.problem",
+    "Break": "model.problem",
     "Comparison": "comparison.running",
     "Customer": "model.problem",
     "Depot": "model.problem",
@@ -45,6 +50,7 @@ _MODULES = {
     "Problem": "model.problem",
     "Progress": "model.plan",
     "Route": "model.plan",
+    "Shipment": "model.problem",
     "Simulation": "model.simulate",
     "Stop": "model.plan",
     "Timing": "model.problem",

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from gpuaco.model.checks.travel import own_keys
 from gpuaco.model.clock import Hours, TimeReader
 from gpuaco.model.errors import InputError
 from gpuaco.model.problem import ALWAYS, Customer, Depot, Problem, Travel
@@ -42,8 +45,9 @@ def adjust(
 ) -> Problem:
     """A variant of the problem. An option left at None changes nothing.
 
-    `first` keeps the first customers. `capacity`, `vehicles` (the count) and the three vehicle costs apply to
-    every vehicle type. `depot`, a pair or "A,B", moves the only depot to x, y or lat, lon.
+    `first` keeps the first customers, less any half of a shipment. `capacity`, `vehicles` (the count) and the
+    three vehicle costs apply to every vehicle type, but one with first stops stays a single vehicle.
+    `depot`, a pair or "A,B", moves the only depot to x, y or lat, lon.
     `speed` is in km/h for lat and lon or a distance matrix with clock times; else per unit of time.
     `soft_windows` makes customers' windows preferred ones, with no hard limit; `hard_margin` does the same
     and keeps a hard limit that far outside each. A customer's own preferred window and costs are kept.
@@ -51,9 +55,10 @@ def adjust(
     """
     changes = _given(objective=objective)
     customers, travel = problem.customers, problem.travel
+    types = problem.vehicle_types
     if first is not None:
-        customers = customers[: whole(first, "first")]
-        changes |= {"customers": customers, "travel": _cut(travel, len(problem.depots) + len(customers))}
+        changes |= only(problem, range(min(whole(first, "first"), len(customers))))
+        customers, types = changes["customers"], changes["vehicle_types"]
     if soft_windows or hard_margin is not None:
         margin = (
             None if hard_margin is None else TimeReader(problem.clock).duration(hard_margin, "hard_margin")
@@ -79,7 +84,9 @@ def adjust(
         distance_cost=distance_cost,
         duration_cost=duration_cost,
     ):
-        changes["vehicle_types"] = [replace(vehicle, **fleet) for vehicle in problem.vehicle_types]
+        changes["vehicle_types"] = [
+            replace(vehicle, **(fleet | {"count": 1} if vehicle.first_stops else fleet)) for vehicle in types
+        ]
     if timing := _given(
         early_cost=early_cost,
         late_cost=late_cost,
@@ -96,19 +103,48 @@ def _given(**options: Any) -> dict[str, Any]:
     return {key: value for key, value in options.items() if value is not None}
 
 
-def _cut(travel: Travel, places: int) -> Travel:
-    distances, durations = (
-        m if m is None else m[:places, :places] for m in (travel.distances, travel.durations)
-    )
-    return replace(travel, distances=distances, durations=durations)
+def only(problem: Problem, kept: Sequence[int]) -> dict[str, Any]:
+    """The fields that change if only these customers are kept. A shipment is kept whole or not at all."""
+    ids = {problem.customers[index].id for index in kept}
+    shipments = [s for s in problem.shipments if s.pickup in ids and s.delivery in ids]
+    ids -= {
+        end for s in problem.shipments if not {s.pickup, s.delivery} <= ids for end in (s.pickup, s.delivery)
+    }
+    kept = [index for index in kept if problem.customers[index].id in ids]
+    depots = len(problem.depots)
+    return {
+        "customers": tuple(problem.customers[index] for index in kept),
+        "shipments": shipments,
+        "vehicle_types": tuple(
+            replace(v, first_stops=tuple(stop for stop in v.first_stops if stop in ids))
+            for v in problem.vehicle_types
+        ),
+        "travel": between(problem.travel, [*range(depots), *(depots + index for index in kept)]),
+    }
+
+
+def between(travel: Travel, places: Sequence[int]) -> Travel:
+    """Travel between these places, in this order. A place may be repeated."""
+    rows = np.ix_(places, places)
+    return _with_matrices(travel, ("distances", "durations"), lambda matrix: matrix[rows])
+
+
+def _with_matrices(travel: Travel, keys: Sequence[str], change: Callable[[Any], Any]) -> Travel:
+    """Change the matrices of these names, also those that profiles have of their own."""
+
+    def changed(roads: Travel, stated: Collection[str]) -> dict[str, Any]:
+        return {key: change(m) for key in keys if key in stated and (m := getattr(roads, key)) is not None}
+
+    profiles = {
+        name: replace(roads, **changed(roads, own_keys(roads))) for name, roads in travel.profiles.items()
+    }
+    return replace(travel, **changed(travel, keys), profiles=profiles)
 
 
 def _scaled(travel: Travel, key: str, size: float) -> Travel:
-    matrix = getattr(travel, f"{key}s")
-    if matrix is None:
+    if all(getattr(roads, f"{key}s") is None for roads in (travel, *travel.profiles.values())):
         raise InputError(f"{key}_unit is for a matrix of {key}s, and there is none; give --{key}s FILE")
-    scaled: dict[str, Any] = {f"{key}s": matrix * size if size >= 1 else matrix / round(1 / size)}
-    return replace(travel, **scaled)
+    return _with_matrices(travel, [f"{key}s"], lambda m: m * size if size >= 1 else m / round(1 / size))
 
 
 def _paced(problem: Problem, travel: Travel, speed: float | None, detour: float | None) -> Travel:
@@ -124,6 +160,11 @@ def _paced(problem: Problem, travel: Travel, speed: float | None, detour: float 
 
 
 def _soften(customer: Customer, margin: float | None) -> Customer:
+    if customer.windows and customer.preferred is None:
+        raise InputError(
+            f"customer {show(customer.id)} has several windows, which cannot be made soft, since only one "
+            "can be preferred; leave out --soft-windows and --hard-margin"
+        )
     if customer.preferred is not None or customer.window == ALWAYS:
         return customer
     opens, closes = customer.window
@@ -140,7 +181,8 @@ def _moved_depot(problem: Problem, place: Any) -> Depot:
             f"depot: the problem has {len(problem.depots)} depots, so it is unclear which to move; "
             "edit the file instead"
         )
-    if problem.travel.distances is not None or problem.travel.durations is not None:
+    everywhere = (problem.travel, *problem.travel.profiles.values())
+    if any(roads.distances is not None or roads.durations is not None for roads in everywhere):
         raise InputError(
             "depot: travel comes from a matrix, so the depot cannot be moved; change the matrix instead"
         )

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from gpuaco.model.clock import TimeReader, with_assumed_day
+from gpuaco.model.clock import Hull, TimeReader, with_assumed_day
 from gpuaco.model.doubts import doubt
 from gpuaco.model.records import Customer, Depot, VehicleType, Window
 from gpuaco.model.shift import DAY, EVENING
@@ -24,18 +24,35 @@ def mark_customers(customers: list[Customer], times: TimeReader, never_closes: b
     if shift.opens == 0 and not shift.passes_midnight:
         _check_for_night_work(customers, times)
     doubted: list[tuple[Customer, Window]] = []
+
+    def in_doubt(window: Window, written: Window | None) -> bool:
+        if written is None or written[0] >= DAY or (written[0] == -math.inf and written[1] >= DAY):
+            return False
+        # Such a window is over before anyone leaves, but would be met on the next day.
+        missed = never_closes and window[1] < shift.opens
+        return missed or (window != written and not shift.stated) or shift.meets_on_another_day(*window)
+
+    def marked(customer: Customer, window: Any) -> Any:
+        if not in_doubt(window, times.times_of_day.get(id(window))):
+            return window
+        doubted.append((customer, window))
+        return with_assumed_day(window)
+
     for index, customer in enumerate(customers):
-        for key in ("window", "preferred"):
-            window = getattr(customer, key)
-            written = times.times_of_day.get(id(window))
-            if written is None or written[0] >= DAY or (written[0] == -math.inf and written[1] >= DAY):
-                continue
-            # Such a window is over before anyone leaves, but would be met on the next day.
-            missed = never_closes and window[1] < shift.opens
-            if missed or (window != written and not shift.stated) or shift.meets_on_another_day(*window):
-                changes: dict[str, Any] = {key: with_assumed_day(window)}
-                customers[index] = replace(customers[index], **changes)
-                doubted.append((customer, window))
+        before = len(doubted)
+        windows = tuple(marked(customer, window) for window in customer.windows)
+        window = Hull.of(windows) if windows else marked(customer, customer.window)
+        preferred = marked(customer, customer.preferred)
+        if len(doubted) > before:
+            customers[index] = replace(customer, window=window, windows=windows, preferred=preferred)
+    for customer in customers:
+        release = customer.release
+        if release is not None and in_doubt((release, math.inf), times.times_of_day.get(id(release))):
+            doubt(
+                f"the release of customer {show(customer.id)} does not say its day, and was read as "
+                f"{times.clock.format(release)}; to choose, {SAY_THE_DAY}"
+            )
+            break
     if doubted:
         customer, window = doubted[0]
         others = len({customer.id for customer, _ in doubted}) - 1
@@ -47,7 +64,7 @@ def mark_customers(customers: list[Customer], times: TimeReader, never_closes: b
 
 def _check_for_night_work(customers: list[Customer], times: TimeReader) -> None:
     """Warn of windows on both sides of midnight, if no hours of the fleet say that they are of one night."""
-    windows = [(c, c.preferred or c.window) for c in customers]
+    windows = [(c, w) for c in customers for w in ([c.preferred] if c.preferred else c.windows or [c.window])]
     timed = [(c, window) for c, window in windows if id(window) in times.times_of_day]
     early = next((c for c, (_, closes) in timed if closes <= DAY / 4), None)
     late = any(opens >= EVENING for _, (opens, _) in timed)
@@ -69,7 +86,7 @@ def mark_fleet(
     outside = [
         customer
         for customer in customers
-        if id(customer.window) not in times.times_of_day
+        if id(customer.windows[0] if customer.windows else customer.window) not in times.times_of_day
         and (customer.window[0] >= DAY or shift.passes_midnight)
     ]
     groups: list[tuple[Any, str, str]] = [(depots, "window", "depot"), (types, "departure", "vehicle type")]
@@ -95,7 +112,7 @@ def check_clock_change(times: TimeReader, customers: list[Customer], daily: bool
     if not changes:
         return
     for customer in customers:
-        for window in filter(None, (customer.window, customer.preferred)):
+        for window in filter(None, (*(customer.windows or [customer.window]), customer.preferred)):
             undated = id(window) in times.times_of_day or getattr(window, "day_assumed", False)
             if undated and any(changes[0][0] < end < math.inf for end in window):
                 doubt(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta, timezone
 from itertools import groupby
@@ -15,7 +16,7 @@ from gpuaco.model.errors import InputError
 from gpuaco.model.frames import is_missing, plain
 from gpuaco.model.records import Window, restore
 from gpuaco.model.shift import DAY, Shift
-from gpuaco.model.values import LARGEST, amount, figure, is_list, real, show
+from gpuaco.model.values import LARGEST, amount, figure, finite, is_list, real, show
 
 MINUTE = timedelta(minutes=1)
 TIME_OF_DAY = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
@@ -33,6 +34,17 @@ class Hours(tuple[float, float]):
     """Set if the problem's dates have several offsets from UTC."""
     day_assumed = False
     """Whether it was given as times of day, and another day could have been meant."""
+
+
+class Hull(Hours):
+    """From the first opening of a customer's several windows to their last closing."""
+
+    @classmethod
+    def of(cls, windows: Sequence[Window]) -> Hull:
+        hull = cls((windows[0][0], max(closes for _, closes in windows)))
+        hull.offsets = tuple(offset for window in windows for offset in getattr(window, "offsets", ()))
+        hull.day_assumed = any(getattr(window, "day_assumed", False) for window in windows)
+        return hull
 
 
 def with_assumed_day(window: Window) -> Hours:
@@ -269,6 +281,29 @@ class TimeReader:
         hours = Hours((opens, closes))
         hours.offsets = tuple(self._offsets[known:])
         return hours
+
+    def opening(self, value: Any, key: str) -> float:
+        """A time before which something may not happen, placed as the opening of a window would be."""
+        if not is_time_of_day(value):
+            return finite(self.time(value, key), key)
+        window = self.window((value, None), key)
+        self.times_of_day[id(window[0])] = self.times_of_day[id(window)]
+        return window[0]
+
+    def union(self, first: Window, second: Window) -> Window:
+        """One window for two that overlap, which keeps what is known of how they were written."""
+        hull = Hull.of((first, second))
+        window: Window = (hull[0], hull[1])
+        if hull.offsets or hull.day_assumed:
+            window = Hours(window)
+            vars(window).update(vars(hull))
+        if written := self.times_of_day.get(id(first)):
+            self.times_of_day[id(window)] = (
+                written[0],
+                window[1] - (first[1] - written[1] if written != first else 0),
+            )
+            self._results.append(window)
+        return window
 
     def _runs_over_midnight(self, opens: float, closes: float) -> bool:
         """A pair that would span over half a day is more likely swapped, except on a night shift."""

@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Mapping
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar
 
 from gpuaco.model.errors import InputError
 from gpuaco.model.frames import is_missing, plain
 from gpuaco.model.values import show, text
 
+Value = TypeVar("Value")
 
-class Details(dict[str, str]):
-    """Headings and their text. It cannot be changed, so that the records that hold it can be hashed."""
+
+class FrozenDict(dict[str, Value]):
+    """A mapping that cannot be changed, so that the records that hold it can be hashed."""
 
     __slots__ = ()
 
@@ -21,12 +23,18 @@ class Details(dict[str, str]):
         return hash(frozenset(self.items()))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Details, (dict(self),)
+        return type(self), (dict(self),)
 
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
-        raise TypeError("details cannot be changed; make a new record with dataclasses.replace")
+        raise TypeError("details and profiles cannot be changed; make a new record with dataclasses.replace")
 
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse  # type: ignore[assignment]
+
+
+class Details(FrozenDict[str]):
+    """Headings and their text."""
+
+    __slots__ = ()
 
 
 NO_DETAILS = Details()

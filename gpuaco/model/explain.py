@@ -189,7 +189,7 @@ class FleetUse:
         detours = legs(self.problem, rows[:, 2], place)[0] + onward - distances
         trials = [(Tour(vehicle_type, [index]), 0.0) for vehicle_type in self.idle[:TRIALS]]
         for number, position, _, _ in rows[np.argsort(detours, kind="stable")[:TRIALS]].tolist():
-            vehicle_type, customers, _ = self.tours[number]
+            vehicle_type, customers, *_ = self.tours[number]
             trials.append(
                 (
                     Tour(vehicle_type, [*customers[:position], index, *customers[position:]]),

@@ -10,7 +10,9 @@ from itertools import chain
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Literal
 
+from gpuaco.model.costs import balance_cost, overtime_cost
 from gpuaco.model.problem import Problem
+from gpuaco.model.records import restore
 
 
 def json_number(value: float) -> float | None:
@@ -27,6 +29,7 @@ class Stop:
     """A visit to a customer.
 
     With variances, times are means, and `on_time` is the chance of meeting both of the stop's windows.
+    `load` is what is aboard on leaving, in problems with pickups, shipments or reloads.
     """
 
     id: str
@@ -36,6 +39,7 @@ class Stop:
     early: float
     late: float
     on_time: float | None = None
+    load: tuple[float, ...] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         data: dict[str, Any] = {
@@ -48,11 +52,34 @@ class Stop:
         }
         if self.on_time is not None:
             data["on_time"] = self.on_time
+        if self.load is not None:
+            data["load"] = list(self.load)
         return data
 
 
 @dataclass(frozen=True, slots=True)
+class Reload:
+    """A call at a depot between two trips. `after` counts the customers served before it."""
+
+    after: int
+    depot: str
+    arrival: float
+    start: float
+
+
+@dataclass(frozen=True, slots=True)
+class TakenBreak:
+    """When a route takes one of its vehicle's breaks. `after` counts the customers served before it."""
+
+    after: int
+    id: str
+    start: float
+
+
+@dataclass(frozen=True, slots=True)
 class Route:
+    """One vehicle's day. `load` is the most that is aboard at any time, in each dimension."""
+
     vehicle_type: str
     departure: float
     distance: float
@@ -60,9 +87,11 @@ class Route:
     cost: float
     load: tuple[float, ...]
     stops: tuple[Stop, ...]
+    reloads: tuple[Reload, ...] = ()
+    breaks: tuple[TakenBreak, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
-        return {
+        data: dict[str, Any] = {
             "vehicle_type": self.vehicle_type,
             "departure": self.departure,
             "distance": json_number(self.distance),
@@ -71,20 +100,25 @@ class Route:
             "load": list(self.load),
             "stops": [stop.to_dict() for stop in self.stops],
         }
+        if self.reloads:
+            data["reloads"] = list(map(_plain, self.reloads))
+        if self.breaks:
+            data["breaks"] = list(map(_plain, self.breaks))
+        return data
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Stops go as rows, which pickle several times as fast as records.
-        *totals, stops = _route_values(self)
-        return _route, (totals, list(map(_stop_values, stops)))
+        *totals, stops, reloads, breaks = _route_values(self)
+        return _route, (totals, list(map(_stop_values, stops)), reloads, breaks)
 
 
 _stop_values, _route_values = (attrgetter(*(f.name for f in fields(kind))) for kind in (Stop, Route))
 
 
-def _route(totals: list[Any], stops: list[tuple[Any, ...]]) -> Route:
-    """Pickled plans name this function."""
+def _route(totals: list[Any], stops: list[tuple[Any, ...]], *later: Any) -> Route:
+    """Pickled plans name this function. Those of release 0.1 have no fields after the stops."""
     totals.append(tuple(Stop(*values) for values in stops))
-    return Route(*totals)
+    return Route(*totals, *later)
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,6 +131,8 @@ class Breakdown:
     early: float
     late: float
     prizes: float
+    overtime: float = 0.0
+    balance: float = 0.0
 
     @classmethod
     def of(cls, problem: Problem, routes: Sequence[Route], unserved: Iterable[str]) -> Breakdown:
@@ -115,11 +151,21 @@ class Breakdown:
             math.fsum(
                 s.late * (timing.late_cost if c.late_cost is None else c.late_cost) for c, s in charged
             ),
-            math.fsum(customers[problem.customer_index[identity]].prize or 0.0 for identity in unserved),
+            math.fsum(problem.prize_of(problem.customer_index[identity]) or 0.0 for identity in unserved),
+            math.fsum(overtime_cost(vehicle, route.duration) for vehicle, route in driven),
+            math.fsum(balance_cost(problem.balance, r.duration, r.distance, len(r.stops)) for r in routes),
         )
 
     def to_dict(self) -> dict[str, float | None]:
-        return {name: json_number(value) for name, value in _plain(self).items()}
+        """Overtime and balance are left out where they cost nothing."""
+        parts = _plain(self).items()
+        return {
+            name: json_number(cost) for name, cost in parts if cost or name not in ("overtime", "balance")
+        }
+
+
+for _kind in (Stop, Breakdown):
+    _kind.__setstate__ = restore  # type: ignore[union-attr]
 
 
 @dataclass(frozen=True, slots=True)
@@ -188,7 +234,7 @@ class PricedPlan:
     def status(self) -> Literal["complete", "partial"]:
         """Partial if a required customer is unserved."""
         problem = self.problem
-        required = any(problem.customers[problem.customer_index[u.id]].prize is None for u in self.unserved)
+        required = any(problem.prize_of(problem.customer_index[u.id]) is None for u in self.unserved)
         return "partial" if required else "complete"
 
     @property

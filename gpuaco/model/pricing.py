@@ -45,6 +45,12 @@ class Tour(NamedTuple):
     vehicle_type: int
     customers: Sequence[int]
     departure: float | None = None
+    reloads: Sequence[tuple[int, int]] = ()
+    """(customers served before it, depot) for each reload, in order."""
+    breaks: Sequence[tuple[int, str, float | None]] | None = None
+    """(customers served before it, id, start) for each break that is taken. With None, they are placed."""
+    hint: float | None = None
+    """A departure that is known to be valid. It is tried too when the best is chosen."""
 
 
 class Path(NamedTuple):

@@ -15,12 +15,15 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuaco.model.details import NO_DETAILS
+from gpuaco.model.details import NO_DETAILS, FrozenDict
 
 Window = tuple[float, float]
 """Inclusive [open, close]. Once constructed, an open side is -inf or inf."""
 
 ALWAYS: Window = (0.0, math.inf)
+
+MEASURES = ("duration", "distance", "stops")
+"""What routes can be balanced by."""
 
 Id = str | int
 Time = float | str | datetime | time | timedelta | np.datetime64 | np.timedelta64
@@ -76,6 +79,21 @@ class Customer:
     prize: float | None = None
     skills: tuple[str, ...] = ()
     details: Mapping[str, str] = NO_DETAILS
+    pickup: tuple[float, ...] = field(default=(), hash=False)
+    release: float | None = None
+    group: str | None = None
+    windows: tuple[Window, ...] = ()
+    """Once checked: empty, or two or more in order that do not overlap. `window` then spans them all."""
+    vehicle_type: str | None = None
+
+    def __eq__(self, other: object) -> bool:
+        """A pickup of zeros equals none, since the checks turn the one into the other."""
+        if not isinstance(other, Customer):
+            return NotImplemented
+        differing = [key for key in self.__slots__ if getattr(self, key) != getattr(other, key)]
+        if differing == ["pickup"]:
+            return not np.any(self.pickup) and not np.any(other.pickup)
+        return not differing
 
     if TYPE_CHECKING:
 
@@ -96,7 +114,45 @@ class Customer:
             prize: float | None = None,
             skills: Sequence[Id] = (),
             details: Mapping[str, Any] | None = None,
+            pickup: float | Sequence[float] = (),
+            release: Time | None = None,
+            group: Id | None = None,
+            windows: Sequence[WindowLike] = (),
+            vehicle_type: Id | None = None,
         ) -> None: ...
+
+
+@dataclass(frozen=True, slots=True)
+class Shipment:
+    """A load that one trip carries from the customer `pickup` to the customer `delivery`."""
+
+    pickup: str
+    delivery: str
+    amount: tuple[float, ...] = ()
+    max_ride: float | None = None
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            pickup: Id,
+            delivery: Id,
+            amount: float | Sequence[float] = (),
+            max_ride: Duration | None = None,
+        ) -> None: ...
+
+
+@dataclass(frozen=True, slots=True)
+class Break:
+    """A driver's break, which starts within its window."""
+
+    id: str
+    window: Window
+    duration: float
+
+    if TYPE_CHECKING:
+
+        def __init__(self, id: Id, window: WindowLike, duration: Duration) -> None: ...
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,6 +172,15 @@ class VehicleType:
     max_duration: float | None = None
     departure: Window | None = None
     max_stops: int | None = None
+    reload_depots: tuple[str, ...] = ()
+    reload_service: float = 0.0
+    max_reloads: int | None = None
+    breaks: tuple[Break, ...] = ()
+    overtime_after: float | None = None
+    overtime_cost: float = 0.0
+    speed_factor: float = 1.0
+    profile: str | None = None
+    first_stops: tuple[str, ...] = ()
 
     if TYPE_CHECKING:
 
@@ -136,6 +201,15 @@ class VehicleType:
             max_duration: Duration | None = None,
             departure: WindowLike | None = None,
             max_stops: int | None = None,
+            reload_depots: Sequence[Id] = (),
+            reload_service: Duration = 0.0,
+            max_reloads: int | None = None,
+            breaks: Sequence[Break | Mapping[str, Any]] = (),
+            overtime_after: Duration | None = None,
+            overtime_cost: float = 0.0,
+            speed_factor: float = 1.0,
+            profile: Id | None = None,
+            first_stops: Sequence[Id] = (),
         ) -> None: ...
 
 
@@ -152,6 +226,9 @@ class Streets(Protocol):
         ...
 
 
+NO_PROFILES: Mapping[str, Travel] = FrozenDict()
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class Travel:
     distances: NDArray[np.float64] | None = None
@@ -164,6 +241,10 @@ class Travel:
     speed_profile_daily: bool = False
     _streets: Streets | None = field(default=None, kw_only=True, repr=False)
     """Not a key of the JSON format, so that no file can make gpuaco contact a server. New fields go below."""
+    profiles: Mapping[str, Travel] = NO_PROFILES
+    """Once checked, each is complete: it has this record's value for every key that it did not state."""
+    _inherited: Mapping[str, Any] | None = field(default=None, kw_only=True, repr=False)
+    """In a checked profile, the values that it did not state, which follow any change to their source."""
 
     if TYPE_CHECKING:
 
@@ -177,8 +258,10 @@ class Travel:
             rounding: str = "exact",
             speed_profile: Sequence[Sequence[Time]] = (),
             speed_profile_daily: bool = False,
+            profiles: Mapping[str, Travel | Mapping[str, Any]] | None = None,
             *,
             _streets: Streets | None = None,
+            _inherited: Mapping[str, Any] | None = None,
         ) -> None: ...
 
 
@@ -190,6 +273,14 @@ class Timing:
     late_at: Literal["start", "end"] = "start"
     travel_variance: float = 0.0
     service_variance: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Balance:
+    """Each route also costs `cost` times the square of its duration, distance or number of stops."""
+
+    by: Literal["duration", "distance", "stops"]
+    cost: float
 
 
 def restore(record: Any, state: list[Any]) -> None:

@@ -10,6 +10,7 @@ import pytest
 from gpuaco import InputError, Plan, Problem, evaluate, generate
 from gpuaco.model.assemble import assemble
 from gpuaco.model.plan import Breakdown, Progress, Run
+from gpuaco.model.pricing import Tour
 from gpuaco.model.tours import read_tours
 from tests.model.lines import line
 from tests.oracle import optimum, plan_rank
@@ -147,7 +148,7 @@ def test_routes_come_in_many_forms():
     plan = assemble(problem, [(0, [0, 1]), (0, [])])
     forms = plan, plan.to_dict(), plan.routes, [[1, 2]], [("van", ["1", "2"])], [{"stops": [{"id": 1}, 2]}]
     assert all(evaluate(problem, form).routes == plan.routes for form in forms)
-    assert read_tours(problem, [("gone", [2, 9])], lenient=True) == [(0, [1], None)]
+    assert read_tours(problem, [("gone", [2, 9])], lenient=True) == [Tour(0, [1])]
 
 
 @pytest.mark.parametrize(
