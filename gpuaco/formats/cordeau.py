@@ -1,14 +1,18 @@
-"""Cordeau's format: `type m n t`, t lines of limits, then the nodes."""
+"""Cordeau's format: `type m n t`, t lines of limits, then the nodes.
+
+Belhaiza, Hansen and Laporte's files are of its type 4, with several windows for a customer.
+"""
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import dropwhile
 
 from gpuaco.formats import fleet, limits
 from gpuaco.formats.context import Context
 from gpuaco.formats.spaced import Line, is_number, lines, plain
 from gpuaco.model.errors import InputError
-from gpuaco.model.problem import ALWAYS, Customer, Depot, Problem, VehicleType
+from gpuaco.model.problem import ALWAYS, Customer, Depot, Problem, VehicleType, Window
 
 _WITH_WINDOWS = (4, 6)
 _SEVERAL_DEPOTS = (2, 6)
@@ -32,7 +36,12 @@ def parse(text: str, context: Context) -> Problem:
     seen: dict[str, int] = {}
     nodes = []
     for position, line in enumerate(node_rows):
-        node = _node(line, kind in _WITH_WINDOWS, depots if position < customers else None)
+        several = _several_windows(line, context) if kind == 4 and position < customers else ()
+        if several:
+            first = Line(line.number, line.words[:8] + line.words[-2:])
+            node = replace(_node(first, True, depots), window=ALWAYS, windows=several)
+        else:
+            node = _node(line, kind in _WITH_WINDOWS, depots if position < customers else None)
         if seen.setdefault(node.id, line.number) != line.number:
             raise line.error(f"node number {node.id} is repeated; it is on line {seen[node.id]} too")
         nodes.append(node)
@@ -77,6 +86,21 @@ def _vehicles(line: Line, home: Depot, numbers: range) -> VehicleType:
         capacity=(line.amount(1, "the capacity"),),
         max_duration=line.amount(0, "the duration limit") or None,
     )
+
+
+def _several_windows(line: Line, context: Context) -> tuple[Window, ...]:
+    """The windows on a line that ends `1 1 k` and k pairs of times, or () if it is not such a line."""
+    found = len(line.words)
+    if found < 11 or line.words[6] != "1":
+        return ()
+    first = 8 + found % 2
+    if line.words[first - 1] != str((found - first) // 2) or (first == 9 and line.words[7] != "1"):
+        raise line.error(
+            f"expected the number of windows in column 8, then two times for each; found {found} values"
+        )
+    if first == 9:  # as in the last line of two published files
+        context.warn(f"line {line.number} has a 1 too many before its number of windows, which was skipped")
+    return tuple(line.window(at, f"node {line.words[0]}") for at in range(first, found, 2))
 
 
 def _node(line: Line, windows: bool, depots: int | None) -> Customer:

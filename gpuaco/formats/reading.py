@@ -14,7 +14,18 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from numpy.typing import NDArray
 
-from gpuaco.formats import coordinates, cordeau, effects, jsontext, solomon, units, vroom, vrplib
+from gpuaco.formats import (
+    coordinates,
+    cordeau,
+    effects,
+    jsontext,
+    li_lim,
+    sartori,
+    solomon,
+    units,
+    vroom,
+    vrplib,
+)
 from gpuaco.formats.context import WARNING, Context
 from gpuaco.formats.files import Source, blame, content, is_zip, name_of
 from gpuaco.formats.spaced import lines, plain
@@ -189,6 +200,8 @@ def _parse(source: Any, context: Context) -> Problem:
         return _without_columns(_from_json(jsontext.parse(text), context), context)
     if _VRPLIB.search(text, 0, _SAMPLE):
         return _without_columns(vrplib.parse(text, context), context)
+    if sartori.looks_like(text):
+        return _without_columns(sartori.parse(text, context), context)
     if solomon.has_labels(text) and solomon.looks_like(text, context):
         return _without_columns(solomon.parse(text, context), context)
     if _PLAN.search(text, 0, _SAMPLE):
@@ -215,10 +228,7 @@ def _from_numbers(text: str, context: Context) -> Problem:
     if widths[:2] == [4, 2]:
         return cordeau.parse(text, context)
     if widths[:2] == [3, 9]:
-        raise InputError(
-            "this is Li and Lim's format for pickup and delivery, which is not supported; "
-            "only deliveries from a depot can be planned"
-        )
+        return li_lim.parse(text, context)
     if solomon.looks_like(text, context) or any(line.words == ["NUMBER", "CAPACITY"] for line in top):
         return solomon.parse(text, context)
     begins = f"line {top[0].number} is {quoted(' '.join(top[0].words))}" if top else "it has only comments"

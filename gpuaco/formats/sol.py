@@ -1,4 +1,7 @@
-"""CVRPLIB's .sol files: `Route #k:` and the customers' 0-based positions among the problem's nodes."""
+"""CVRPLIB's .sol files: `Route #k:` and the customers' 0-based positions among the problem's nodes.
+
+A depot's position among them is a reload there.
+"""
 
 from __future__ import annotations
 
@@ -10,8 +13,11 @@ from gpuaco.formats import fleet, limits
 from gpuaco.formats.spaced import Line
 from gpuaco.formats.text import quoted
 from gpuaco.model.errors import InputError
-from gpuaco.model.plan import PricedPlan
+from gpuaco.model.plan import PricedPlan, Route
 from gpuaco.model.problem import Problem
+
+_Node = tuple[bool, str]
+"""Whether a node is a depot, and its id."""
 
 # Some published files lack the line end after their cost.
 _ROUTE = re.compile(r"\s*(?:cost[\s:]*[\d.]+)?route\s*#?\s*(\d{1,9})\s*:(.*)", re.I)
@@ -21,8 +27,8 @@ _LISTED_IN_FULL = 100_000
 
 def dumps(plan: PricedPlan) -> str:
     problem = plan.problem
-    position = {place: at for at, place in enumerate(_nodes(problem)) if place is not None}
-    visits = [" ".join(str(position[stop.id]) for stop in route.stops) for route in plan.routes]
+    position = {node: str(at) for at, node in enumerate(_nodes(problem))}
+    visits = [_visits(route, position) for route in plan.routes]
     if len(problem.vehicle_types) == len(problem.depots) == 1:
         by_vehicle, last = dict(enumerate(visits, 1)), len(visits)
     else:
@@ -41,8 +47,16 @@ def dumps(plan: PricedPlan) -> str:
     return "\n".join([*routes, f"Cost: {plan.cost:.12g}", ""])
 
 
+def _visits(route: Route, position: dict[_Node, str]) -> str:
+    words = [position[False, stop.id] for stop in route.stops]
+    for reload in reversed(route.reloads):
+        words.insert(reload.after, position[True, reload.depot])
+    return " ".join(words)
+
+
 def parse(text: str, problem: Problem) -> list[dict[str, Any]]:
     nodes, numbering = _nodes(problem), fleet.numbering(problem)
+    reloading = any(vehicle.reload_depots for vehicle in problem.vehicle_types)
     routes, seen, has_cost = [], set(), False
     for number, raw in enumerate(text.split("\n"), 1):
         if not (match := _ROUTE.match(raw)):
@@ -55,8 +69,8 @@ def parse(text: str, problem: Problem) -> list[dict[str, Any]]:
             raise line.error(f"Route #{vehicle} is repeated; renumber the routes")
         seen.add(vehicle)
         if line.words:
-            stops = [{"id": _customer(line, at, nodes)} for at in range(len(line.words))]
-            routes.append({"vehicle_type": _type_of(vehicle, line, problem, numbering), "stops": stops})
+            route = _route(line, nodes, reloading)
+            routes.append({"vehicle_type": _type_of(vehicle, line, problem, numbering), **route})
     if not seen and not has_cost:
         raise InputError(
             "this is not a plan: it is not JSON, and has no line 'Route #1: ...'; "
@@ -65,29 +79,40 @@ def parse(text: str, problem: Problem) -> list[dict[str, Any]]:
     return routes
 
 
-def _nodes(problem: Problem) -> list[str | None]:
-    """The customers' ids by position, with None for a depot.
+def _nodes(problem: Problem) -> list[_Node]:
+    """The nodes by position.
 
     Depots come first, unless the ids are a file's node numbers, 1 to n, which then give the file's own order.
     """
-    customers = [customer.id for customer in problem.customers]
-    depots = {depot.id for depot in problem.depots}
+    customers, depots = [customer.id for customer in problem.customers], problem.depot_index
     numbered = [str(number) for number in range(1, len(customers) + len(depots) + 1)]
     if [number for number in numbered if number not in depots] == customers:
-        return [None if number in depots else number for number in numbered]
-    return [*[None] * len(depots), *customers]
+        return [(number in depots, number) for number in numbered]
+    return [(True, name) for name in depots] + [(False, name) for name in customers]
 
 
-def _customer(line: Line, at: int, nodes: list[str | None]) -> str:
-    position = line.whole(at, "a customer's position")
-    if position >= len(nodes):
-        raise line.error(
-            f"there is no node {position}: the problem's nodes are 0 to {len(nodes) - 1}; "
-            "give the problem that the plan is for"
-        )
-    if (customer := nodes[position]) is None:
-        raise line.error(f"node {position} is a depot; a route lists customers only, and cannot reload")
-    return customer
+def _route(line: Line, nodes: list[_Node], reloading: bool) -> dict[str, Any]:
+    stops: list[dict[str, str]] = []
+    reloads: list[dict[str, Any]] = []
+    for at in range(len(line.words)):
+        position = line.whole(at, "a customer's position")
+        if position >= len(nodes):
+            raise line.error(
+                f"there is no node {position}: the problem's nodes are 0 to {len(nodes) - 1}; "
+                "give the problem that the plan is for"
+            )
+        is_depot, name = nodes[position]
+        if not is_depot:
+            stops.append({"id": name})
+        elif not reloading:
+            raise line.error(f"node {position} is a depot, and no vehicle may reload; list customers only")
+        elif not stops or at == len(line.words) - 1 or (reloads[-1:] and reloads[-1]["after"] == len(stops)):
+            raise line.error(
+                f"node {position} is a depot, and a reload lies between two customers; remove it"
+            )
+        else:
+            reloads.append({"after": len(stops), "depot": name})
+    return {"stops": stops} | ({"reloads": reloads} if reloads else {})
 
 
 def _type_of(vehicle: int, line: Line, problem: Problem, numbering: list[list[range]]) -> str:

@@ -2,131 +2,65 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gpuaco.formats import limits, vrplib_travel
+from gpuaco.formats import vrplib_loads, vrplib_travel
 from gpuaco.formats.context import Context
-from gpuaco.formats.spaced import Line
 from gpuaco.formats.text import quoted
 from gpuaco.formats.vrplib_fleet import vehicle_types
-from gpuaco.formats.vrplib_syntax import Document, Section, split
+from gpuaco.formats.vrplib_loads import AMOUNT_TYPES, BACKHAUL_TYPES, PAIR_TYPES, Loads
+from gpuaco.formats.vrplib_nodes import Nodes, Values, amounts, point, window
+from gpuaco.formats.vrplib_syntax import Document, split
 from gpuaco.model.errors import InputError
-from gpuaco.model.problem import ALWAYS, Customer, Depot, Problem, Travel
-
-Values = tuple[float, ...]
+from gpuaco.model.problem import ALWAYS, Customer, Depot, Problem, Travel, Window
 
 _TYPES = {"TSP", "ATSP", "TSPTW", "VRP", "CVRP", "ACVRP", "DCVRP", "ADCVRP", "VRPTW", "CVRPTW", "ACVRPTW"}
 _TYPES |= {"OVRP", "COVRP", "OVRPTW", "MDVRP", "MDCVRP", "MDVRPTW", "HVRP", "HFVRP", "HFVRPTW", "SDVRPTW"}
-_TYPES |= {"CPTP", "PCVRP", "PCVRPTW", "PC-VRPTW"}
-
-
-class _Nodes:
-    """The sections with a line per node, each put in the order of the first one read."""
-
-    def __init__(self, document: Document) -> None:
-        self.sections = document.sections
-        self.size = document.whole("DIMENSION")
-        self.numbers: list[int] = []
-        if self.size == 0:
-            raise document.keys["DIMENSION"].error(
-                "DIMENSION is 0, so there is not even a depot; give the number of nodes"
-            )
-        limits.at_most(self.size or 0, limits.NODES, "nodes in DIMENSION")
-
-    def values(self, name: str, width: int | None, convert: Callable[[Line], Values]) -> list[Values]:
-        """The `width` values after each node's number; None asks for as many as the first node has."""
-        if not (section := self.sections.get(name)):
-            return []
-        table = self._regular(section, width)
-        # Anything out of the ordinary is read line by line, which can name the place of a fault.
-        if (
-            table is None
-            or (convert is not _point and table.min() < 0)
-            or (convert is _window and (table[:, 0] > table[:, 1]).any())
-        ):
-            return [convert(line) for line in self._rows(section, width)]
-        return list(map(tuple, table.tolist()))
-
-    def _regular(self, section: Section, width: int | None) -> NDArray[np.float64] | None:
-        """The values, if they are finite and the nodes run from 1 to DIMENSION."""
-        if not self.size or not self.size <= section.body.count("\n") <= 2 * self.size or "#" in section.body:
-            return None
-        try:
-            table = (
-                np.loadtxt(section.body.split("\n"), ndmin=2) if section.body.strip() else np.empty((0, 0))
-            )
-        except ValueError:
-            return None
-        numbers = list(range(1, self.size + 1))
-        if (
-            table.shape != (self.size, 1 + (width or max(1, table.shape[1] - 1)))
-            or not np.isfinite(table).all()
-        ):
-            return None
-        if table[:, 0].tolist() != numbers or self.numbers not in ([], numbers):
-            return None
-        self.numbers = numbers
-        return table[:, 1:]
-
-    def _rows(self, section: Section, width: int | None) -> list[Line]:
-        name = section.name
-        rows: dict[int, Line] = {}
-        for line in section.rows():
-            width = width or max(1, len(line.words) - 1)
-            if len(line.words) != width + 1:
-                raise line.error(f"expected {width + 1} numbers on a line of {name}, found {len(line.words)}")
-            number = line.whole(0, "the node number")
-            if rows.setdefault(number, line) is not line:
-                raise line.error(
-                    f"node {number} is repeated in {name}; it is on line {rows[number].number} too"
-                )
-            if len(rows) > limits.NODES:
-                limits.at_most(len(rows), limits.NODES, "nodes")
-        return self._ordered(rows, section)
-
-    def _ordered(self, rows: dict[int, Line], section: Section) -> list[Line]:
-        self.size = self.size or len(rows)
-        if not rows or len(rows) != self.size:
-            raise section.error(f"lists {len(rows):,} nodes, but DIMENSION is {self.size:,}; make them agree")
-        self.numbers = self.numbers or sorted(rows)
-        try:
-            return [rows[number] for number in self.numbers]
-        except KeyError as missing:
-            raise section.error(f"has no line for node {missing}; add one") from None
+_TYPES |= {"CPTP", "PCVRP", "PCVRPTW", "PC-VRPTW", "GVRP", "GTSP", "MTVRP", "MTVRPTW", "MTVRPTWR"}
+_TYPES |= BACKHAUL_TYPES | AMOUNT_TYPES | PAIR_TYPES
 
 
 def parse(text: str, context: Context) -> Problem:
     document = split(text, context)
     _check_type(document)
     kind = vrplib_travel.weight_type(document)
-    nodes = _Nodes(document)
-    points = nodes.values("NODE_COORD_SECTION", 3 if kind.endswith("3D") else 2, _point)
-    points = points or nodes.values("DISPLAY_DATA_SECTION", 2, _point)
-    demands = _demands(document, nodes, context)
-    windows = [(opens, closes) for opens, closes in nodes.values("TIME_WINDOW_SECTION", 2, _window)]
-    services = [row[0] for row in nodes.values("SERVICE_TIME_SECTION", 1, partial(_amounts, "service time"))]
-    prizes = [row[0] for row in nodes.values("PRIZE_SECTION", 1, partial(_amounts, "prize"))]
+    nodes = Nodes(document)
+    points, marked = _points(document, nodes, kind)
+    loads = vrplib_loads.read(document, nodes, marked, context)
+    _check_sections(document, loads)
+    windows = _windows(document, nodes, loads)
+    services, prizes, releases = (
+        [
+            row[0]
+            for row in nodes.values(f"{name.upper().replace(' ', '_')}_SECTION", 1, partial(amounts, name))
+        ]
+        for name in ("service time", "prize", "release time")
+    )
     if nodes.size is None:
         raise InputError("DIMENSION is missing; add the number of nodes")
     matrix = vrplib_travel.explicit(document, nodes.size) if kind == "EXPLICIT" else None
     numbers = nodes.numbers or list(range(1, nodes.size + 1))
-    homes = _depot_positions(document, numbers, demands)
+    homes = _depot_positions(document, numbers, loads, context)
     visits = sorted(set(range(nodes.size)).difference(homes))
-    services = _services(document, services, homes, nodes.size)
+    services = _services(document, services or loads.services, homes, nodes.size)
     loading = {numbers[at]: services[at] for at in homes}
-    types, skills = vehicle_types(document, loading, [numbers[at] for at in visits], any(services))
-    if len(homes) > 1 and len({kind.depot for kind in types}) == 1:
+    clients = [numbers[at] for at in visits]
+    types, skills = vehicle_types(document, loading, clients, any(services), bool(windows))
+    groups = _groups(document, clients)
+    if (
+        len(homes) > 1
+        and len({kind.depot for kind in types}) == 1
+        and not any(t.reload_depots for t in types)
+    ):
         context.warn(f"every vehicle starts at depot {types[0].depot}; VEHICLES_DEPOT_SECTION assigns others")
     order = homes + visits
     if matrix is None:
-        travel = vrplib_travel.from_points(document, kind, np.array(points)[order], context)
+        travel = vrplib_travel.from_points(document, kind, np.array(points)[order], bool(windows), context)
     else:
         travel = Travel(distances=matrix if order == sorted(order) else matrix[np.ix_(order, order)])
-    places: list[tuple[float | None, float | None]] = [(point[0], point[1]) for point in points] or [
+    places: list[tuple[float | None, float | None]] = [(row[0], row[1]) for row in points] or [
         (None, None)
     ] * nodes.size
     windows = windows or [ALWAYS] * nodes.size
@@ -135,16 +69,21 @@ def parse(text: str, context: Context) -> Problem:
         Customer(
             str(numbers[at]),
             *places[at],
-            demand=demands[at] if demands else (),
+            demand=loads.demands[at] if loads.demands else (),
             service=services[at],
             window=windows[at],
+            priority=None if not loads.backhauls or (back := loads.backhauls[at]) is None else int(back),
             prize=(prizes[at] or None) if prizes else None,
             skills=skills.get(numbers[at], ()),
+            pickup=loads.pickups[at] if loads.pickups else (),
+            release=(releases[at] or None) if releases else None,
+            group=groups.get(numbers[at]),
         )
         for at in visits
     )
     name = " ".join(document.keys["NAME"].words) if "NAME" in document.keys else context.stem
-    return Problem(depots, types, customers, travel, name=name)
+    problem = Problem(depots, types, customers, travel, name=name, shipments=loads.shipments(homes))
+    return vrplib_travel.deliver_first(problem, context) if any(loads.backhauls) else problem
 
 
 def _check_type(document: Document) -> None:
@@ -153,31 +92,71 @@ def _check_type(document: Document) -> None:
         raise document.keys["TYPE"].error(
             f"TYPE {quoted(kind)} is not supported; use one of {sorted(_TYPES)}"
         )
-    if kind.endswith("TW") and "TIME_WINDOW_SECTION" not in document.sections:
-        raise document.keys["TYPE"].error(f"TYPE is {kind}, but there is no TIME_WINDOW_SECTION; add it")
 
 
-def _point(line: Line) -> Values:
-    return tuple(line.value(at, f"a coordinate of node {line.words[0]}") for at in range(1, len(line.words)))
+def _check_sections(document: Document, loads: Loads) -> None:
+    """Refuse a file that lacks what its TYPE promises, since it may have been cut short."""
+    kind, present = document.word("TYPE"), document.sections.keys() | document.keys.keys()
+    for promised, section, read in (
+        (kind.endswith(("TW", "TWR")), "TIME_WINDOW", loads.windows),
+        (kind in BACKHAUL_TYPES, "BACKHAUL", loads.backhauls),
+        (kind in AMOUNT_TYPES | PAIR_TYPES, "PICKUP_AND_DELIVERY", loads.pickups or loads.paired),
+        (kind in ("GVRP", "GTSP"), "MUTUALLY_EXCLUSIVE_GROUP", None),
+        (kind.startswith("MTVRP"), "VEHICLES_RELOAD_DEPOT", None),
+    ):
+        if promised and not read and not present & {section, f"{section}_SECTION"}:
+            raise document.keys["TYPE"].error(f"TYPE is {kind}, but there is no {section}_SECTION; add it")
+    if loads.services and (section_too := document.sections.get("SERVICE_TIME_SECTION")):
+        raise section_too.error("repeats the service times of PICKUP_AND_DELIVERY_SECTION; keep one")
 
 
-def _window(line: Line) -> Values:
-    return line.window(1, f"node {line.words[0]}")
+def _points(document: Document, nodes: Nodes, kind: str) -> tuple[list[Values], list[bool]]:
+    """The coordinates, and which nodes are backhauls if the lines say so, as in Queiroga et al.'s files.
+
+    There a line is `number kind x y`, with the kind -1 for the depot, 0 for a delivery and 1 for a pickup.
+    """
+    section = document.sections.get("NODE_COORD_SECTION")
+    first = next(section.rows(), None) if section else None
+    if section and first and len(first.words) == 4 and first.words[1] == "-1" and not kind.endswith("3D"):
+        rows = nodes.rows(section, 3)
+        for line in rows[1:]:
+            if line.words[1] not in ("0", "1"):
+                raise line.error(
+                    f"a node's kind must be 0 (delivery) or 1 (pickup), not {quoted(line.words[1])}"
+                )
+        return [point(line)[1:] for line in rows], [line.words[1] == "1" for line in rows]
+    points = nodes.values("NODE_COORD_SECTION", 3 if kind.endswith("3D") else 2, point)
+    return points or nodes.values("DISPLAY_DATA_SECTION", 2, point), []
 
 
-def _amounts(what: str, line: Line) -> Values:
-    return tuple(line.amount(at, f"the {what} of node {line.words[0]}") for at in range(1, len(line.words)))
-
-
-def _demands(document: Document, nodes: _Nodes, context: Context) -> list[Values]:
-    given = [name for name in ("DEMAND_SECTION", "LINEHAUL_SECTION") if name in document.sections]
-    if len(given) > 1:
-        raise document.sections[given[1]].error("repeats DEMAND_SECTION; keep one")
-    if not given and "CAPACITY" in document.keys:
-        context.warn(
-            "there is a CAPACITY but no DEMAND_SECTION, so every demand is 0; is the file cut short?"
+def _windows(document: Document, nodes: Nodes, loads: Loads) -> list[Window]:
+    windows = [(opens, closes) for opens, closes in nodes.values("TIME_WINDOW_SECTION", 2, window)]
+    if windows and loads.windows and windows != loads.windows:
+        raise document.sections["TIME_WINDOW_SECTION"].error(
+            "differs from the windows of PICKUP_AND_DELIVERY_SECTION; make them agree"
         )
-    return nodes.values(given[0], None, partial(_amounts, "demand")) if given else []
+    return windows or loads.windows
+
+
+def _groups(document: Document, customers: list[int]) -> dict[int, str]:
+    """Each grouped node's group. A group of one is a customer like any other."""
+    if not (section := document.sections.get("MUTUALLY_EXCLUSIVE_GROUP_SECTION")):
+        return {}
+    known, group_of = set(customers), dict[int, str]()
+    sizes: dict[str, int] = {}
+    for line in section.rows():
+        if (name := str(line.whole(0, "the group number"))) in sizes:
+            raise line.error(f"group {name} is repeated in {section.name}; keep one")
+        sizes[name] = len(line.words) - 1
+        for at in range(1, len(line.words)):
+            if (number := line.whole(at, f"a node of group {name}")) not in known:
+                raise line.error(
+                    f"group {name} names node {number}, which is not a customer; correct the number"
+                )
+            if number in group_of:
+                raise line.error(f"node {number} is in group {group_of[number]} already; keep it in one")
+            group_of[number] = name
+    return {number: name for number, name in group_of.items() if sizes[name] > 1}
 
 
 def _services(document: Document, listed: list[float], homes: list[int], size: int) -> list[float]:
@@ -192,7 +171,7 @@ def _services(document: Document, listed: list[float], homes: list[int], size: i
     return services
 
 
-def _depot_positions(document: Document, numbers: list[int], demands: list[Values]) -> list[int]:
+def _depot_positions(document: Document, numbers: list[int], loads: Loads, context: Context) -> list[int]:
     section = document.sections.get("DEPOT_SECTION")
     position = {number: at for at, number in enumerate(numbers)}
     homes: set[int] = set()
@@ -201,6 +180,9 @@ def _depot_positions(document: Document, numbers: list[int], demands: list[Value
             if line.value(at, "a depot") == -1:
                 continue
             number = line.whole(at, "a depot")
+            if number == 1 and numbers == [0, *range(2, len(numbers) + 1)]:
+                context.warn("DEPOT_SECTION names node 1, which was taken to be the first node, numbered 0")
+                number = 0
             if number not in position:
                 raise line.error(
                     f"DEPOT_SECTION names node {number}, which the file does not have; correct the number"
@@ -211,10 +193,9 @@ def _depot_positions(document: Document, numbers: list[int], demands: list[Value
     if section and not homes:
         raise section.error("names no depot; list one, or remove the section")
     for at in sorted(homes) or [0]:
-        if demands and any(demands[at]):
+        if load := max((max(each[at]) for each in (loads.demands, loads.pickups) if each), default=0):
             where = f"line {section.line}: " if section else "there is no DEPOT_SECTION, so "
             raise InputError(
-                f"{where}node {numbers[at]} is a depot, but it has a demand of {max(demands[at]):g}; "
-                "set it to 0"
+                f"{where}node {numbers[at]} is a depot, but it has a demand of {load:g}; set it to 0"
             )
     return sorted(homes) or [0]

@@ -17,14 +17,20 @@ _AMOUNTS = {
     "VEHICLES_MAX_DISTANCE": "max_distance",
     "VEHICLES_MAX_DURATION": "max_duration",
 }
+_NO_LIMIT = 999_999
+"""The DISTANCE with which LKH-3's files of pickups and deliveries say that there is none."""
 
 
 def vehicle_types(
-    document: Document, loading: dict[int, float], customers: Collection[int], has_service: bool
+    document: Document,
+    loading: dict[int, float],
+    customers: Collection[int],
+    has_service: bool,
+    has_windows: bool,
 ) -> tuple[tuple[VehicleType, ...], dict[int, tuple[str, ...]]]:
     """The types, and the skills that stand for allowed clients. `loading` is each depot's service time."""
     count = _count(document)
-    shared = {"depot": next(iter(loading)), **_route_limit(document, has_service)}
+    shared = {"depot": next(iter(loading)), **_route_limit(document, has_service, has_windows)}
     each: dict[str, list[Any]] = {}
     for key, (field, convert) in _fields(loading, frozenset(customers)).items():
         if section := document.sections.get(f"{key}_SECTION"):
@@ -41,6 +47,13 @@ def vehicle_types(
     for values, numbers in merged.items():
         fields = shared | dict(zip(each, values, strict=True))
         depot, clients = fields.pop("depot"), fields.pop("allowed", frozenset())
+        reloads = fields.pop("reload_depots", ())
+        if len({loading[at] for at in reloads}) > 1:
+            raise InputError("a vehicle's reload depots differ in service time; make them equal")
+        if reloads:
+            fields |= {"reload_depots": tuple(map(str, reloads)), "reload_service": loading[reloads[0]]}
+        else:
+            fields.pop("max_reloads", None)
         types.append(
             VehicleType(
                 fleet.label(numbers) if len(merged) > 1 else "vehicle",
@@ -61,18 +74,19 @@ def _count(document: Document) -> int | None:
     if count == 0:
         raise document.keys["VEHICLES"].error("the fleet is empty: VEHICLES is 0; give 1 or more")
     limits.at_most(count or 0, limits.VEHICLES, "VEHICLES")
-    return count or (1 if document.word("TYPE") in ("TSP", "ATSP", "TSPTW") else None)
+    return count or (1 if document.word("TYPE") in ("TSP", "ATSP", "TSPTW", "GTSP", "PDTSP") else None)
 
 
-def _route_limit(document: Document, has_service: bool) -> dict[str, Any]:
+def _route_limit(document: Document, has_service: bool, has_windows: bool) -> dict[str, Any]:
     """The limit that DISTANCE sets: on a route's length plus its service times, with 0 for none."""
-    if not (limit := document.amount("DISTANCE")):
+    limit = document.amount("DISTANCE")
+    if not limit or (limit == _NO_LIMIT and "PICKUP_AND_DELIVERY_SECTION" in document.sections):
         return {}
     line = document.keys["DISTANCE"]
     key = "VEHICLES_MAX_DURATION" if has_service else "VEHICLES_MAX_DISTANCE"
     if key in document.keys or f"{key}_SECTION" in document.sections:
         raise line.error(f"DISTANCE and {key} both limit a route; keep one")
-    if has_service and "TIME_WINDOW_SECTION" in document.sections:
+    if has_service and has_windows:
         raise line.error(
             "DISTANCE is ambiguous with service times and windows; "
             "write VEHICLES_MAX_DISTANCE or VEHICLES_MAX_DURATION"
@@ -93,10 +107,20 @@ def _fields(
             raise line.error(f"{key} takes one value for each vehicle, not {len(line.words)}")
         return line.amount(0, key)
 
+    def count(line: Line, key: str) -> int:
+        amount(line, key)
+        return line.whole(0, key)
+
+    def any_depots(line: Line, key: str) -> tuple[int, ...]:
+        named = [line.amount(position, key) for position in range(len(line.words))]
+        for number in named:
+            if number not in depots:
+                raise line.error(f"{key} names node {number:g}, which is not in DEPOT_SECTION; add it there")
+        return tuple(sorted(set(map(int, named))))
+
     def depot(line: Line, key: str) -> int:
-        if (number := amount(line, key)) not in depots:
-            raise line.error(f"{key} names node {number:g}, which is not in DEPOT_SECTION; add it there")
-        return int(number)
+        amount(line, key)
+        return any_depots(line, key)[0]
 
     def clients(line: Line, key: str) -> frozenset[int]:
         named = frozenset(line.whole(position, key) for position in range(len(line.words)))
@@ -109,6 +133,8 @@ def _fields(
     return {
         "CAPACITY": ("capacity", amounts),
         "VEHICLES_DEPOT": ("depot", depot),
+        "VEHICLES_RELOAD_DEPOT": ("reload_depots", any_depots),
+        "VEHICLES_MAX_RELOADS": ("max_reloads", count),
         "VEHICLES_ALLOWED_CLIENTS": ("allowed", clients),
         **{key: (field, amount) for key, field in _AMOUNTS.items()},
     }

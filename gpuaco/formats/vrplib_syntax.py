@@ -17,21 +17,15 @@ from gpuaco.model.errors import InputError
 
 _PER_VEHICLE = ["CAPACITY", "VEHICLES_DEPOT", "VEHICLES_FIXED_COST", "VEHICLES_MAX_DISTANCE"]
 _PER_VEHICLE += ["VEHICLES_MAX_DURATION", "VEHICLES_UNIT_DISTANCE_COST"]
+_PER_VEHICLE += ["VEHICLES_RELOAD_DEPOT", "VEHICLES_MAX_RELOADS"]
 _PER_NODE = ["NODE_COORD", "DISPLAY_DATA", "DEMAND", "LINEHAUL", "SERVICE_TIME", "TIME_WINDOW", "PRIZE"]
+_PER_NODE += ["BACKHAUL", "RELEASE_TIME"]
 KEYS = {"NAME", "COMMENT", "TYPE", "DIMENSION", "VEHICLES", "DISTANCE", "SERVICE_TIME", "SCALE"}
 KEYS |= {"EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", *_PER_VEHICLE}
 SECTIONS = {f"{name}_SECTION" for name in [*_PER_NODE, *_PER_VEHICLE]}
 SECTIONS |= {"EDGE_WEIGHT_SECTION", "DEPOT_SECTION", "VEHICLES_ALLOWED_CLIENTS_SECTION"}
-_UNSUPPORTED = {
-    "BACKHAUL": "backhauls (pickups at customers)",
-    "PICKUP_AND_DELIVERY": "pickup and delivery",
-    "RELEASE_TIME": "release times",
-    "VEHICLES_RELOAD_DEPOT": "reloading (multiple trips)",
-    "VEHICLES_MAX_RELOADS": "reloading (multiple trips)",
-    "MUTUALLY_EXCLUSIVE_GROUP": "mutually exclusive groups",
-    "FIXED_EDGES": "fixed edges",
-    "EDGE_DATA": "edge lists",
-}
+SECTIONS |= {"PICKUP_AND_DELIVERY_SECTION", "MUTUALLY_EXCLUSIVE_GROUP_SECTION"}
+_UNSUPPORTED = {"FIXED_EDGES": "fixed edges", "EDGE_DATA": "edge lists"}
 # Starting at a line end lets the search skip through a matrix at the speed of memchr.
 _WORDED = re.compile(r"\n[ \t\"]*+(?!(?:nan|inf|infinity)\b)([^\W\d][^\n]*)", re.I)
 _ENTRY = re.compile(r"(\w+)[\s\"]*([:=]?)(.*)")

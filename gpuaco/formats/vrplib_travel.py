@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,8 @@ from gpuaco.formats.context import Context
 from gpuaco.formats.text import quoted
 from gpuaco.formats.vrplib_syntax import Document, Section
 from gpuaco.model.errors import InputError
-from gpuaco.model.problem import Travel
+from gpuaco.model.geometry import legs
+from gpuaco.model.problem import Problem, Travel
 
 Array = NDArray[np.float64]
 
@@ -81,7 +83,7 @@ def explicit(document: Document, size: int) -> Array:
         )
     if layout == "FULL_MATRIX":
         values[:: size + 1] = 0
-    _check_weights(values, section)
+    check_weights(values, section)
     if layout == "FULL_MATRIX":
         return values.reshape(size, size)
     lower = np.tri(size, k=0 if diagonal else -1, dtype=bool)
@@ -91,19 +93,19 @@ def explicit(document: Document, size: int) -> Array:
     return matrix
 
 
-def _check_weights(values: Array, section: Section) -> None:
+def check_weights(values: Array, section: Section) -> None:
     if not (sound := values >= 0).all():
         position = int(sound.argmin())
         raise section.line_of(position).error(f"an edge weight must be 0 or more, not {values[position]:g}")
 
 
-def from_points(document: Document, kind: str, points: Array, context: Context) -> Travel:
+def from_points(document: Document, kind: str, points: Array, has_windows: bool, context: Context) -> Travel:
     """Travel by the distance rule `kind`. LKH's SCALE sets the precision of rounding, and not the units."""
     scale = document.amount("SCALE") or 1.0
     if kind == "EXACT_2D":
         return Travel()
     if kind == "EUC_2D" and scale == 1:
-        return Travel(rounding="exact" if "TIME_WINDOW_SECTION" in document.sections else "nearest")
+        return Travel(rounding="exact" if has_windows else "nearest")
     if kind == "FLOOR_2D" and scale == 10:
         return Travel(rounding="dimacs")
     if kind in ("EUC_2D", "FLOOR_2D", "CEIL_2D") and context.adjustments.get("rounding"):
@@ -115,6 +117,20 @@ def from_points(document: Document, kind: str, points: Array, context: Context) 
             return Travel(distances=_geographical(points))
         rule = _RULES[kind.partition("_")[0]]
         return Travel(distances=np.array([rule((points - point) * scale) / scale for point in points]))
+
+
+def deliver_first(problem: Problem, context: Context) -> Problem:
+    """Take away the roads from the depots to the backhauls, so that no route has backhauls alone."""
+    depots, size = len(problem.depots), len(problem.depots) + len(problem.customers)
+    if problem.travel.distances is None:
+        limits.at_most(size, _RULE_SIDE, "nodes with backhauls")
+        if rounding := context.adjustments.get("rounding"):
+            problem = replace(problem, travel=replace(problem.travel, rounding=rounding))
+    places = np.arange(size)
+    matrix = np.array([legs(problem, origin, places)[0] for origin in places])
+    matrix[:depots, [depots + at for at, c in enumerate(problem.customers) if c.priority == 1]] = np.inf
+    context.note("Backhauls: a route delivers before it picks up, and no road leads from a depot to a pickup")
+    return replace(problem, travel=replace(problem.travel, distances=matrix))
 
 
 def _geographical(points: Array) -> Array:

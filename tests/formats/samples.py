@@ -38,6 +38,23 @@ CORDEAU = """6 1 2 2
 3 1 1 0 0 0 0 0 1000
 4 9 9 0 0 0 0 0 900
 """
+LI_LIM = "2 10 1\n0 0 0 0 0 99 0 0 0\n1 3 4 -7 20 60 2 2 0\n2 6 8 7 5 50 1 0 1\n"
+SARTORI = """NAME: tiny
+TYPE: PDPTW
+SIZE: 3
+ROUTE-TIME: 99
+CAPACITY: 10
+NODES
+0 41.39 2.12 0 0 99 0 0 0
+1 41.40 2.11 -7 20 60 2 2 0
+2 41.38 2.14 7 5 50 1 0 1
+EDGES
+0 3 5
+4 0 8
+6 7 0
+EOF
+"""
+BELHAIZA = "4 2 2 1\n0 200\n0 0 0 0 0 0 0 0 99\n1 3 4 2 7 1 1 2 10 20 70 80\n2 6 8 1 5 1 1 1 5 50\n"
 ORDERS = """order_id,name,lat,lng,weight,service_time,time_window_start,time_window_end
 depot,Yard,52.3702,4.8952,0,0,08:00,18:00
 A1,Bakery,52.3791,4.9003,1250.5,10,09:00,12:00
@@ -64,6 +81,9 @@ TEXTS = {
     "solomon": SOLOMON,
     "vrplib": VRPLIB,
     "cordeau": CORDEAU,
+    "li_lim": LI_LIM,
+    "sartori": SARTORI,
+    "belhaiza": BELHAIZA,
     "csv": ORDERS,
     "json": OURS,
     "vroom": VROOM,

@@ -1,5 +1,6 @@
 """The public benchmark sets, priced from their published solutions."""
 
+import csv
 import re
 from pathlib import Path
 
@@ -59,6 +60,37 @@ def test_published_solutions_are_feasible_and_cost_what_they_say(data, folder, r
 
 
 @pytest.mark.parametrize(
+    ("folder", "rounding", "files", "solutions"),
+    [
+        ("lilim", None, 68, 68),
+        ("sartori", None, 12, 12),
+        ("multitrip", "dimacs", 15, 15),
+        ("backhauls", None, 12, 6),
+        ("groups", None, 6, 6),
+        ("simultaneous", None, 17, 0),
+        ("multiwindow", None, 12, 0),
+    ],
+)
+def test_the_sets_with_loads_and_windows_are_read_and_their_solutions_reproduced(
+    data, folder, rounding, files, solutions
+):
+    rows = list(csv.DictReader((data / folder / "bks.csv").read_text().splitlines()))
+    paths = {path.stem: path for path in (data / folder).iterdir() if path.suffix not in (".sol", ".csv")}
+    assert (len(rows), len(list((data / folder).glob("*.sol")))) == (files, solutions)
+    for row in rows:
+        path = paths[row["instance"]]
+        problem = load(path, rounding=rounding)[0]
+        assert len(problem.customers) == int(row.get("tasks") or row["customers"]) and problem.rich_rules
+        if path.with_suffix(".sol").exists():
+            result = evaluate(problem, read_plan(path.with_suffix(".sol"), problem))
+            assert result.feasible, (path.name, result.violations)
+            assert result.cost == pytest.approx(
+                float(row.get("distance") or row["travel_minutes"]), abs=0.011
+            ), path.name
+            assert result.vehicles == int(row["vehicles"]) or folder in ("multitrip", "groups"), path.name
+
+
+@pytest.mark.parametrize(
     "name", ["cvrp/X-n101-k25", "vidal/PR11A", "mixed_fleet/X115-HVRP", "site_dependent/PR01"]
 )
 def test_pyvrp_reads_our_sol_and_agrees(data, tmp_path, name):
@@ -94,15 +126,7 @@ def test_cordeau_files_have_their_depots_fleets_and_limits(data):
 
 
 REFUSED = {
-    "MUTUALLY_EXCLUSIVE_GROUP": [
-        "50pr439.gtsp",
-        "CastDataSection2D.txt",
-        "OkSmallMutuallyExclusiveGroups.txt",
-    ],
-    "RELEASE_TIME": ["C201R0.25.vrp", "OkSmallReleaseTimes.txt", "TimeWindowOpenLargerThanClose.txt"],
-    "RELOAD": ["OkSmallMultipleReloadDepots.txt", "OkSmallMultipleTrips.txt"],
-    "BACKHAUL": ["SmallVRPSPD.vrp", "X-n101-50-k13.vrp", "BHR101A.vrpbtw"],
-    "PICKUP_AND_DELIVERY": ["SmallShipments.txt", "lrc206.vrp", "cdp101.vrpspdtw"],
+    "the window of node 2": ["TimeWindowOpenLargerThanClose.txt"],
     "no EDGE_WEIGHT_SECTION": ["DepotNotOne.txt", "DepotsNotLowerIndices.txt", "UnknownEdgeWeightFmt.txt"],
     "EUC_3D": ["UnknownEdgeWeightType.txt"],
     "FLFL": ["EdgeWeightsNoExplicit.txt", "EdgeWeightsNotFullMatrix.txt"],
@@ -128,7 +152,7 @@ def test_other_parsers_test_files_are_read_as_they_read_them_or_refused_by_name(
             kind = "solomon" if path.name in ("C101.txt", "C1_2_1.txt") else "vrplib"
             theirs = vrplib.read_instance(path, kind, compute_edge_weights=False)
             for key, ours in (("demand", "demand"), ("time_window", "window")):
-                if key in theirs:
+                if key in theirs and path.suffix != ".vrpbtw":  # there some demands are pickups
                     values = [getattr(customer, ours) for customer in problem.customers]
                     assert np.array_equal(np.ravel(values), theirs[key][len(problem.depots) :].ravel()), path
 
