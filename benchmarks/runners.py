@@ -13,6 +13,8 @@ import traceback
 from dataclasses import dataclass, field
 from multiprocessing.connection import Connection, wait
 
+import numpy as np
+
 from benchmarks import solvers
 from benchmarks.sets import Instance
 from benchmarks.solvers import Answer, Unsupported
@@ -29,10 +31,12 @@ class Entrant:
     seconds: float
     threads: int
     params: dict[str, str] = field(default_factory=dict)
+    paced_by: str = ""
+    """The solver whose wall time on each instance is this one's time limit."""
 
     @classmethod
     def parse(cls, text: str, seconds: float, threads: int) -> Entrant:
-        """Read NAME[@SECONDS][:KEY=VALUE]..."""
+        """Read NAME[@SECONDS or @OTHER][:KEY=VALUE]..."""
         head, *settings = text.split(":")
         solver, _, limit = head.partition("@")
         if solver not in solvers.NAMES:
@@ -41,8 +45,10 @@ class Entrant:
             raise ValueError(f"{text}: settings are written :KEY=VALUE")
         params = dict(setting.split("=", 1) for setting in settings)
         threads = int(params.pop("threads", threads if solver in ("gpuaco", "vroom") else 1))
-        if params and solver == "pyvrp":
-            raise ValueError(f"{text}: PyVRP runs with its default settings")
+        if solver == "pyvrp" and params not in ({}, {"fleet": "minimise"}, {"fleet": "fixed_cost"}):
+            raise ValueError(f"{text}: PyVRP runs with its default settings, but for fleet=fixed_cost")
+        if limit in solvers.NAMES:
+            return cls(text, solver, seconds, threads, params, limit)
         return cls(text, solver, float(limit or seconds), threads, params)
 
 
@@ -63,6 +69,7 @@ class Finish:
 class Runner:
     def __init__(self, entrant: Entrant) -> None:
         self.entrant = entrant
+        self.seconds = entrant.seconds
         self._start()
 
     def _start(self) -> None:
@@ -116,7 +123,7 @@ def run_heat(heat: dict[Runner, list[int]], instance: Instance, seed: int) -> li
     for runner in heat:
         if refusals[runner] is None:
             running[runner.pipe] = (runner, time.perf_counter())
-            runner.pipe.send(seed)
+            runner.pipe.send((runner.seconds, seed))
     while running:
         arrived = wait(list(running))
         now = time.perf_counter()
@@ -144,22 +151,32 @@ def _serve(pipe: Connection, entrant: Entrant) -> None:
 
 def _run_one(pipe: Connection, entrant: Entrant, problem: Problem) -> None:
     prepare = importlib.import_module(f"benchmarks.solvers.{entrant.solver}").prepare
+    search = prepare(problem, entrant.threads, entrant.params)
     # Code is compiled lazily, by a problem's features and size, so gpuaco warms up on the problem itself.
     sample = problem if entrant.solver == "gpuaco" else _first_customers(problem)
     if entrant.solver == "gpuaco":  # a large problem could run out of time before anything is compiled
         prepare(sample, entrant.threads, entrant.params | {"iterations": "0"})(WARM_UP_SECONDS, 0)
     prepare(sample, entrant.threads, entrant.params)(WARM_UP_SECONDS, 0)
-    search = prepare(problem, entrant.threads, entrant.params)
     pipe.send(None)
-    pipe.send(search(entrant.seconds, pipe.recv()))
+    pipe.send(search(*pipe.recv()))
 
 
 def _first_customers(problem: Problem) -> Problem:
-    size = len(problem.depots) + WARM_UP_CUSTOMERS
+    shipments = problem.shipments[: WARM_UP_CUSTOMERS // 2]
+    ends = [
+        problem.customer_index[end] for shipment in shipments for end in (shipment.pickup, shipment.delivery)
+    ]
+    kept = sorted(ends) or list(range(min(WARM_UP_CUSTOMERS, len(problem.customers))))
+    depots = len(problem.depots)
+    places = [*range(depots), *(depots + index for index in kept)]
     matrices = {name: getattr(problem.travel, name) for name in ("distances", "durations")}
-    cut = {name: matrix[:size, :size] for name, matrix in matrices.items() if matrix is not None}
-    travel = dataclasses.replace(problem.travel, **cut)
-    return dataclasses.replace(problem, customers=problem.customers[:WARM_UP_CUSTOMERS], travel=travel)
+    cut = {name: matrix[np.ix_(places, places)] for name, matrix in matrices.items() if matrix is not None}
+    return dataclasses.replace(
+        problem,
+        customers=tuple(problem.customers[index] for index in kept),
+        shipments=shipments,
+        travel=dataclasses.replace(problem.travel, **cut),
+    )
 
 
 def _pin(cores: list[int]) -> None:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import csv
 import dataclasses
+import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
-import gpuaco
+from gpuaco.formats import load
 from gpuaco.model.problem import ALWAYS, Problem, Timing
 
 
@@ -22,15 +23,28 @@ class Set:
     column: str = "best_known"
     fleet_table: str = ""  # best known plans with fewest vehicles first
     names: tuple[str, ...] = ()
+    objective: str = "cost"  # unless the race names another
+    fleet_column: str = "distance"
+    costs_known: bool = True  # whether best known values exist with cost first
 
 
 CLASS = r"^[A-Z]+\d"
 SIX = ("C1_10_4", "C2_10_4", "R1_10_2", "R2_10_5", "RC1_10_3", "RC2_10_6")
 SHAPES = "../cases/shapes"
+LI_LIM = Set(
+    "lilim/l*[cr][12][01]?.txt",
+    "exact",
+    r"^[a-z]+\d",
+    fleet_table="lilim/bks.csv",
+    objective="vehicles",
+    costs_known=False,
+)
 
 SETS = {
-    "solomon": Set("solomon/*.txt", "dimacs", CLASS, fleet_table="sintef_solomon.csv"),
-    "homberger200": Set("homberger/200/*.txt", "dimacs", CLASS, fleet_table="sintef_homberger_200.csv"),
+    "solomon": Set("solomon/*.txt", "dimacs", CLASS, fleet_table="tables/sintef_solomon.csv"),
+    "homberger200": Set(
+        "homberger/200/*.txt", "dimacs", CLASS, fleet_table="tables/sintef_homberger_200.csv"
+    ),
     "homberger1000": Set("homberger/1000/*.txt", "dimacs", CLASS),
     "homberger6": Set("homberger/1000/*.txt", "dimacs", CLASS, names=SIX),
     "x": Set("cvrp/X-*.vrp", "nearest"),
@@ -42,6 +56,22 @@ SETS = {
     "cordeau": Set("cordeau/*.txt", "exact", table="tables/mdvrptw_cordeau_bks.csv"),
     "mixed_fleet": Set("mixed_fleet/*.vrp", "exact", unit=100),
     "site_dependent": Set("site_dependent/*.vrp", "exact", unit=0.001),
+    "lilim": LI_LIM,
+    "lilim_large": dataclasses.replace(LI_LIM, pattern="lilim/*_*.txt"),
+    "sartori": Set(
+        "sartori/*.txt",
+        "exact",
+        r"n\d+",
+        fleet_table="sartori/bks.csv",
+        objective="vehicles",
+        fleet_column="travel_minutes",
+        costs_known=False,
+    ),
+    "multitrip": Set("multitrip/*.vrp", "dimacs", unit=0.1),
+    "backhauls": Set("backhauls/*.vrp*", "nearest", table="backhauls/bks.csv", column="distance"),
+    "simultaneous": Set("simultaneous/*.vrpspd", "exact", table="simultaneous/bks.csv", column="distance"),
+    "groups": Set("groups/*.vrp", "nearest"),
+    "multiwindow": Set("multiwindow/*.txt", "exact", r"^[a-z]+\d", costs_known=False),
 }
 
 
@@ -53,9 +83,13 @@ class Instance:
     rounding: str
     objective: str = "cost"
     late_cost: float | None = None
+    free_fleet: bool = False
 
     def read(self) -> Problem:
-        problem = gpuaco.read(self.path, rounding=self.rounding, objective=self.objective)
+        problem = load(self.path, rounding=self.rounding, objective=self.objective)[0]
+        if self.free_fleet:
+            fleet = [dataclasses.replace(kind, count=None) for kind in problem.vehicle_types]
+            problem = dataclasses.replace(problem, vehicle_types=tuple(fleet))
         return problem if self.late_cost is None else soften(problem, self.late_cost)
 
 
@@ -64,7 +98,7 @@ class Entry:
     name: str
     group: str
     instance: Instance
-    best_cost: float
+    best_cost: float  # NaN where none is known
     best_vehicles: int | None = None
 
 
@@ -75,12 +109,11 @@ def soften(problem: Problem, late_cost: float) -> Problem:
 
 
 def entries(
-    name: str, data: Path, only: list[str], objective: str = "cost", late_cost: float | None = None
+    name: str, data: Path, only: list[str], objective: str | None = None, late_cost: float | None = None
 ) -> list[Entry]:
     """The set's instances, or those whose name or class is in `only`."""
     spec = SETS[name]
-    if objective == "vehicles" and not spec.fleet_table:
-        raise ValueError(f"{name} has no best known values with fewest vehicles first")
+    objective = objective or spec.objective
     paths = sorted(data.glob(spec.pattern), key=_natural_order)
     found = [
         _entry(spec, data, path, objective, late_cost)
@@ -95,14 +128,17 @@ def entries(
 
 
 def _entry(spec: Set, data: Path, path: Path, objective: str, late_cost: float | None) -> Entry:
-    match = re.match(spec.group, path.stem)
+    match = re.search(spec.group, path.stem)
     group = match[0] if match else ""
-    if objective == "vehicles":
-        row = _row(data / "tables" / spec.fleet_table, path.stem)
+    if objective == "vehicles" and spec.fleet_table:
+        row = _row(data / spec.fleet_table, path.stem)
         instance = Instance(path, "exact", objective, late_cost)
-        return Entry(path.stem, group, instance, float(row["distance"]), int(row["vehicles"]))
-    if spec.table:
-        best = float(_row(data / spec.table, path.stem)[spec.column])
+        return Entry(path.stem, group, instance, float(row[spec.fleet_column]), int(row["vehicles"]))
+    if objective == "vehicles" or not spec.costs_known:
+        best = math.nan
+    elif spec.table:
+        row = _row(data / spec.table, path.stem)
+        best = float(row[spec.column]) * float(row.get("divide_file_distances_by", 1))
     else:
         best = _stated_cost(path.with_suffix(".sol")) * spec.unit
     return Entry(path.stem, group, Instance(path, spec.rounding, objective, late_cost), best)

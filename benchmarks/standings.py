@@ -16,6 +16,15 @@ Row = dict[str, Result]
 WIDTH = 36
 
 
+def with_gaps(row: Row) -> Row:
+    """Add each complete plan's gap: to the best known one or, where none is known, to the best in the row."""
+    complete = [result for result in row.values() if result["status"] == "complete"]
+    for result in complete:
+        best = result["best_cost"] or min(complete, key=_rank)["cost"]
+        result["gap"] = 100 * (result["cost"] / best - 1)
+    return row
+
+
 def header(labels: list[str]) -> str:
     columns = f"{'cost':>12} {'gap':>8} {'veh':>4} {'wall':>7}"
     names = "".join(f"{label:>{WIDTH}}" for label in labels)
@@ -44,6 +53,8 @@ def summary(rows: list[Row], labels: list[str]) -> str:
     common = [row for row in rows if all(row[label]["status"] == "complete" for label in present)]
     if present and common:
         lines += _gaps(common, present)
+        if common[0][present[0]].get("best_cost", 0) is None:
+            lines.append("No best value is known, so gaps are to the best plan of each run.")
         if len(common) < len(rows):
             lines.append(
                 f"Means cover the {len(common)} of {len(rows)} runs that these solvers all completed."
@@ -77,9 +88,22 @@ def _record(label: str, results: list[Result]) -> str:
     if steps := [r["counts"]["steps"] / r["seconds"] for r in complete if "steps" in r["counts"]]:
         text += f"; {fmean(steps):,.0f} steps/s"
     if complete and complete[0]["objective"] == "vehicles":
-        seeds = len({r["seed"] for r in complete})
-        used, best = (sum(r[key] for r in complete) / seeds for key in ("vehicles", "best_vehicles"))
-        text += f"; {used:g} vehicles in all (best known {best:g})"
+        text += _fleet_record(complete)
+    elif complete and complete[0].get("best_cost", 0) is None:
+        text += f"; mean cost {fmean(r['cost'] for r in complete):.2f}"
+    return text
+
+
+def _fleet_record(complete: list[Result]) -> str:
+    seeds = len({r["seed"] for r in complete})
+    used = sum(r["vehicles"] for r in complete) / seeds
+    if complete[0]["best_vehicles"] is None:
+        return f"; {used:g} vehicles in all"
+    best = sum(r["best_vehicles"] for r in complete) / seeds
+    text = f"; {used:g} vehicles in all (best known {best:g}, {100 * (used / best - 1):+.1f}%)"
+    if gaps := [r["gap"] for r in complete if r["vehicles"] == r["best_vehicles"]]:
+        text += f"; where the count is equal ({len(gaps)} runs), "
+        text += f"gap mean {fmean(gaps):.3f}%, worst {max(gaps):.3f}%"
     return text
 
 

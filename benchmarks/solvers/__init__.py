@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 NAMES = ("gpuaco", "pyvrp", "ortools", "vroom", "hgs", "lkh")
 
 Tour = tuple[int, list[int]]
-"""A vehicle type's index, and the indices of the customers served."""
+"""A vehicle type's index, and the indices of the customers served. Among them, ~d is a reload at depot d."""
 
 
 class Unsupported(Exception):

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import gpuaco
-from benchmarks.solvers import Answer, Search
+from benchmarks.solvers import Answer, Search, Tour
+from gpuaco.model.plan import Route
 from gpuaco.model.problem import Problem
 
 
@@ -12,8 +13,6 @@ def prepare(problem: Problem, threads: int, params: dict[str, str]) -> Search:
     algorithm = params.pop("algorithm", "colony")
     backend = params.pop("backend", "cpu")
     iterations = int(params.pop("iterations")) if "iterations" in params else None
-    kinds = {kind.id: index for index, kind in enumerate(problem.vehicle_types)}
-    customers = {customer.id: index for index, customer in enumerate(problem.customers)}
 
     def search(seconds: float, seed: int) -> Answer:
         plan = gpuaco.solve(
@@ -28,9 +27,16 @@ def prepare(problem: Problem, threads: int, params: dict[str, str]) -> Search:
         )
         assert plan.run is not None
         return Answer(
-            [(kinds[r.vehicle_type], [customers[stop.id] for stop in r.stops]) for r in plan.routes],
+            [_tour(problem, route) for route in plan.routes],
             [(p.seconds, p.cost, p.vehicles) for p in plan.run.history if not p.unserved],
             {"iterations": plan.run.iterations, "steps": plan.run.steps},
         )
 
     return search
+
+
+def _tour(problem: Problem, route: Route) -> Tour:
+    visits = [problem.customer_index[stop.id] for stop in route.stops]
+    for reload in reversed(route.reloads):
+        visits.insert(reload.after, ~problem.depot_index[reload.depot])
+    return problem.type_index[route.vehicle_type], visits

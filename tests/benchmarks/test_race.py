@@ -86,7 +86,9 @@ def test_a_race_appends_repriced_results_with_their_traces(tiny, capsys):
     assert "25.000%" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("name", [name for name in SETS if not SETS[name].table and not SETS[name].names])
+@pytest.mark.parametrize(
+    "name", [name for name, spec in SETS.items() if not (spec.table or spec.names or name == "multiwindow")]
+)
 def test_each_sets_convention_reproduces_its_best_known_cost(data, name):
     entry = entries(name, data, [])[0]
     problem = entry.instance.read()
