@@ -1,14 +1,17 @@
 """The optimum of a tiny problem by exhaustive search, priced as `evaluate` prices routes."""
 
 import math
-from itertools import permutations
+from itertools import combinations, permutations, product
 from typing import NamedTuple
 
 from gpuaco.model.pricing import Tour, price
 
 
 class Optimum(NamedTuple):
-    """`unserved` counts required customers. `tours` are (vehicle type index, customer indices) pairs."""
+    """`unserved` counts required customers. `tours` are (vehicle type index, customer indices) pairs.
+
+    In a problem with rich rules they are `Tour`s, which have their reloads too.
+    """
 
     unserved: int
     vehicles: int
@@ -22,20 +25,45 @@ def rank(problem, unserved, vehicles, cost):
 
 
 def plan_rank(plan):
-    required = {customer.id for customer in plan.problem.customers if customer.prize is None}
+    required = {c.id for k, c in enumerate(plan.problem.customers) if plan.problem.prize_of(k) is None}
     return rank(plan.problem, sum(entry.id in required for entry in plan.unserved), plan.vehicles, plan.cost)
 
 
-def best_routes(problem, kind):
-    """For each set of customers, as a bit mask, that one vehicle can serve: (least cost, its order)."""
-    everyone = range(len(problem.customers))
+def stands_for(problem):
+    """For each customer, the first of its group, or else itself."""
+    groups = [customer.group for customer in problem.customers]
+    return [index if group is None else groups.index(group) for index, group in enumerate(groups)]
+
+
+def all_tours(problem, kind):
+    """Every order with every choice of reloads, less those that serve a group twice or part a shipment."""
+    vehicle, first_of = problem.vehicle_types[kind], stands_for(problem)
+    ids = problem.customer_index
+    pairs = [(ids[shipment.pickup], ids[shipment.delivery]) for shipment in problem.shipments]
+    everyone = [k for k, c in enumerate(problem.customers) if c.vehicle_type in (None, vehicle.id)]
+    depots = [problem.depot_index[name] for name in vehicle.reload_depots]
     # No order is skipped because a part of it fails: adding a stop can mend a route.
-    tours = [Tour(kind, order) for size in everyone for order in permutations(everyone, size + 1)]
+    for order in (order for size in range(len(everyone)) for order in permutations(everyone, size + 1)):
+        at = {customer: position for position, customer in enumerate(order)}
+        rides = [(at.get(a, math.inf), at.get(b, -1)) for a, b in pairs if a in at or b in at]
+        if len({first_of[customer] for customer in order}) < len(order) or any(a > b for a, b in rides):
+            continue
+        gaps = [after for after in range(1, len(order)) if not any(a < after <= b for a, b in rides)]
+        for count in range(
+            1 + min(len(gaps), math.inf if vehicle.max_reloads is None else vehicle.max_reloads)
+        ):
+            for afters, places in product(combinations(gaps, count), product(depots, repeat=count)):
+                yield Tour(kind, list(order), reloads=tuple(zip(afters, places, strict=True)))
+
+
+def best_routes(problem, kind):
+    """For each set of customers, as a bit mask, that one vehicle can serve: (least cost, its tour)."""
+    tours, first_of = list(all_tours(problem, kind)), stands_for(problem)
     best = {}
     for tour, (route, broken) in zip(tours, price(problem, tours), strict=True):
-        members = sum(1 << customer for customer in tour.customers)
+        members = sum(1 << first_of[customer] for customer in tour.customers)
         if not broken and route.cost < best.get(members, (math.inf,))[0]:
-            best[members] = route.cost, list(tour.customers)
+            best[members] = route.cost, tour if problem.rich_rules else tour[:2]
     return best
 
 
@@ -47,13 +75,13 @@ def optimum(problem):
         routes = best_routes(problem, kind) if count else {}
         for _ in range(count):
             for (served, used), (cost, tours) in list(plans.items()):
-                for members, (extra, order) in routes.items():
+                for members, (extra, tour) in routes.items():
                     key = served | members, used + 1
                     if not served & members and cost + extra < plans.get(key, (math.inf,))[0]:
-                        plans[key] = cost + extra, [*tours, (kind, order)]
+                        plans[key] = cost + extra, [*tours, tour]
     options = []
     for (served, used), (cost, tours) in plans.items():
-        prizes = [customer.prize for index, customer in enumerate(customers) if not served >> index & 1]
+        prizes = [problem.prize_of(index) for index in set(stands_for(problem)) if not served >> index & 1]
         options.append(Optimum(prizes.count(None), used, cost + sum(filter(None, prizes)), tours))
     return min(options, key=lambda option: rank(problem, *option[:3]))
 

@@ -13,6 +13,20 @@ FEATURES = (
     *("coinciding", "geographic", "rounding", "speed", "fractions", "timestamps", "scaled"),
     "max_stops",
 )
+RICH_FEATURES = (
+    *("pickup", "shipments", "max_ride", "release", "group", "reloads", "several_windows", "vehicle_type"),
+    *(
+        "breaks",
+        "overtime",
+        "speed_factor",
+        "vehicle_profiles",
+        "balance",
+        "first_stops",
+        "max_driving",
+        "costs",
+    ),
+)
+"""The features that give a problem `rich_rules`. Only `rich_problem` adds them."""
 TIMESTAMP = 1_700_000_000
 
 
@@ -36,6 +50,36 @@ def mix(seed, share=0.3):
 def tiny_problem(seed, customers, features=None):
     """The same problem for the same arguments. With no features named, the seed picks some."""
     return Draw(seed, mix(seed) if features is None else features).problem(customers)
+
+
+def rich_mix(seed, share=0.3):
+    """At least one of RICH_FEATURES, and some of FEATURES."""
+    chosen = {name for name in RICH_FEATURES if random.Random(f"has {name} {seed}").random() < share}
+    return mix(seed, 0.2) | (chosen or {random.Random(seed).choice(RICH_FEATURES)})
+
+
+def rich_problem(seed, features=None, customers=4):
+    """A problem with these of FEATURES and RICH_FEATURES. With none named, the seed picks some of both.
+
+    Variances give way to breaks and several windows, with which they are refused.
+    """
+    features = set(rich_mix(seed) if features is None else features)
+    assert features <= {*FEATURES, *RICH_FEATURES}
+    if features & {"breaks", "several_windows"}:
+        features.discard("variances")
+    if features & {"pickup", "shipments", "reloads"}:
+        features.add("capacity")
+    if "costs" in features:
+        features.add("matrix")
+    if "max_ride" in features:
+        features.add("shipments")
+    draw = RichDraw(seed, features)
+    problem = draw.problem(customers)
+    for feature in RICH_FEATURES:
+        if feature in features:
+            draw.random = random.Random(f"{feature} {seed}")
+            getattr(draw, f"add_{feature}")(problem)
+    return problem
 
 
 class Draw:
@@ -192,3 +236,125 @@ class Draw:
             "timing": self.timing(),
             "objective": "vehicles" if self.has("fewest_vehicles") else "cost",
         }
+
+
+class RichDraw(Draw):
+    """Each method adds one feature to a problem's dict."""
+
+    def some(self, entries, chance=0.7):
+        return [entry for entry in entries if self.random.random() < chance] or entries[:1]
+
+    def unpaired(self, problem):
+        ends = {shipment[end] for shipment in problem.get("shipments", ()) for end in ("pickup", "delivery")}
+        return [customer for customer in problem["customers"] if customer["id"] not in ends]
+
+    def add_pickup(self, problem):
+        for customer in self.some(problem["customers"], 0.6):
+            customer["pickup"] = self.loads(1, 5)
+
+    def add_shipments(self, problem):
+        customers = self.random.sample(problem["customers"], len(problem["customers"]))
+        problem["shipments"] = []
+        for ends in self.some(list(zip(customers[::2], customers[1::2], strict=False))):
+            for end in ends:
+                if self.random.random() < 0.8:
+                    end.pop("demand", None)
+            if self.random.random() < 0.8:
+                ends = sorted(ends, key=lambda end: end.get("window", [0, None])[1] or math.inf)
+            problem["shipments"].append(
+                {"pickup": ends[0]["id"], "delivery": ends[1]["id"], "amount": self.loads(0, 5)}
+            )
+
+    def add_max_ride(self, problem):
+        for shipment in self.some(problem["shipments"], 0.8):
+            shipment["max_ride"] = self.span(5, 30)
+
+    def add_release(self, problem):
+        for customer in self.some(problem["customers"], 0.5):
+            customer["release"] = self.epoch + self.span(0, 50)
+
+    def add_group(self, problem):
+        free = self.unpaired(problem)
+        self.random.shuffle(free)
+        while len(free) > 1:
+            size = self.random.choice([2, 2, 3])
+            members, free = free[:size], free[size + self.random.randint(0, 3) :]
+            for member in members:
+                member |= {"group": f"with {members[0]['id']}", "prize": members[0].get("prize")}
+
+    def add_reloads(self, problem):
+        depots = [depot["id"] for depot in problem["depots"]]
+        for vehicle in self.some(problem["vehicle_types"], 0.8):
+            vehicle["reload_depots"] = self.random.sample(depots, self.random.randint(1, min(2, len(depots))))
+            vehicle["reload_service"] = self.random.choice([0, self.span(0, 6)])
+            vehicle["max_reloads"] = self.random.choice([None, None, 1, 2])
+            if self.random.random() < 0.7:  # or a second vehicle would mostly do as well
+                vehicle.setdefault("count", 1 + len(problem["customers"]) // 10)
+
+    def add_several_windows(self, problem):
+        for customer in self.some(problem["customers"]):
+            customer.pop("window", None)
+            windows = [self.window(100, 15) for _ in range(self.random.randint(2, 3))]
+            opens = customer.get("preferred", [None])[0]
+            if opens is not None and opens > max(closes for _, closes in windows):
+                windows.append([opens, opens + self.span(0, 15)])
+            customer["windows"] = windows
+
+    def add_vehicle_type(self, problem):
+        for customer in self.some(problem["customers"], 0.4):
+            customer["vehicle_type"] = self.random.choice(problem["vehicle_types"])["id"]
+
+    def add_breaks(self, problem):
+        for vehicle in self.some(problem["vehicle_types"], 0.8):
+            vehicle["breaks"] = [
+                {"id": f"b{k}", "window": self.window(60, 25), "duration": self.span(0, 12)}
+                for k in range(self.random.choice([1, 1, 2, 3]))
+            ]
+
+    def add_overtime(self, problem):
+        for vehicle in self.some(problem["vehicle_types"], 0.8):
+            vehicle |= {"overtime_after": self.span(0, 50), "overtime_cost": self.random.choice([0.5, 2, 5])}
+
+    def add_speed_factor(self, problem):
+        for vehicle in self.some(problem["vehicle_types"]):
+            vehicle["speed_factor"] = self.random.choice([0.5, 0.8, 1.25, 3])
+
+    def add_vehicle_profiles(self, problem):
+        profiles = problem["travel"]["profiles"] = {}
+        for vehicle in self.some(problem["vehicle_types"]):
+            profile = self.travel(len(problem["depots"]) + len(problem["customers"]))
+            if self.geographic:
+                profile["speed_kmh"] = self.random.choice([20, 70])
+            elif "durations" in problem["travel"] | profile:
+                profile.pop("speed", None)
+            else:
+                profile["speed"] = self.random.choice([0.6, 1.5, 4])
+            vehicle["profile"] = f"for {vehicle['id']}"
+            profiles[vehicle["profile"]] = profile
+
+    def add_balance(self, problem):
+        by = self.random.choice(["duration", "distance", "stops"])
+        weight = 3 * self.unit if by == "stops" else 0.02 / self.unit
+        problem["balance"] = {"by": by, "cost": weight * self.random.choice([0.2, 1, 5])}
+
+    def add_first_stops(self, problem):
+        free = [customer for customer in problem["customers"] if "group" not in customer]
+        self.random.shuffle(free)
+        pickups = {shipment["delivery"]: shipment["pickup"] for shipment in problem.get("shipments", ())}
+        for vehicle in self.some(problem["vehicle_types"]):
+            stops, wanted = [], self.random.randint(1, 2 + len(free) // 10)
+            for customer in list(free):
+                allowed = customer.get("vehicle_type", vehicle["id"]) == vehicle["id"]
+                if len(stops) < wanted and allowed and pickups.get(customer["id"]) in (None, *stops):
+                    stops.append(customer["id"])
+                    free.remove(customer)
+            vehicle |= {"first_stops": stops, "count": 1}
+
+    def add_max_driving(self, problem):
+        for vehicle in self.some(problem["vehicle_types"], 0.8):
+            vehicle["max_driving"] = self.span(15, 60)
+
+    def add_costs(self, problem):
+        places = range(len(problem["depots"]) + len(problem["customers"]))
+        for travel in self.some([problem["travel"], *problem["travel"].get("profiles", {}).values()]):
+            travel["costs"] = [[self.span(0, 30) for _ in places] for _ in places]

@@ -25,12 +25,12 @@ def check(file: ProblemFile, plan: PlanFile, *, as_json: AsJson = False, reading
         display.table(["Rule", "Violation"], [[broken.kind, str(broken)] for broken in checked.violations])
         verdict = "feasible" if checked.feasible else count(len(checked.violations), "violation")
         terminal.out(f"{plan}: {verdict}", bold=True, fg="green" if checked.feasible else "red")
-        customers = len(problem.customers)
+        served = len({stop.id for route in checked.routes for stop in route.stops})
         figures = [
             ("Cost", summary.cost(checked.cost, checked.breakdown)),
             ("Distance", summary.distance(problem, checked.distance)),
             ("Vehicles", f"{checked.vehicles:,}"),
-            ("Served", f"{customers - len(checked.unserved):,} of {customers:,}"),
+            ("Served", f"{served:,} of {served + len(checked.unserved):,}"),
         ]
         display.facts([*figures, *summary.problem_facts(problem), *notes])
     raise Exit(Status.DONE if checked.feasible else Status.INCOMPLETE)

@@ -12,6 +12,7 @@ from gpuaco.model.checks.travel import own_keys
 from gpuaco.model.clock import Hours, TimeReader
 from gpuaco.model.errors import InputError
 from gpuaco.model.problem import ALWAYS, Customer, Depot, Problem, Travel
+from gpuaco.model.records import MATRICES
 from gpuaco.model.values import choice, is_list, positive, show, whole
 
 DISTANCE_UNITS = {"km": 1.0, "m": 0.001, "mi": 1.609344}
@@ -126,7 +127,7 @@ def only(problem: Problem, kept: Sequence[int]) -> dict[str, Any]:
 def between(travel: Travel, places: Sequence[int]) -> Travel:
     """Travel between these places, in this order. A place may be repeated."""
     rows = np.ix_(places, places)
-    return _with_matrices(travel, ("distances", "durations"), lambda matrix: matrix[rows])
+    return _with_matrices(travel, MATRICES, lambda matrix: matrix[rows])
 
 
 def _with_matrices(travel: Travel, keys: Sequence[str], change: Callable[[Any], Any]) -> Travel:

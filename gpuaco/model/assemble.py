@@ -22,17 +22,24 @@ def assemble(
     out_of_time: bool = False,
     keep_departures: bool = False,
 ) -> PricedPlan:
-    """Re-price (vehicle type index, customer indices) pairs, and explain who is left out.
+    """Re-price `Tour`s or (vehicle type index, customer indices) pairs, and explain who is left out.
 
-    A tour may carry the search's own departure as a third entry. It is tried if the best departure found here
-    breaks a rule, which the numeric search under variances cannot rule out. With `keep_departures` it is
-    tried first, which saves most of the time under variances or a speed profile.
+    A tour may carry the search's own departure, as its `hint` or as a third entry. It is tried if the best
+    departure found here breaks a rule, which the numeric search under variances cannot rule out. With
+    `keep_departures` it is tried first, which saves most of the time under variances, a speed profile, breaks
+    or several windows.
     A tour that breaks a hard rule is a fault of the search, and raises RuntimeError.
     """
     given = [tour for tour in tours if len(tour[1])]
-    hints = [float(tour[2]) if len(tour) > 2 and tour[2] is not None else None for tour in given]
+    hints = list(map(_hint, given))
     used = [
-        Tour(int(tour[0]), _indices(problem, tour[1]), hint if keep_departures else None)
+        Tour(
+            int(tour[0]),
+            _indices(problem, tour[1]),
+            hint if keep_departures else None,
+            tuple((int(after), int(depot)) for after, depot in getattr(tour, "reloads", ())),
+            hint=hint if problem.rich_rules else None,
+        )
         for tour, hint in zip(given, hints, strict=True)
     ]
     violations = shared_violations(problem, used)
@@ -48,10 +55,15 @@ def assemble(
         )
     left_out = absent(problem, used)
     everyone = problem.customers
-    prizes = [prize for index in left_out if (prize := everyone[index].prize)]
+    prizes = [problem.prize_of(index) or 0.0 for index in left_out if everyone[index].prize]
     cost = math.fsum([route.cost for route in routes] + prizes)
     unserved = explain(problem, used, routes, left_out, out_of_time=out_of_time) if left_out else ()
     return PricedPlan(problem, tuple(routes), unserved, cost)
+
+
+def _hint(tour: Sequence[Any]) -> float | None:
+    times = [getattr(tour, "hint", None), *tour[2:3]]
+    return next((float(time) for time in times if time is not None), None)
 
 
 def _indices(problem: Problem, customers: Any) -> list[int]:

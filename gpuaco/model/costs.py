@@ -2,9 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from gpuaco.model.records import Balance, VehicleType
+
+
+def route_cost(vehicle: VehicleType, distance: float, duration: Any, early_fees: Any, late_fees: Any) -> Any:
+    """The cost of a route, but for overtime and balance. `distance` is what `distance_cost` is charged on."""
+    if distance == math.inf:
+        return math.inf
+    cost = vehicle.fixed_cost + vehicle.distance_cost * distance + vehicle.duration_cost * duration
+    return cost + early_fees + late_fees
 
 
 def overtime_cost(vehicle: VehicleType, duration: Any) -> Any:

@@ -1,9 +1,10 @@
-"""Checking the user's distance and duration matrices."""
+"""Checking the user's matrices of distances, durations and costs."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import timedelta
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -11,29 +12,28 @@ from numpy.typing import NDArray
 
 from gpuaco.model import frames, labelled
 from gpuaco.model.errors import InputError
+from gpuaco.model.records import MATRICES
 from gpuaco.model.values import LARGEST, is_list, items, limit
 
 Matrix = NDArray[np.float64]
 
 
-def read_matrices(
-    distances: Any, durations: Any, places: int, ids: Callable[[], list[str]]
-) -> tuple[Matrix | None, Matrix | None]:
-    """Read-only matrices with a zero diagonal, in which a road missing from either is missing from both."""
-    distances, durations = (
-        labelled.by_ids(given, key, ids()) if given is not None and frames.is_frame(given) else given
-        for key, given in (("distances", distances), ("durations", durations))
-    )
-    first = None if distances is None else read_matrix(distances, "distances", places)
-    second = None if durations is None else read_matrix(durations, "durations", places)
-    if first is not None and second is not None:
-        differ = np.isinf(first) != np.isinf(second)
-        if differ.any():
-            first, second = np.where(differ, np.inf, first), np.where(differ, np.inf, second)
-    for matrix in (first, second):
-        if matrix is not None:
-            matrix.flags.writeable = False
-    return first, second
+def read_matrices(given: Sequence[Any], places: int, ids: Callable[[], list[str]]) -> list[Matrix | None]:
+    """The `MATRICES`, read-only and with a zero diagonal. A road missing from one is missing from all."""
+    matrices = {
+        key: read_matrix(labelled.by_ids(value, key, ids()) if frames.is_frame(value) else value, key, places)
+        for key, value in zip(MATRICES, given, strict=True)
+        if value is not None
+    }
+    if len(matrices) > 1:
+        gaps = {key: np.isinf(matrix) for key, matrix in matrices.items()}
+        missing = reduce(np.logical_or, gaps.values())
+        for key, own in gaps.items():
+            if (own != missing).any():
+                matrices[key] = np.where(missing, np.inf, matrices[key])
+    for matrix in matrices.values():
+        matrix.flags.writeable = False
+    return [matrices.get(key) for key in MATRICES]
 
 
 def read_matrix(value: Any, key: str, places: int) -> Matrix:

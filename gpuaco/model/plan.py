@@ -11,6 +11,7 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Literal
 
 from gpuaco.model.costs import balance_cost, overtime_cost
+from gpuaco.model.paths import Tour, paths
 from gpuaco.model.problem import Problem
 from gpuaco.model.records import restore
 
@@ -121,6 +122,17 @@ def _route(totals: list[Any], stops: list[tuple[Any, ...]], *later: Any) -> Rout
     return Route(*totals, *later)
 
 
+def tour_of(problem: Problem, route: Route) -> Tour:
+    """The tour that gives this route again."""
+    return Tour(
+        problem.type_index[route.vehicle_type],
+        [problem.customer_index[stop.id] for stop in route.stops],
+        route.departure,
+        tuple((reload.after, problem.depot_index[reload.depot]) for reload in route.reloads),
+        tuple((rest.after, rest.id, rest.start) for rest in route.breaks) or None,
+    )
+
+
 @dataclass(frozen=True, slots=True)
 class Breakdown:
     """The parts of a cost. `prizes` is for the optional customers left out."""
@@ -141,9 +153,17 @@ class Breakdown:
         charged = [
             (customers[problem.customer_index[s.id]], s) for r in routes for s in r.stops if s.early or s.late
         ]
+        lengths = [route.distance for route in routes]
+        if "costs" in problem.rich_rules:
+            lengths = [
+                math.fsum(path.costs) for path in paths(problem, [tour_of(problem, r) for r in routes])
+            ]
         return cls(
             math.fsum(vehicle.fixed_cost for vehicle, _ in driven),
-            math.fsum(v.distance_cost * r.distance if r.distance < math.inf else math.inf for v, r in driven),
+            math.fsum(
+                v.distance_cost * length if length < math.inf else math.inf
+                for (v, _), length in zip(driven, lengths, strict=True)
+            ),
             math.fsum(vehicle.duration_cost * route.duration for vehicle, route in driven),
             math.fsum(
                 s.early * (timing.early_cost if c.early_cost is None else c.early_cost) for c, s in charged

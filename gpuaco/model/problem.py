@@ -71,6 +71,8 @@ class Problem:
     clock: Clock = field(default_factory=Clock)
     shipments: tuple[Shipment, ...] = ()
     balance: Balance | None = None
+    _origin: Any = field(default=None, kw_only=True)
+    """What a reader keeps of a file beyond the model's keys, for plans in that format. Not a JSON key."""
 
     if TYPE_CHECKING:
 
@@ -86,10 +88,12 @@ class Problem:
             clock: Clock = ...,
             shipments: Iterable[Shipment | Mapping[str, Any]] = (),
             balance: Balance | Mapping[str, Any] | None = None,
+            *,
+            _origin: Any = None,
         ) -> None: ...
 
     def __post_init__(self) -> None:
-        self.__dict__.update(normalise(**self.__dict__))
+        self.__dict__.update(normalise(**self._field_values()))
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Problem:
@@ -166,6 +170,8 @@ class Problem:
             "profile": any(v.profile is not None for v in types),
             "balance": self.balance is not None and self.balance.cost,
             "first_stops": any(v.first_stops for v in types),
+            "max_driving": any(v.max_driving is not None for v in types),
+            "costs": any(self.travel_of(v).costs is not None for v in types),
         }
         return tuple(rule for rule, in_use in used.items() if in_use)
 
@@ -230,12 +236,12 @@ class Problem:
         )
 
     def _field_values(self) -> dict[str, Any]:
-        return {f.name: self.__dict__[f.name] for f in fields(self)}
+        return {f.name: self.__dict__[f.name] for f in fields(self) if f.name != "_origin"}
 
     def __getstate__(self) -> dict[str, Any]:
         # Customers go as rows, which pickle several times as fast as records.
         rows = list(map(GETTERS[Customer], self.customers))
-        return self._field_values() | {"customers": rows}
+        return self._field_values() | {"customers": rows, "_origin": self._origin}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         customers = tuple(starmap(Customer, state["customers"]))
@@ -244,6 +250,6 @@ class Problem:
             customers = tuple(replace(c, pickup=(0.0,) * len(c.demand)) for c in customers)
         self.__dict__.update(state, customers=customers)
         for travel in (self.travel, *self.travel.profiles.values()):
-            for matrix in (travel.distances, travel.durations):
+            for matrix in (travel.distances, travel.durations, travel.costs):
                 if matrix is not None:
                     matrix.flags.writeable = False

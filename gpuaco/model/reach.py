@@ -15,11 +15,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.model.geometry import base_speed, legs, unrounded
-from gpuaco.model.pricing import clock_figures, speed_profile
 from gpuaco.model.problem import Problem, VehicleType
 from gpuaco.model.speeds import Floats
+from gpuaco.model.timetable import speed_profile
 from gpuaco.model.tolerance import latest, most
 from gpuaco.model.values import figures
+from gpuaco.model.violations import clock_figures
 
 Indices = NDArray[np.intp]
 DISTANCE, TIME = 0, 1

@@ -22,6 +22,8 @@ Window = tuple[float, float]
 
 ALWAYS: Window = (0.0, math.inf)
 
+MATRICES = ("distances", "durations", "costs")
+"""The keys of `Travel` that hold a matrix."""
 MEASURES = ("duration", "distance", "stops")
 """What routes can be balanced by."""
 
@@ -181,6 +183,7 @@ class VehicleType:
     speed_factor: float = 1.0
     profile: str | None = None
     first_stops: tuple[str, ...] = ()
+    max_driving: float | None = None
 
     if TYPE_CHECKING:
 
@@ -210,6 +213,7 @@ class VehicleType:
             speed_factor: float = 1.0,
             profile: Id | None = None,
             first_stops: Sequence[Id] = (),
+            max_driving: Duration | None = None,
         ) -> None: ...
 
 
@@ -245,6 +249,7 @@ class Travel:
     """Once checked, each is complete: it has this record's value for every key that it did not state."""
     _inherited: Mapping[str, Any] | None = field(default=None, kw_only=True, repr=False)
     """In a checked profile, the values that it did not state, which follow any change to their source."""
+    costs: NDArray[np.float64] | None = None
 
     if TYPE_CHECKING:
 
@@ -259,6 +264,7 @@ class Travel:
             speed_profile: Sequence[Sequence[Time]] = (),
             speed_profile_daily: bool = False,
             profiles: Mapping[str, Travel | Mapping[str, Any]] | None = None,
+            costs: MatrixLike | None = None,
             *,
             _streets: Streets | None = None,
             _inherited: Mapping[str, Any] | None = None,

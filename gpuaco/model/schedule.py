@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from gpuaco.model.problem import Timing, Window
 from gpuaco.model.speeds import SpeedProfile
+from gpuaco.model.tolerance import ULPS, most
 
 Fees = tuple[float, float, float, float]
 """(preferred open, due, early cost, late cost). Service is late if it starts after `due`."""
@@ -26,9 +27,38 @@ ROOT_HALF = math.sqrt(0.5)
 PEAK = 1 / math.sqrt(2 * math.pi)
 
 
+class Ride(NamedTuple):
+    """A limit on the time from the end of one visit to the start of a later one."""
+
+    pickup: int
+    delivery: int
+    limit: float
+
+
+class Rest(NamedTuple):
+    """A break to fit in. It starts from `opens` to `closes`, on the leg to one of the visits `legs`.
+
+    One that is `given` by a plan is taken whatever happens. Any other may be left out by a route that ends by
+    `closes`, and is left out by one that departs a whole `duration` after `opens`.
+    """
+
+    id: str
+    opens: float
+    closes: float
+    duration: float
+    legs: range
+    given: bool = False
+    put_off: bool = False
+    """Whether the start that a plan gives is later than the opening of the break's window."""
+
+
 @dataclass(slots=True)
 class Trip:
-    """All that the timing of one route depends on. The end depot is a last visit that is always ready."""
+    """All that the timing of one route depends on. The end depot is a last visit that is always ready.
+
+    The functions here take no notice of `windows` and `rests`: `breaks.settle` folds them into the visits
+    first.
+    """
 
     visits: list[Visit]
     departure: Window
@@ -37,6 +67,30 @@ class Trip:
     timing: Timing
     profile: SpeedProfile | None
     origin: float
+    windows: Mapping[int, Sequence[Window]] | None = None
+    """For each visit that has several."""
+    rests: Sequence[Rest] = ()
+    rides: Sequence[Ride] = ()
+    overtime_after: float = math.inf
+    overtime_cost: float = 0.0
+    square_cost: float = 0.0
+    """Charged on the square of the duration."""
+
+    def time_cost(self, duration: float) -> float:
+        """The part of the route's cost that grows with its duration."""
+        cost = (self.duration_cost + self.square_cost * duration) * duration
+        return (
+            cost + self.overtime_cost * (duration - self.overtime_after)
+            if duration > self.overtime_after
+            else cost
+        )
+
+    def slack(self, limit: float, departure: float) -> float:
+        """How far float error may carry a duration or a ride past its limit.
+
+        A departure is only as fine as its last bit, and a wait passes that error on.
+        """
+        return most(limit) - limit + ULPS * abs(departure)
 
     @property
     def uncertain(self) -> bool:
@@ -49,6 +103,10 @@ class Schedule(NamedTuple):
     early_fees: float
     late_fees: float
     times: list[Times]
+
+
+def ride_time(trip: Trip, timed: Schedule, ride: Ride) -> float:
+    return timed.times[ride.delivery][1] - timed.times[ride.pickup][1] - trip.visits[ride.pickup][3]
 
 
 def schedule(trip: Trip, departure: float) -> Schedule:

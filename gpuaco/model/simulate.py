@@ -8,12 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from gpuaco.model.breaks import settle
+from gpuaco.model.costs import balance_cost, overtime_cost, route_cost
 from gpuaco.model.errors import InputError
 from gpuaco.model.evaluate import absent
+from gpuaco.model.paths import Path, paths
 from gpuaco.model.plan import Route
-from gpuaco.model.pricing import paths, price, route_cost, speed_profile, trip_of
-from gpuaco.model.problem import Problem, VehicleType
+from gpuaco.model.pricing import price
+from gpuaco.model.problem import Problem
 from gpuaco.model.schedule import Conditions, Times, Trip, Visit, drive
+from gpuaco.model.timetable import full_trip, speed_profiles
 from gpuaco.model.tolerance import latest
 from gpuaco.model.tours import read_tours
 from gpuaco.model.values import generator, whole
@@ -83,19 +87,17 @@ def simulate(problem: Problem, plan: Any, *, samples: int = 10_000, seed: int = 
     """
     samples, random = whole(samples, "samples", least=2), generator(seed)
     numbered = {number: tour for number, tour in enumerate(read_tours(problem, plan)) if tour.customers}
-    tours, profile = list(numbered.values()), speed_profile(problem)
-    prizes = math.fsum(problem.customers[index].prize or 0.0 for index in absent(problem, tours))
+    tours, profiles = list(numbered.values()), speed_profiles(problem)
+    prizes = math.fsum(problem.prize_of(index) or 0.0 for index in absent(problem, tours))
     totals, stops = [], []
     for number, tour, path, (route, broken) in zip(
         numbered, tours, paths(problem, tours), price(problem, tours), strict=True
     ):
         if gap := next((violation for violation in broken if violation.kind == "no_road"), None):
             raise InputError(f"route {number + 1} cannot be driven: {gap.message}")
-        vehicle = problem.vehicle_types[tour.vehicle_type]
-        trip = trip_of(
-            problem, vehicle, [problem.customers[index] for index in tour.customers], path, profile
-        )
-        sampled = RouteSamples(vehicle, trip, route)
+        trip = full_trip(problem, tour, path, profiles[problem.vehicle_types[tour.vehicle_type].profile])
+        # Breaks and several windows come with certain times only, so one placement serves every sample.
+        sampled = RouteSamples(problem, path, settle(trip, route.departure).trip, route)
         for done in range(0, samples, CHUNK):
             sampled.draw(min(CHUNK, samples - done), random)
         totals.append([mean.estimate() for mean in sampled.totals])
@@ -144,32 +146,42 @@ class RouteSamples:
     time, for each stop.
     """
 
-    def __init__(self, vehicle: VehicleType, trip: Trip, route: Route) -> None:
-        self._vehicle, self._trip, self._route = vehicle, trip, route
+    def __init__(self, problem: Problem, path: Path, trip: Trip, route: Route) -> None:
+        self._problem, self._path, self._trip, self._route = problem, path, trip, route
         early, late = sum(stop.early for stop in route.stops), sum(stop.late for stop in route.stops)
         self.totals = [SampleMean(route.cost), SampleMean(early), SampleMean(late)]
-        self._first_stop = int(vehicle.via is not None)  # among the visits, after a depot for loading
         self.stops = []
-        for stop, visit in zip(route.stops, trip.visits[self._first_stop :], strict=False):
+        self._of_visit: dict[int, list[SampleMean]] = {}
+        at_customers = [k for k, place in enumerate(path.places) if place >= len(problem.depots)]
+        for stop, k in zip(route.stops, at_customers, strict=True):
+            visit = trip.visits[k]
             chance = (
                 float(self._on_time(visit, stop.start, stop.late)) if stop.on_time is None else stop.on_time
             )
             self.stops.append([SampleMean(value) for value in (stop.arrival, stop.early, stop.late, chance)])
+            self._of_visit[k] = self.stops[-1]
 
     def draw(self, count: int, random: np.random.Generator) -> None:
         """Drive the route `count` more times."""
         trip, route = self._trip, self._route
-        visits, sums = enumerate(trip.visits, -self._first_stop), np.zeros((2, count))
+        visits, sums = enumerate(trip.visits), np.zeros((2, count))
 
         def record(times: Times) -> None:
             (index, visit), (arrival, start, early, late, _) = next(visits), times
-            if 0 <= index < len(self.stops):
-                _add(self.stops[index], count, arrival, early, late, self._on_time(visit, start, late))
+            if index in self._of_visit:
+                _add(self._of_visit[index], count, arrival, early, late, self._on_time(visit, start, late))
                 sums[0] += early
                 sums[1] += late
 
         timed = drive(trip, np.full(count, route.departure), RandomConditions(count, random), record)
-        _add(self.totals, count, route_cost(self._vehicle, route.distance, *timed), *sums)
+        _add(self.totals, count, self._cost(*timed), *sums)
+
+    def _cost(self, duration: Any, early_fees: Any, late_fees: Any) -> Any:
+        problem, route = self._problem, self._route
+        vehicle = problem.vehicle_types[problem.type_index[route.vehicle_type]]
+        cost = route_cost(vehicle, math.fsum(self._path.costs), duration, early_fees, late_fees)
+        balance = balance_cost(problem.balance, duration, route.distance, len(route.stops))
+        return cost + overtime_cost(vehicle, duration) + balance
 
     def _on_time(self, visit: Visit, start: Any, late: Any) -> Any:
         """Whether a service meets both its hard and its preferred window, within the tolerance."""

@@ -47,6 +47,16 @@ class SpeedProfile:
             time = starts[period]
         return (arrive - time) + base / factors[period]
 
+    def covered(self, leave: float, span: float) -> float:
+        """The base duration that is driven in the time `span` from `leave`."""
+        starts, factors = self.starts, self.factors
+        period, time, base = bisect_right(starts, leave), leave, 0.0
+        while period < len(starts) and starts[period] - leave < span:
+            base += (starts[period] - time) * factors[period]
+            time = starts[period]
+            period += 1
+        return base + (span - (time - leave)) * factors[period]
+
     def shift(self, times: Floats, base: Floats | float) -> Floats:
         """Arrivals for many moments of leaving; with a negative `base`, the other way round."""
         first = self.boundaries.searchsorted(times, "right")

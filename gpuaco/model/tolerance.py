@@ -21,6 +21,11 @@ def most(limit: float) -> float:
     return limit + (RELATIVE + ULPS) * limit
 
 
+def leeway(limit: float, origin: float) -> float:
+    """`latest(limit, origin) - limit`, for a single time."""
+    return min(RELATIVE * abs(limit - origin), CLOCK) + ULPS * abs(limit)
+
+
 def latest(limit: Limit, origin: float) -> Limit:
     """The last time that passes a limit. Error grows with the time since `origin`, the earliest departure."""
     return limit + np.minimum(RELATIVE * abs(limit - origin), CLOCK) + ULPS * abs(limit)

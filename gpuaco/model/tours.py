@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import asdict, fields
 from typing import Any
 
 import numpy as np
 
+from gpuaco.model.checks.entries import known_id
 from gpuaco.model.document import check_version
 from gpuaco.model.errors import InputError
-from gpuaco.model.plan import Route, Stop
+from gpuaco.model.plan import Reload, Route, Stop, TakenBreak
 from gpuaco.model.pricing import Tour, price
 from gpuaco.model.problem import Customer, Problem
-from gpuaco.model.values import finite, is_list, items, known_keys, show, suggestion, text
+from gpuaco.model.values import finite, is_list, items, known_keys, show, suggestion, text, whole
 
 UNTYPED = -1
 MOST_TRIALS = 500_000
@@ -25,6 +26,8 @@ def read_tours(problem: Problem, routes: Any, *, lenient: bool = False) -> list[
     """A tour for each route, empty ones included.
 
     With `lenient`, for a warm start, unknown customers are dropped and an unknown type counts as not given.
+    Breaks are dropped too, and reloads that the vehicle may not make or that no longer lie between two
+    customers.
     """
     if not isinstance(problem, Problem):
         raise InputError(
@@ -43,7 +46,12 @@ def read_tours(problem: Problem, routes: Any, *, lenient: bool = False) -> list[
             tours.append(_tour(problem, route, lenient))
         except InputError as error:
             raise InputError(f"route {index + 1}: {error}") from None
-    return _assign_types(problem, tours)
+    tours = _assign_types(problem, tours)
+    return (
+        [_with_allowed_reloads(problem, tour) if tour.reloads else tour for tour in tours]
+        if lenient
+        else tours
+    )
 
 
 def _tour(problem: Problem, route: Any, lenient: bool) -> Tour:
@@ -54,8 +62,10 @@ def _tour(problem: Problem, route: Any, lenient: bool) -> Tour:
         if name not in problem.type_index and not lenient:
             raise InputError(f"there is no vehicle type {show(name)}{suggestion(name, problem.type_index)}")
         vehicle_type = problem.type_index.get(name, vehicle_type)
-    customers = []
+    customers: list[int] = []
+    known_before = []
     for stop in items(stops, "stops"):
+        known_before.append(len(customers))
         if isinstance(stop, Stop | Customer | Mapping):
             stop = stop.get("id") if isinstance(stop, Mapping) else stop.id
         name = text(stop, "a stop's id")
@@ -72,7 +82,87 @@ def _tour(problem: Problem, route: Any, lenient: bool) -> Tour:
             raise InputError(f"there is no customer {show(name)}{hint}")
     if departure is not None:
         departure = finite(problem.clock.parse(departure, "departure"), "departure")
-    return Tour(vehicle_type, customers, departure)
+    if not isinstance(route, Route | Mapping):
+        return Tour(vehicle_type, customers, departure)
+    known_before.append(len(customers))
+    reloads = _reloads(problem, _entries(route, "reloads", len(known_before) - 1), lenient)
+    breaks = () if lenient else _breaks(problem, vehicle_type, _entries(route, "breaks", len(customers)))
+    return Tour(
+        vehicle_type,
+        customers,
+        departure,
+        tuple((known_before[after], depot) for after, depot in reloads),
+        breaks or None,
+    )
+
+
+def _entries(
+    route: Route | Mapping[str, Any], key: str, stops: int
+) -> list[tuple[str, int, Mapping[str, Any]]]:
+    """A route's reloads or breaks, in order. Each is (its name in messages, its `after`, all its keys)."""
+    given = getattr(route, key) if isinstance(route, Route) else route.get(key)
+    entries = []
+    for index, entry in enumerate([] if given is None else items(given, key)):
+        name = f"{key}[{index}]"
+        entry = asdict(entry) if isinstance(entry, Reload | TakenBreak) else entry
+        if not isinstance(entry, Mapping):
+            raise InputError(f"{name} must be an object with keys, not {show(entry)}")
+        after = whole(entry.get("after"), f"{name}: after")
+        if after > stops:
+            raise InputError(
+                f"{name}: after is {after}, but the route has only {stops} stop{'s' * (stops != 1)}"
+            )
+        entries.append((name, after, entry))
+    return sorted(entries, key=lambda entry: entry[1])
+
+
+def _reloads(
+    problem: Problem, entries: list[tuple[str, int, Mapping[str, Any]]], lenient: bool
+) -> list[tuple[int, int]]:
+    reloads = []
+    for name, after, entry in entries:
+        depot = entry.get("depot")
+        if depot is None and len(problem.depots) == 1:
+            reloads.append((after, 0))
+        elif not lenient or text(depot, f"{name}: depot") in problem.depot_index:
+            reloads.append(
+                (after, problem.depot_index[known_id(depot, f"{name}: depot", problem.depot_index, "depot")])
+            )
+    return reloads
+
+
+def _breaks(
+    problem: Problem, vehicle_type: int, entries: list[tuple[str, int, Mapping[str, Any]]]
+) -> tuple[tuple[int, str, float | None], ...]:
+    if not entries:
+        return ()
+    types = problem.vehicle_types if vehicle_type == UNTYPED else [problem.vehicle_types[vehicle_type]]
+    known = dict.fromkeys(rest.id for vehicle in types for rest in vehicle.breaks)
+    breaks: dict[str, tuple[int, str, float | None]] = {}
+    for name, after, entry in entries:
+        identity, start = (
+            known_id(entry.get("id"), f"{name}: id", known, "break of this vehicle"),
+            entry.get("start"),
+        )
+        if identity in breaks:
+            raise InputError(f"{name}: the break {show(identity)} is listed twice")
+        key = f"{name}: start"
+        breaks[identity] = (
+            after,
+            identity,
+            None if start is None else finite(problem.clock.parse(start, key), key),
+        )
+    return tuple(breaks.values())
+
+
+def _with_allowed_reloads(problem: Problem, tour: Tour) -> Tour:
+    vehicle = problem.vehicle_types[tour.vehicle_type]
+    allowed = {
+        after: depot
+        for after, depot in tour.reloads
+        if 0 < after < len(tour.customers) and problem.depots[depot].id in vehicle.reload_depots
+    }
+    return tour._replace(reloads=tuple(allowed.items())[: vehicle.max_reloads])
 
 
 def _respelt(name: str, given: Any, known: Mapping[str, int]) -> str:

@@ -9,11 +9,11 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Callable
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from gpuaco.model.departure import TIE, best_departure, last_useful_departure
-from gpuaco.model.schedule import CERTAIN, Trip, expected_schedule
+from gpuaco.model.schedule import CERTAIN, Trip, expected_schedule, ride_time
 from gpuaco.model.tolerance import ULPS, latest
 
 SPLITS = 24
@@ -36,6 +36,36 @@ class Sample(NamedTuple):
 def best_uncertain_departure(trip: Trip) -> float:
     first, last = trip.departure
     return first if first == last else Search(trip).run()
+
+
+def spans_within_rides(trip: Trip) -> list[tuple[float, float]]:
+    """The ranges of departures in which no mean ride is over its limit, as far as samples show them.
+
+    At constant speed a later departure only shortens the waits, so the two ends are samples enough.
+    """
+
+    def over(time: float) -> float:
+        timed = expected_schedule(trip, time, chances=False)
+        return max(
+            ride_time(trip, timed, ride) - ride.limit - trip.slack(ride.limit, time) / 2
+            for ride in trip.rides
+        )
+
+    first, last = trip.departure[0], Search(trip).last_departure()
+    steps = 1 if trip.profile is None else 2 * SPLITS
+    times = sorted({first, last, *(first + (last - first) * k / steps for k in range(1, steps))})
+    spans = []
+    for within, run in groupby(range(len(times)), lambda k: over(times[k]) <= 0):
+        if within:
+            indices = list(run)
+            low, high = indices[0], indices[-1]
+            spans.append(
+                (
+                    boundary(over, times[low], times[low - 1]) if low else first,
+                    boundary(over, times[high], times[high + 1]) if high + 1 < len(times) else last,
+                )
+            )
+    return spans
 
 
 def _closing_time(close: float, soonest: float, origin: float) -> float:
@@ -63,12 +93,12 @@ class Search:
         if time not in self.samples:
             _, duration, early, late, times = expected_schedule(self.trip, time, chances=False)
             overrun = max([visit[1] - close for visit, close in zip(times, self.closes, strict=True)])
-            cost = early + late + self.trip.duration_cost * duration
+            cost = early + late + self.trip.time_cost(duration)
             self.samples[time] = Sample(cost, duration, early, late, overrun)
         return self.samples[time]
 
     def run(self) -> float:
-        last = self._last_departure()
+        last = self.last_departure()
         self.at(self.first)
         self.at(min(last, best_departure(self.trip)))
         self.samples = {time: sample for time, sample in self.samples.items() if time <= last}
@@ -84,7 +114,7 @@ class Search:
             self._polish(self._allowed_cost, lambda a, b: self._cost_bound(a, b) < 0)
         return self._choose()
 
-    def _last_departure(self) -> float:
+    def last_departure(self) -> float:
         trip = self.trip
         factor = 1.0 if trip.profile is None else min(trip.profile.factors)
         variance = sum(
@@ -113,9 +143,7 @@ class Search:
         duration = self._least_duration(left, right)
         if duration > self.trip.max_duration:
             return math.inf
-        bound = (
-            self.samples[right].early_fees + self.samples[left].late_fees + self.trip.duration_cost * duration
-        )
+        bound = self.samples[right].early_fees + self.samples[left].late_fees + self.trip.time_cost(duration)
         return bound - min(map(self._allowed_cost, self.samples)) * (1 - GAIN) + GAIN * GAIN
 
     def _split(self, promise: Callable[[float, float], float], budget: int) -> None:

@@ -16,7 +16,11 @@ from tests.model.lines import line
 from tests.oracle import optimum, plan_rank
 
 CASES = Path(__file__).parents[1] / "cases"
-EXPECTED = list(csv.DictReader((CASES / "expected.csv").read_text().splitlines()))
+EXPECTED = [
+    case | {"file": folder + case["file"]}
+    for folder in ("", "rules/")
+    for case in csv.DictReader((CASES / folder / "expected.csv").read_text().splitlines())
+]
 TWO_DEPOTS = [{"id": "home", "x": 0, "y": 0}, {"id": "dock", "x": 4, "y": 0, "window": [10, 40]}]
 
 

@@ -58,6 +58,7 @@ def read_vehicle_type(
     speed_factor: Any = None,
     profile: Any = None,
     first_stops: Any = None,
+    max_driving: Any = None,
 ) -> VehicleType:
     times, homes = context
     home = next(iter(homes)) if depot is None else known_id(depot, "depot", homes, "depot")
@@ -96,6 +97,7 @@ def read_vehicle_type(
         1.0 if speed_factor is None else positive(speed_factor, "speed_factor"),
         None if profile is None else text(profile, "profile"),
         tuple(names(first_stops, "first_stops")),
+        time_limit(times, max_driving, "max_driving"),
     )
     _check_companions(vehicle)
     if breaks is None or (type(breaks) is tuple and not breaks):

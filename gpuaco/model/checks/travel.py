@@ -119,6 +119,7 @@ def _travel(
     rounding: Any = "exact",
     speed_profile: Any = (),
     speed_profile_daily: Any = False,
+    costs: Any = None,
 ) -> Travel:
     def ids() -> list[str]:
         return [depot.id for depot in depots] + [customer.id for customer in customers]
@@ -129,14 +130,21 @@ def _travel(
     profile = _speed_profile(speed_profile, daily, times, horizon)
     if daily and times.clock.kind == "number" and depots[0].lat is None:
         raise InputError("speed_profile_daily needs to know how long a day is; write times as HH:MM")
+    if costs is not None and distances is None and durations is None:
+        raise InputError("costs needs a matrix of distances or durations beside it")
+    distances, durations, costs = read_matrices(
+        (distances, durations, costs), len(depots) + len(customers), ids
+    )
     return Travel(
-        *read_matrices(distances, durations, len(depots) + len(customers), ids),
+        distances,
+        durations,
         positive(speed, "speed"),
         positive(speed_kmh, "speed_kmh"),
         positive(detour, "detour"),
         choice(rounding, "rounding", ("exact", "dimacs", "nearest")),
         profile,
         daily,
+        costs=costs,
         _streets=streets,
     )
 
