@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from gpuaco.model.balancing import suitable_weight
 from gpuaco.model.checks.travel import own_keys
 from gpuaco.model.clock import Hours, TimeReader
 from gpuaco.model.errors import InputError
 from gpuaco.model.problem import ALWAYS, Customer, Depot, Problem, Travel
-from gpuaco.model.records import MATRICES
-from gpuaco.model.values import choice, is_list, positive, show, whole
+from gpuaco.model.records import MATRICES, MEASURES, Balance
+from gpuaco.model.values import amount, choice, is_list, positive, show, whole
 
 DISTANCE_UNITS = {"km": 1.0, "m": 0.001, "mi": 1.609344}
 DURATION_UNITS = {"min": 1.0, "s": 1 / 60, "h": 60.0}
@@ -43,6 +44,8 @@ def adjust(
     service_variance: float | None = None,
     distance_unit: str | None = None,
     duration_unit: str | None = None,
+    balance: str | None = None,
+    balance_cost: float | None = None,
 ) -> Problem:
     """A variant of the problem. An option left at None changes nothing.
 
@@ -53,6 +56,8 @@ def adjust(
     `soft_windows` makes customers' windows preferred ones, with no hard limit; `hard_margin` does the same
     and keeps a hard limit that far outside each. A customer's own preferred window and costs are kept.
     `distance_unit` and `duration_unit` say what the matrices are in, which turns them into km and minutes.
+    `balance` evens out the routes' "duration", "distance" or "stops". Its weight is `balance_cost`, or else
+    the problem's own for that measure, or else one that suits the problem's scale.
     """
     changes = _given(objective=objective)
     customers, travel = problem.customers, problem.travel
@@ -97,7 +102,20 @@ def adjust(
         service_variance=service_variance,
     ):
         changes["timing"] = replace(problem.timing, **timing)
-    return replace(problem, **changes) if changes else problem
+    problem = replace(problem, **changes) if changes else problem
+    return problem if balance is None and balance_cost is None else _balanced(problem, balance, balance_cost)
+
+
+def _balanced(problem: Problem, by: Any, cost: float | None) -> Problem:
+    own = problem.balance
+    if by is None and own is None:
+        raise InputError(
+            "balance_cost needs a measure to balance; give --balance duration, distance or stops"
+        )
+    by = own.by if by is None and own is not None else choice(by, "balance", MEASURES)
+    if cost is None:
+        cost = own.cost if own is not None and own.by == by and own.cost else suitable_weight(problem, by)
+    return replace(problem, balance=Balance(by, amount(cost, "balance_cost")))
 
 
 def _given(**options: Any) -> dict[str, Any]:

@@ -1,34 +1,24 @@
-"""Proofs that no vehicle can serve a customer, whatever else is on its route.
-
-A detour can be quicker or shorter than the direct road, so the proofs rest on shortest paths.
-"""
+"""Proofs that no vehicle can serve a customer, whatever else is on its route."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuaco.model.geometry import base_speed, legs, unrounded
-from gpuaco.model.problem import Problem, VehicleType
+from gpuaco.model.bounds import CALL, DISTANCE, TIME, Budget, Indices, Roads
+from gpuaco.model.problem import Problem, Shipment, VehicleType
 from gpuaco.model.speeds import Floats
-from gpuaco.model.timetable import speed_profile
-from gpuaco.model.tolerance import latest, most
+from gpuaco.model.tolerance import RELATIVE, ULPS, latest, most
 from gpuaco.model.values import figures
 from gpuaco.model.violations import clock_figures
 
-Indices = NDArray[np.intp]
-DISTANCE, TIME = 0, 1
-ROUNDING_LOSS = {"dimacs": 0.1, "nearest": 0.5}
 BUDGET = 12_000_000
 """Array entries that all proofs together may touch, so that explaining takes bounded time."""
-CALL = 1500
-"""The overhead of a few NumPy calls, counted as array entries against `BUDGET`."""
 TYPES_NAMED = 3
 
 
@@ -42,79 +32,79 @@ class Obstacle(NamedTuple):
     describe: Callable[[int], str]
 
 
-class Roads:
-    """Lower bounds on the distance, or the base duration, between a depot and customers."""
-
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.budget = problem, BUDGET
-        self.places = len(problem.depots) + len(problem.customers)
-        self.matrix = problem.travel.distances is not None or problem.travel.durations is not None
-        self.metric = not self.matrix and problem.travel.rounding == "exact"
-        self._shortest: dict[tuple[int, int, bool], Floats] = {}
-
-    @cached_property
-    def pauses(self) -> Floats:
-        """The base duration that passing through each place costs at least."""
-        slowest = min([1.0, *(factor for _, factor in self.problem.travel.speed_profile)])
-        return np.array(
-            [math.inf] * len(self.problem.depots) + [c.service * slowest for c in self.problem.customers]
-        )
-
-    def direct(self, depot: int, places: Indices, measure: int, outward: bool) -> Floats:
-        return (legs(self.problem, depot, places) if outward else legs(self.problem, places, depot))[measure]
-
-    def least(self, depot: int, places: Indices, measure: int, outward: bool) -> Floats:
-        key = depot, measure, outward or not self.matrix
-        work = self.places * (self.places + CALL) * (1 if self.matrix else 3)
-        if key not in self._shortest and work <= self.budget:
-            self.budget -= work
-            self._shortest[key] = self._dijkstra(*key)
-        if key in self._shortest:
-            return self._shortest[key][places]
-        return self._rough(depot, places, measure, outward)
-
-    def _dijkstra(self, depot: int, measure: int, outward: bool) -> Floats:
-        everywhere = np.arange(self.places)
-        pauses = self.pauses.copy() if measure == TIME else np.where(np.isinf(self.pauses), np.inf, 0.0)
-        best = self.direct(depot, everywhere, measure, outward)
-        while True:
-            leaving = best + pauses
-            place = int(leaving.argmin())
-            if leaving[place] == math.inf:
-                return best
-            pauses[place] = math.inf
-            np.minimum(best, leaving[place] + self.direct(place, everywhere, measure, outward), out=best)
-
-    def _rough(self, depot: int, places: Indices, measure: int, outward: bool) -> Floats:
-        """Weaker bounds, for when shortest paths would take too long."""
-        problem = self.problem
-        if not self.matrix:
-            # Each stop on a detour may gain one rounding, but no time if its service takes longer than that.
-            loss, speed = ROUNDING_LOSS[problem.travel.rounding], base_speed(problem)
-            if measure == DISTANCE or self.pauses.min() * speed < loss:
-                return np.zeros(len(places))
-            return np.maximum(0.0, unrounded(problem, np.array(depot), places) - loss) / speed
-        work = len(places) * self.places
-        if work > self.budget:
-            return np.zeros(len(places))
-        self.budget -= work
-        customers = np.arange(len(problem.depots), self.places)
-        pair = (customers, places[:, None]) if outward else (places[:, None], customers)
-        last_leg = np.where(customers == places[:, None], np.inf, legs(problem, *pair)[measure]).min(axis=1)
-        first_leg = self.direct(depot, customers, measure, outward).min()
-        return np.minimum(self.direct(depot, places, measure, outward), first_leg + last_leg)
-
-
 Bound = Callable[[int, Indices, int, bool], Floats]
 
 
-class Prover:
-    """Proves customers impossible to serve. Its arrays are over those left out, and `asked` indexes them."""
+def prove(problem: Problem, left_out: Sequence[int], *, timed: bool = True) -> dict[int, str]:
+    """The cause, for each position in `left_out` whose customer no plan can serve.
 
-    def __init__(self, problem: Problem, left_out: list[int], *, timed: bool = True) -> None:
-        """Without `timed`, no proof rests on windows or durations."""
-        self.timed = timed
-        self.problem, self.roads, self.profile = problem, Roads(problem), speed_profile(problem)
+    A group's first member stands for all of it. Without `timed`, no proof rests on windows or durations.
+    """
+    budget = Budget(BUDGET)
+    roads: dict[tuple[str | None, float], Roads] = {}
+    fleet = [vehicle for vehicle in problem.vehicle_types if vehicle.count != 0]
+    if not problem.rich_rules:
+        return Prover(problem, list(left_out), fleet, budget, roads, timed).proofs()
+    by_type: dict[str | None, list[int]] = {}
+    for index in left_out:
+        for member in problem.groups.get(problem.customers[index].group or "", [index]):
+            by_type.setdefault(_only_type(problem, member), []).append(member)
+    causes: dict[int, str] = {}
+    for name, members in by_type.items():
+        allowed = [vehicle for vehicle in fleet if name in (None, vehicle.id)]
+        if not allowed:
+            causes |= dict.fromkeys(members, f"needs the vehicle type {name!r}, and none is available")
+        elif budget.left > -BUDGET:
+            prefix = f"only {name!r} may serve it, and " if len(allowed) < len(fleet) else ""
+            found = Prover(problem, members, allowed, budget, roads, timed).proofs()
+            causes |= {members[k]: prefix + cause for k, cause in found.items()}
+    proofs = {position: _with_companions(problem, index, causes) for position, index in enumerate(left_out)}
+    return {position: proof for position, proof in proofs.items() if proof}
+
+
+def _only_type(problem: Problem, index: int) -> str | None:
+    """The vehicle type that a customer is tied to, by itself or through the other end of its shipment."""
+    shipment = problem.shipment_of.get(index)
+    ends = [problem.customer_index[end] for end in (shipment.pickup, shipment.delivery)] if shipment else []
+    for customer in (index, *ends):
+        if customer in problem.first_stop_of:
+            return problem.vehicle_types[problem.first_stop_of[customer]].id
+        if problem.customers[customer].vehicle_type is not None:
+            return problem.customers[customer].vehicle_type
+    return None
+
+
+def _with_companions(problem: Problem, index: int, causes: dict[int, str]) -> str | None:
+    """A group needs a cause for every member. A shipment needs one for either end."""
+    customer = problem.customers[index]
+    if members := problem.groups.get(customer.group or ""):
+        if not all(member in causes for member in members):
+            return None
+        named = "; ".join(f"for {problem.customers[k].id!r}, {causes[k]}" for k in members[:TYPES_NAMED])
+        return f"no customer of the group {customer.group!r} can be served: {named}"
+    if index not in causes and (shipment := problem.shipment_of.get(index)):
+        role, other = (
+            ("delivery", shipment.delivery) if customer.id == shipment.pickup else ("pickup", shipment.pickup)
+        )
+        if cause := causes.get(problem.customer_index[other]):
+            return f"its {role} {other!r} cannot be served: {cause}"
+    return causes.get(index)
+
+
+class Prover:
+    """Proves customers impossible for a fleet. Its arrays are over those left out; `asked` indexes them."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        left_out: list[int],
+        fleet: list[VehicleType],
+        budget: Budget,
+        known_roads: dict[tuple[str | None, float], Roads],
+        timed: bool,
+    ) -> None:
+        self.problem, self.fleet, self.timed = problem, fleet, timed
+        self.budget, self.known_roads = budget, known_roads
         self.customers = customers = [problem.customers[index] for index in left_out]
         self.places = np.array(left_out, dtype=np.intp) + len(problem.depots)
         self.demand = np.array([load for c in customers for load in c.demand]).reshape(len(customers), -1)
@@ -128,7 +118,30 @@ class Prover:
         groups: dict[tuple[str, ...], int] = {}
         self.skill_group = np.array([groups.setdefault(c.skills, len(groups)) for c in customers])
         self.skill_sets = [frozenset(skills) for skills in groups]
-        self.fleet = [vehicle for vehicle in problem.vehicle_types if vehicle.count != 0]
+        self.release = np.full(len(customers), -math.inf)
+        self.deliveries: dict[int, Shipment] = {}
+        """The shipment that ends at each position, if one does."""
+        if problem.rich_rules:
+            self._add_rich_rules(left_out)
+
+    def _add_rich_rules(self, left_out: list[int]) -> None:
+        """`demand` becomes the least that is aboard at the stop, on arriving or on leaving."""
+        collected = np.array([customer.pickup for customer in self.customers])
+        for k, (index, customer) in enumerate(zip(left_out, self.customers, strict=True)):
+            if customer.release is not None:
+                self.release[k] = customer.release
+            if shipment := self.problem.shipment_of.get(index):
+                if customer.id == shipment.delivery:
+                    self.deliveries[k] = shipment
+                (self.demand if k in self.deliveries else collected)[k] += shipment.amount
+        self.demand = np.maximum(self.demand, collected)
+
+    def _take_roads_of(self, vehicle: VehicleType) -> None:
+        key = vehicle.profile, vehicle.speed_factor
+        if key not in self.known_roads:
+            self.known_roads[key] = Roads(self.problem, vehicle, self.budget)
+        self.roads = self.known_roads[key]
+        self.profile = self.roads.profile
 
     def proofs(self) -> dict[int, str]:
         """The cause, for each position whose customer is proven impossible to serve."""
@@ -139,8 +152,9 @@ class Prover:
         distinct_types = list({replace(v, id="", count=None, fixed_cost=0.0): v for v in self.fleet}.values())
         named: list[tuple[str, Indices, list[Obstacle]]] = []
         for vehicle in distinct_types:
-            self.roads.budget -= 10 * (len(asked) + CALL + len(self.skill_sets))
-            if not len(asked) or (named and self.roads.budget < -BUDGET):
+            self._take_roads_of(vehicle)
+            self.budget.left -= 10 * (len(asked) + CALL + len(self.skill_sets))
+            if not len(asked) or (named and self.budget.left < -BUDGET):
                 return proven
             obstacles = self._obstacles(vehicle, asked, self.roads.direct)
             if not self.roads.metric:
@@ -188,7 +202,7 @@ class Prover:
         first = over.argmax(axis=1).tolist()
 
         def describe(k: int) -> str:
-            need, room = figures(self.customers[asked[k]].demand[first[k]], capacity[first[k]])
+            need, room = figures(self.demand.item(asked[k], first[k]), capacity[first[k]])
             which = f" in load dimension {first[k] + 1}" if len(capacity) > 1 else ""
             return f"needs {need}{which}, {holder} holds {room}"
 
@@ -199,7 +213,7 @@ class Prover:
         last_depot = vehicle.via or str(vehicle.depot)
         home, start = problem.depot_index[str(vehicle.depot)], problem.depot_index[last_depot]
         end = problem.depot_index[vehicle.end] if isinstance(vehicle.end, str) else None
-        lead_distance, lead = map(float, legs(problem, home, start))
+        lead_distance, lead = (float(self.roads.legs(home, start, measure)) for measure in (DISTANCE, TIME))
         out = bound(start, places, TIME, True)
         back = zero if end is None else bound(end, places, TIME, False)
         obstacles = [
@@ -220,17 +234,20 @@ class Prover:
             obstacles.append(
                 _over(length, vehicle.max_distance, "a route to it is at least {} long, the limit is {}")
             )
+        if vehicle.max_driving is not None:
+            words = "a route to it drives for at least {}, the limit is {}"
+            obstacles.append(_over(lead + out + back, vehicle.max_driving, words))
         if not self.timed:
             return obstacles
         drives = (np.where(np.isinf(base), 0.0, base) for base in (zero + lead, out, back))
-        return obstacles + self._time_obstacles(vehicle, asked, *drives)
+        return obstacles + self._time_obstacles(vehicle, asked, bound, *drives)
 
     def _time_obstacles(
-        self, vehicle: VehicleType, asked: Indices, lead: Floats, out: Floats, back: Floats
+        self, vehicle: VehicleType, asked: Indices, bound: Bound, lead: Floats, out: Floats, back: Floats
     ) -> list[Obstacle]:
         """Windows and duration limits that cannot be met even from the earliest departure.
 
-        Waiting and variances can only delay a mean time, so they need not be counted.
+        Waiting, breaks and variances can only delay a mean time, so they need not be counted.
         """
         assert vehicle.departure is not None
         obstacles, time = [], np.full(len(asked), vehicle.departure[0])
@@ -243,10 +260,15 @@ class Prover:
                 )
             )
             time = time + vehicle.via_service
+        setting_out, closes_at = time, self.close[asked]
         time = np.maximum(self._drive(time, out), self.ready[asked])
-        obstacles.append(
-            self._late(time, self.close[asked], "the earliest arrival is {}, its window closes at {}")
-        )
+        obstacles.append(self._late(time, closes_at, "the earliest arrival is {}, its window closes at {}"))
+        if "release" in self.problem.rich_rules:
+            time = np.maximum(time, self._after_release(vehicle, asked, bound, out, obstacles))
+            words = "once its load is released, the earliest arrival is {}, and its window closes at {}"
+            obstacles.append(self._late(time, closes_at, words))
+        if self.deliveries:
+            time = np.maximum(time, self._after_pickup(vehicle, asked, bound, setting_out, obstacles))
         time = self._drive(time + self.service[asked], back)
         if isinstance(vehicle.end, str):
             words = "after it, the end depot is reached at {} at the earliest, and closes at {}"
@@ -258,6 +280,72 @@ class Prover:
             words = "a route to it takes at least {}, the limit is {}"
             obstacles.append(_over(np.maximum(busy, forced), vehicle.max_duration, words))
         return obstacles
+
+    def _after_release(
+        self, vehicle: VehicleType, asked: Indices, bound: Bound, out: Floats, obstacles: list[Obstacle]
+    ) -> Floats:
+        """The earliest arrivals from any depot at which the vehicle loads, once the goods are released."""
+        assert vehicle.departure is not None
+        problem, release = self.problem, self.release[asked]
+        released = np.maximum(release, vehicle.departure[0])
+        last = vehicle.departure[1] if vehicle.via is None else self._hours(vehicle.via)[1]
+        loadings = [(last, vehicle.via_service, out)]
+        for name in vehicle.reload_depots if vehicle.max_reloads != 0 else ():
+            drive = bound(problem.depot_index[name], self.places[asked], TIME, True)
+            loadings.append(
+                (self._hours(name)[1], vehicle.reload_service, np.where(np.isinf(drive), 0.0, drive))
+            )
+        words = "its load is released at {}, and the vehicle cannot load after {}"
+        obstacles.append(self._late(release, max(closes for closes, _, _ in loadings), words))
+        return np.min([self._drive(released + service, drive) for _, service, drive in loadings], axis=0)
+
+    def _after_pickup(
+        self,
+        vehicle: VehicleType,
+        asked: Indices,
+        bound: Bound,
+        setting_out: Floats,
+        obstacles: list[Obstacle],
+    ) -> Floats:
+        """The earliest arrivals of deliveries by way of their pickups. Other customers keep `setting_out`."""
+        problem, count = self.problem, len(asked)
+        among = [k for k, position in enumerate(asked.tolist()) if position in self.deliveries]
+        if not among:
+            return setting_out
+        shipments = [self.deliveries[position] for position in asked[among].tolist()]
+        indices = [problem.customer_index[shipment.pickup] for shipment in shipments]
+        pickups, places = (
+            [problem.customers[index] for index in indices],
+            np.add(indices, len(problem.depots)),
+        )
+        out = bound(problem.depot_index[vehicle.via or str(vehicle.depot)], places, TIME, True)
+        onward, reached, arrival = np.zeros(count), setting_out.copy(), setting_out.copy()
+        onward[among] = self.roads.legs(places, self.places[asked[among]], TIME)
+        if bound != self.roads.direct:
+            for k, place in zip(among, places.tolist(), strict=True):
+                onward[k] = bound(place, self.places[asked[k : k + 1]], TIME, True)[0]
+        obstacles.append(Obstacle(np.isinf(onward), lambda _: "no road leads to it from its pickup"))
+        out, drive = (np.where(np.isinf(base), 0.0, base) for base in (out, onward))
+        reached[among] = np.maximum(
+            self._drive(setting_out[among], out), [pickup.window[0] for pickup in pickups]
+        )
+        arrival[among] = self._drive(reached[among] + [pickup.service for pickup in pickups], drive[among])
+        closes, longest = self.close[asked], np.full(count, math.inf)
+        longest[among] = [math.inf if s.max_ride is None else s.max_ride for s in shipments]
+        ride = drive / (1.0 if self.profile is None else max(self.profile.factors))
+        # A ride is allowed the error in the last bit of a time.
+        too_long = ride > longest * (1 + 2 * RELATIVE) + 2 * ULPS * np.abs(arrival)
+        words = "the ride from its pickup takes at least {}, the limit is {}"
+        obstacles += [
+            self._late(
+                reached, closes, "the delivery closes at {1}, before the pickup can be reached at {0}"
+            ),
+            self._late(
+                arrival, closes, "after its pickup, the earliest arrival is {}, and its window closes at {}"
+            ),
+            Obstacle(too_long, lambda k: words.format(*figures(ride.item(k), longest.item(k)))),
+        ]
+        return arrival
 
     def _hours(self, depot: str) -> tuple[float, float]:
         return self.problem.depots[self.problem.depot_index[depot]].window

@@ -8,7 +8,7 @@ from gpuaco.model import reach
 from gpuaco.model.assemble import assemble
 from tests.model.lines import line
 from tests.oracle import best_routes
-from tests.strategies import mix, tiny_problem
+from tests.strategies import mix, rich_mix, rich_problem, tiny_problem
 
 
 def reason(problem, tours=(), **options):
@@ -72,6 +72,58 @@ def test_nobody_whom_some_route_can_serve_is_proven_impossible(budget, monkeypat
             assert not any(servable >> k & 1 for k in proven), seed
             proofs += len(proven)
     assert proofs > 20
+
+
+@pytest.mark.parametrize("budget", [reach.BUDGET, 4000])
+def test_no_rich_rule_makes_a_proof_false(budget, monkeypatch, seeds=range(120)):
+    monkeypatch.setattr(reach, "BUDGET", budget)
+    proofs = 0
+    for seed in seeds:
+        problem = Problem.from_dict(rich_problem(seed, rich_mix(seed) - {"variances"} | {"windows"}, 3))
+        proven = [entry.id for entry in assemble(problem, []).unserved if entry.reason.startswith("proven")]
+        if proven:
+            kinds = [kind for kind, vehicle in enumerate(problem.vehicle_types) if vehicle.count != 0]
+            servable = reduce(or_, (members for kind in kinds for members in best_routes(problem, kind)), 0)
+            assert not any(servable >> problem.customer_index[name] & 1 for name in proven), seed
+            proofs += len(proven)
+    assert proofs > 50
+
+
+def test_a_reload_can_be_the_only_way_to_a_customer():
+    roads = [[0, 9, 1, None], [1, 0, 9, 1], [1, 1, 0, None], [1, 9, 9, 0]]
+    rest = {"depots": [{"id": "home"}, {"id": "dock"}], "travel": {"distances": roads}}
+    assert reason(line({}, {}, **rest), [(0, [0])]).startswith("proven: no road")
+    assert "not proven" in reason(line({}, {}, vehicle={"reload_depots": "dock"}, **rest), [(0, [0])])
+
+
+PAIR = {"shipments": [{"pickup": "a", "delivery": "b", "amount": 4}]}
+
+
+@pytest.mark.parametrize(
+    ("stops", "rest", "words"),
+    [
+        (({"x": 9}, {"window": [0, 5]}), PAIR, "'b' cannot be served: the delivery closes at 5, before the"),
+        (({"x": 4}, {"window": [0, 5]}), PAIR, "after its pickup, the earliest arrival is 8"),
+        (({"x": 4}, {}), {"shipments": [PAIR["shipments"][0] | {"max_ride": 3}]}, "takes at least 4, the"),
+        (({"pickup": 2}, {}), PAIR | {"vehicle": {"capacity": 5}}, "needs 6, the largest vehicle holds 5"),
+        (({"release": 9},), {"vehicle": {"departure": [0, 5]}}, "released at 9, and the vehicle cannot load"),
+        (({"x": 3, "release": 9, "window": [0, 10]},), {}, "released, the earliest arrival is 12"),
+        (({"x": 3, "window": [0, 5]},), {"vehicle": {"speed_factor": 0.5}}, "the earliest arrival is 6"),
+        (({"x": 3},), {"vehicle": {"max_driving": 5}}, "drives for at least 6"),
+        (({"vehicle_type": "v"},), {"vehicle_types": [{"id": "v", "count": 0}, {"id": "w"}]}, "none is"),
+        (({"group": "g", "skills": "x"}, {"group": "g", "skills": "y"}), {}, "no customer of the group 'g'"),
+    ],
+)
+def test_proofs_under_rich_rules(stops, rest, words):
+    found = reason(line(*stops, **rest))
+    assert found.startswith("proven: ") and words in found
+
+
+def test_a_shipment_is_weighed_against_both_its_prizes():
+    assert reason(line({"x": 4, "prize": 1}, {"x": 5, "prize": 2}, **PAIR)) == (
+        "not worth its prize of 3: the cheapest place found adds 10 (not proven); "
+        "it goes on one trip with its delivery 'b'"
+    )
 
 
 def test_a_full_fleet_is_described_but_not_called_a_proof():

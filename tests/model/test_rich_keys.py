@@ -7,7 +7,18 @@ from datetime import timedelta
 
 import pytest
 
-from gpuaco import Balance, Break, Customer, Depot, InputError, Problem, Shipment, Travel, VehicleType
+from gpuaco import (
+    Balance,
+    Break,
+    Customer,
+    Depot,
+    InputError,
+    Problem,
+    Shipment,
+    Travel,
+    VehicleType,
+    evaluate,
+)
 from gpuaco.model.adjust import adjust
 from tests.model.lines import line
 
@@ -140,3 +151,21 @@ def pair(**more):
 def test_bad_input_is_named(stop, rest, message):
     with pytest.raises(InputError, match=message):
         line(stop, {}, {"group": "g"}, **rest)
+
+
+@pytest.mark.parametrize("by", ["duration", "distance", "stops"])
+def test_the_chosen_balance_costs_the_same_share_in_any_unit(by):
+    def share(unit):
+        problem = adjust(line(*({"x": unit * k, "y": unit * (k % 3)} for k in range(8))), balance=by)
+        parts = evaluate(problem, [list("abcd"), list("efgh")]).breakdown
+        return parts.balance / parts.distance
+
+    assert 0.2 < share(1) < 1 and share(1000) == pytest.approx(share(1))
+
+
+def test_a_stated_weight_is_kept():
+    problem = line({"x": 1}, balance={"by": "stops", "cost": 7})
+    assert adjust(problem, balance="stops").balance.cost == 7
+    assert adjust(problem, balance_cost=2).balance == Balance("stops", 2)
+    with pytest.raises(InputError, match="needs a measure"):
+        adjust(line({}), balance_cost=2)
