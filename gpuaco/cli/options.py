@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from gpuaco.model.problem import Problem
 
 ProblemFile = Annotated[
-    Path, Argument(metavar="FILE", help="The problem: CSV, xlsx, JSON, Solomon, VRPLIB, Cordeau or VROOM.")
+    Path, Argument(metavar="FILE", help="The problem: CSV, xlsx, JSON, VROOM, or a benchmark such as VRPLIB.")
 ]
 PlanFile = Annotated[Path, Argument(metavar="PLAN", help="A plan, as JSON or .sol.")]
 AsJson = Annotated[bool, Option("--json", help="Print JSON alone on standard output.")]
@@ -32,8 +32,8 @@ def _panel(title: str) -> Any:
     return option
 
 
-_problem, _costs, _reading, _roads, _search = map(
-    _panel, ("Problem", "Costs and timing", "Reading files", "Roads", "Search")
+_problem, _day, _costs, _reading, _roads, _search = map(
+    _panel, ("Problem", "The working day", "Costs and timing", "Reading files", "Roads", "Search")
 )
 
 
@@ -50,6 +50,16 @@ class ProblemOptions:
     speed: Annotated[float | None, _problem("V", "In km/h for lat/lon (40); else per time unit (1).")] = None
     detour: Annotated[float | None, _problem("F", "Roads are F times the great-circle distance (1).")] = None
 
+    hours: Annotated[str | None, _day("FROM-TO", "When the depots are open, as in 08:00-17:00.")] = None
+    breaks: Annotated[
+        list[str] | None, _day("T@FROM-TO", "A break, and when it may start: 30@12:00-13:30.", "--break")
+    ] = None
+    reload: Annotated[float | None, _day("T", "Vehicles may reload at their depot, which takes T.")] = None
+    max_reloads: Annotated[int | None, _day("N", "How often each vehicle may reload.")] = None
+    max_stops: Annotated[int | None, _day("N", "Customers on a route.")] = None
+    overtime_after: Annotated[float | None, _day("T", "A route's duration beyond T is overtime.")] = None
+    overtime_cost: Annotated[float | None, _day("C", "Per time unit of overtime.")] = None
+
     soft_windows: Annotated[bool, _costs(None, "Make customers' windows preferred.", "--soft-windows")] = (
         False
     )
@@ -59,6 +69,10 @@ class ProblemOptions:
     fixed_cost: Annotated[float | None, _costs("C", "Per vehicle used.")] = None
     distance_cost: Annotated[float | None, _costs("C", "Per distance unit.")] = None
     duration_cost: Annotated[float | None, _costs("C", "Per time unit of a route.")] = None
+    balance: Annotated[str | None, _costs("BY", "Even out the routes' duration, distance or stops.")] = None
+    balance_cost: Annotated[
+        float | None, _costs("C", "Its weight; by default one that suits the problem.")
+    ] = None
     early: Annotated[str | None, _costs("RULE", "Before a preferred window: wait or serve.")] = None
     late_at: Annotated[str | None, _costs("WHEN", "Lateness counts at service's start or end.")] = None
     travel_variance: Annotated[float | None, _costs("V", "Variance as a multiple of travel time.")] = None
@@ -78,7 +92,8 @@ class ProblemOptions:
     date_order: Annotated[str | None, _reading("ORDER", "dmy or mdy, for dates like 01/02/2025.")] = None
 
     osrm: Annotated[
-        list[str] | None, _roads("URL", "Send coordinates to this OSRM server for road times.")
+        list[str] | None,
+        _roads("[NAME=]URL", "Send coordinates to this OSRM server; one for each profile NAME."),
     ] = None
     osrm_timeout: Annotated[float | None, _roads("S", "Seconds to wait for each answer (30).")] = None
     osrm_refresh: Annotated[bool, _roads(None, "Drop the answers kept on disk.", "--osrm-refresh")] = False
@@ -87,16 +102,14 @@ class ProblemOptions:
     def keywords(self) -> dict[str, Any]:
         """The options that were given, for `gpuaco.read`."""
         given = {
-            name: value for name, value in asdict(self).items() if value is not None and value is not False
+            name: value
+            for name, value in asdict(self).items()
+            if value not in (None, [], ()) and value is not False
         }
         if self.capacity is not None:
             given["capacity"] = _capacity(self.capacity)
-        if servers := given.pop("osrm", None):
-            if len(set(servers)) > 1:
-                raise InputError(
-                    "--osrm is given twice, but all vehicles drive on one server's roads; keep one"
-                )
-            given["osrm"] = servers[0]
+        if self.osrm and len(set(self.osrm)) == 1:
+            given["osrm"] = self.osrm[0]
         if self.vehicles is not None:
             given["vehicles"] = _vehicles(self.vehicles)
         if self.columns:

@@ -7,7 +7,7 @@ import inspect
 import os
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Protocol
@@ -30,6 +30,7 @@ from gpuaco.formats.context import WARNING, Context
 from gpuaco.formats.files import Source, blame, content, is_zip, name_of
 from gpuaco.formats.spaced import lines, plain
 from gpuaco.formats.text import decode, quoted
+from gpuaco.formats.working_day import with_working_day
 from gpuaco.model import frames
 from gpuaco.model.adjust import adjust
 from gpuaco.model.collector import CollectorPaused
@@ -46,6 +47,9 @@ _VRPLIB = re.compile(
 )
 _PLAN = re.compile(r"^Route *#? *\d+ *:[ \d]*$", re.M)
 _ADJUSTMENTS = list(inspect.signature(adjust).parameters)[1:]
+_DAY = list(inspect.signature(with_working_day).parameters)[1:]
+_ADJUSTMENTS += _DAY
+_BALANCE = ("balance", "balance_cost")
 
 
 class Frame(Protocol):
@@ -78,7 +82,7 @@ def load(
     distances: Source | Frame | NDArray[Any] | None = None,
     durations: Source | Frame | NDArray[Any] | None = None,
     fleet: Source | Frame | None = None,
-    osrm: str | None = None,
+    osrm: str | Sequence[str] | Mapping[str | None, str] | None = None,
     osrm_timeout: float | None = None,
     osrm_refresh: bool = False,
     max_snap: float | None = None,
@@ -95,10 +99,12 @@ def load(
     distances, durations: files with a matrix each, their bytes, frames or arrays.
     fleet: a table of vehicles to go with a table of orders: a file, its bytes or a frame.
     osrm: the address of an OSRM server, to which the coordinates are sent for times and distances by road.
+        For several profiles, {name: address} or a list of "name=address".
     osrm_timeout: seconds for each of its answers.
     osrm_refresh: whether to drop its answers that are kept on disk.
     max_snap: how many metres a place may lie from a road.
-    adjustments: rounding, objective, first, capacity, vehicles, depot and the other options of `adjust`.
+    adjustments: rounding, objective, first, capacity, vehicles, depot and the other options of `adjust`,
+        and hours, breaks, reload and the other options of `with_working_day`.
     """
     for option in adjustments:
         if option not in _ADJUSTMENTS:
@@ -133,16 +139,28 @@ def load(
             raise InputError(
                 "--fleet goes with a table of orders, and this file has its own vehicles; leave it out"
             )
+        day, balance = _take(context.adjustments, _DAY), _take(context.adjustments, _BALANCE)
         if context.adjustments:
             problem = adjust(problem, **context.adjustments)
+        problem = with_working_day(problem, **day)
         if context.server is not None:
             from gpuaco.roads.travel import on_roads
 
             problem, note = on_roads(problem, context.server)
             context.note(note)
+        if balance:  # last, since the weight that suits a problem depends on its travel
+            problem = adjust(problem, **balance)
+            if problem.balance is not None:
+                by, cost = problem.balance.by, problem.balance.cost
+                context.note(f"Routes are balanced by {by}, with weight {cost:g} (--balance-cost sets it)")
         for check in (coordinates.check, units.check, effects.check):
             check(problem, context)
         return problem, context.notes
+
+
+def _take(options: dict[str, Any], names: Sequence[str]) -> dict[str, Any]:
+    """Remove these options, and return those that were given."""
+    return {name: value for name in names if (value := options.pop(name, None)) is not None}
 
 
 def road_server(
@@ -216,7 +234,16 @@ def _from_json(document: Any, context: Context) -> Problem:
         return vroom.parse(document, context)
     if isinstance(document, dict) and "routes" in document and "customers" not in document:
         raise InputError("this is a plan (a solution), not a problem; give the problem first")
+    if context.server is not None and isinstance(document, dict):
+        _declare_profiles(document, context.server.profiles)
     return Problem.from_dict(document)
+
+
+def _declare_profiles(document: dict[str, Any], served: list[str]) -> None:
+    """A profile that has a server needs no entry of its own in the file."""
+    travel = document.get("travel") or {}
+    if served and isinstance(travel, dict) and isinstance(profiles := travel.get("profiles") or {}, dict):
+        document["travel"] = travel | {"profiles": {name: {} for name in served} | profiles}
 
 
 def _from_numbers(text: str, context: Context) -> Problem:

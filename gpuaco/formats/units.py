@@ -72,7 +72,10 @@ def _check_loads(problem: Problem, context: Context) -> None:
         return
     for k in range(problem.dimensions):
         largest = max(capacity[k] for capacity in capacities if capacity)
-        usual = typical(np.array([c.demand[k] for c in problem.customers[:1000]]))
+        loads = [max(c.demand[k], c.pickup[k]) for c in problem.customers[:1000]]
+        if problem.shipments:
+            loads = [load for load in loads if load] + [s.amount[k] for s in problem.shipments[:1000]]
+        usual = typical(np.array(loads))
         if usual > largest > 0:
             context.warn(
                 f"a typical order's load is {usual:g}, and the largest vehicle holds {largest:g}; "

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import re
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from gpuaco.model.doubts import doubt
 from gpuaco.model.errors import InputError
-from gpuaco.model.values import positive
+from gpuaco.model.values import positive, show
 from gpuaco.roads import services
 from gpuaco.roads.client import Client, Point, Refusal
 from gpuaco.roads.matrices import Matrices
@@ -25,6 +27,10 @@ MOST_PLACES = 10_000
 """Their two matrices take 1.6 GB."""
 ROUTE_POINTS = 100
 """Stops in one request for a route. OSRM's default limit is 500."""
+_NAMED = re.compile(r"([^:/=?@]+)=(.*)")
+
+
+Profile = TypeVar("Profile", str, str | None)
 
 
 class Table(NamedTuple):
@@ -42,12 +48,47 @@ class Server:
     max_snap: float = MAX_SNAP
     refresh: bool = False
     in_km: bool = True
+    profile: str | None = None
+    """The profile that it was named for. With none, it serves the vehicles that are left."""
+    others: tuple[Server, ...] = ()
+    """The servers named for other profiles. See `share_out`."""
 
     @classmethod
     def checked(cls, url: Any, timeout: Any, max_snap: Any, refresh: Any) -> Server:
+        """`url` is an address or NAME=ADDRESS, a list of those, or a mapping from profiles to addresses."""
         seconds = TIMEOUT if timeout is None else min(positive(timeout, "osrm_timeout"), 86400.0)
         metres = MAX_SNAP if max_snap is None else positive(max_snap, "max_snap")
-        return cls(Client(url, seconds), metres, bool(refresh))
+        first, *rest = (
+            cls(Client(address, seconds), metres, bool(refresh), profile=name)
+            for name, address in _addresses(url).items()
+        )
+        return replace(first, others=tuple(rest))
+
+    @property
+    def profiles(self) -> list[str]:
+        """The profiles that have a server of their own."""
+        return [server.profile for server in (self, *self.others) if server.profile is not None]
+
+    def share_out(self, profiles: Sequence[Profile]) -> dict[Profile, Server]:
+        """The server for each of the profiles in use, where None is that of vehicles which name none.
+
+        A server with no name takes the one profile that is left. It cannot take two, since it has one graph.
+        """
+        servers = {server.profile: replace(server, others=()) for server in (self, *self.others)}
+        rest = [profile for profile in profiles if profile is None or profile not in servers]
+        if rest[None in servers :]:
+            lacking = min(rest, key=lambda profile: (profile is None, profile == "car"))
+            if lacking is None:
+                raise InputError("some vehicles have no profile, and every --osrm names one; add --osrm URL")
+            raise InputError(
+                f"the profile {show(lacking)} has no server of its own; give --osrm {lacking}=URL"
+            )
+        shared = {profile: servers[None if profile in rest else profile] for profile in profiles}
+        for name in [name for name, server in servers.items() if server not in shared.values()]:
+            doubt(
+                f"--osrm {'URL' if name is None else f'{name}=URL'} has no effect: no vehicle is left for it"
+            )
+        return shared
 
     def table(self, places: Floats, name: Callable[[int], str]) -> Table:
         """The matrices between (lon, lat) places, of which the first is a depot. `name` words a place."""
@@ -98,9 +139,10 @@ class Server:
         return [lines[leg] for leg in legs]
 
     def forget(self) -> None:
-        """Drop all of this server's answers that are kept on disk."""
-        with closing(self._store()) as store:
-            store.forget()
+        """Drop all answers of this server and the `others` that are kept on disk."""
+        for server in (self, *self.others):
+            with closing(server._store()) as store:
+                store.forget()
 
     def _store(self) -> Store:
         # A query may choose the profile, so it is part of the server's name. A login is not.
@@ -108,11 +150,30 @@ class Server:
 
     def _note(self, found: Matrices) -> str:
         total = found.seconds.size
-        note = f"Roads: {self.client.address}, {found.fetched:,} of {total:,} legs fetched"
+        whose = "" if self.profile is None else f" for {show(self.profile)}"
+        note = f"Roads{whose}: {self.client.address}, {found.fetched:,} of {total:,} legs fetched"
         if found.fetched == total:
             return note
         day = time.strftime("%Y-%m-%d", time.localtime(min(found.kept_since, time.time())))
         return f"{note}, the rest kept since {day} (--osrm-refresh asks again)"
+
+
+def _addresses(given: Any) -> dict[str | None, Any]:
+    """The address for each profile, and under None the one that names no profile."""
+    if isinstance(given, Mapping):
+        pairs = [(None if name is None else str(name), address) for name, address in given.items()]
+    else:
+        entries = given if isinstance(given, list | tuple) else [given]
+        matches = [(entry, _NAMED.fullmatch(entry) if isinstance(entry, str) else None) for entry in entries]
+        pairs = [(match[1].strip(), match[2]) if match else (None, entry) for entry, match in matches]
+    found: dict[str | None, Any] = {}
+    for name, address in pairs:
+        if found.setdefault(name, address) != address:
+            whose = "with no profile" if name is None else f"for {show(name)}"
+            raise InputError(
+                f"--osrm is given twice {whose}; keep one, or name profiles, as in --osrm bike=URL"
+            )
+    return found or {None: None}
 
 
 def _points(places: Floats) -> list[Point]:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from gpuaco.model.checks.travel import own_keys
 from gpuaco.model.doubts import doubt
 from gpuaco.model.errors import InputError
 from gpuaco.model.geometry import legs
@@ -15,12 +17,54 @@ from gpuaco.roads.server import Server
 from gpuaco.roads.services import Floats
 
 _SAMPLE = 30
+_UNPACED: dict[str, Any] = {"speed_kmh": Travel().speed_kmh, "detour": Travel().detour}
 
 
 def on_roads(problem: Problem, server: Server) -> tuple[Problem, str]:
-    """The problem with the server's travel, and a note on where that came from."""
-    travel, note = road_travel(problem, problem.travel, server)
-    return replace(problem, travel=travel), note
+    """The problem with each vehicle's travel from its own server, and a note on where that came from."""
+    profiles = dict(problem.travel.profiles)
+    used = list(dict.fromkeys(vehicle.profile for vehicle in problem.vehicle_types if vehicle.count != 0))
+    # A profile that differs only in its speeds by time of day drives on the problem's own roads.
+    apart = [
+        name
+        for name in used
+        if name is not None and (name in server.profiles or not _only_times_of_day(profiles[name]))
+    ]
+    wanted: list[str | None] = [*([None] if len(apart) < len(used) else []), *apart]
+    notes, travel = [], None
+    for name, own in server.share_out(wanted).items():
+        given = problem.travel if name is None else _as_stated(problem, name)
+        roads, note = road_travel(problem.with_profile(name), given, own)
+        notes.append(note)
+        matrices: dict[str, Any] = {
+            "distances": roads.distances,
+            "durations": roads.durations,
+            "_streets": own,
+        }
+        # If every vehicle has a profile, the first also stands for the problem's own travel.
+        travel = travel or replace(problem.travel, **matrices)
+        if name is not None:
+            profiles[name] = replace(
+                profiles[name], **matrices, **_UNPACED, _inherited=_still_inherited(profiles[name])
+            )
+    assert travel is not None
+    return replace(problem, travel=replace(travel, profiles=profiles)), "; ".join(notes)
+
+
+def _only_times_of_day(profile: Travel) -> bool:
+    keys = own_keys(profile).keys()
+    return bool(keys) and keys <= {"speed_profile", "speed_profile_daily"}
+
+
+def _as_stated(problem: Problem, name: str) -> Travel:
+    """The profile's own keys, which are all that the server's figures replace."""
+    return Travel(**own_keys(problem.travel.profiles[name]))
+
+
+def _still_inherited(profile: Travel) -> dict[str, Any]:
+    """What a profile takes from the problem's travel once its matrices come from a server."""
+    inherited = dict(profile._inherited or {}) | _UNPACED
+    return {key: value for key, value in inherited.items() if key not in ("distances", "durations")}
 
 
 def road_travel(problem: Problem, travel: Travel, server: Server) -> tuple[Travel, str]:

@@ -176,12 +176,6 @@ def test_a_fault_is_named_with_its_cell(old, new, message):
     assert message in refusal(ORDERS.replace(old, new))
 
 
-def test_rules_that_are_not_supported_are_never_dropped_in_silence():
-    assert "pickups" in refusal("id,x,y,type\nd,0,0,depot\na,1,1,pickup\n")
-    assert "several windows" in refusal("id,x,y,window\ndepot,0,0,\na,1,1,8:00-9:00; 14:00-15:00\n")
-    assert "'pickup_kg'" in warnings_of("id,x,y,pickup_kg\ndepot,0,0,\na,1,1,5\n")
-
-
 def test_columns_can_be_named_by_heading_or_letter():
     problem = parsed(
         "Ref,Ost,Nord,Last,weight\na,1,2,3,4\n",
@@ -355,11 +349,10 @@ def test_addresses_alone_are_told_what_is_needed():
 
 
 @pytest.mark.parametrize("heading", ["max_stops", "Stop limit", "Stops per route"])
-def test_a_column_that_limits_stops_draws_a_warning(heading):
-    assert heading in warnings_of(f"id,x,y,{heading}\ndepot,0,0,\na,1,1,3\n")
-    book = workbook(Orders=STOPS, Depots=DEPOTS[:2], Vehicles=[["id", heading], ["van", 3]])
-    assert heading in warnings_of(book)
+def test_a_column_limits_stops(heading):
+    assert parsed(f"id,x,y,{heading}\ndepot,0,0,\na,1,1,3\n").vehicle_types[0].max_stops == 3
 
 
-def test_a_limit_on_stops_above_the_header_draws_a_warning():
-    assert "limit on stops" in warnings_of("Max stops: 3,,\nid,x,y\ndepot,0,0\na,1,1\n")
+def test_a_limit_on_stops_above_the_header_is_read_or_draws_a_warning():
+    assert parsed("Max stops: 3,,\nid,x,y\ndepot,0,0\na,1,1\n").vehicle_types[0].max_stops == 3
+    assert "limit on stops" in warnings_of("Our max stops are three,,\nid,x,y\ndepot,0,0\na,1,1\n")

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from datetime import timedelta
+from functools import cached_property
 from typing import Any
 
-from gpuaco.formats.table import times
+from gpuaco.formats.table import times, variants
 from gpuaco.formats.table.cells import Table
 from gpuaco.formats.table.grid import Row, Unusable, letter
+from gpuaco.formats.table.headings import match, words_of
+from gpuaco.formats.table.languages import DELIVERY
 from gpuaco.model.details import as_written
 
 
@@ -23,10 +26,28 @@ class Carried:
                     column.index
                 )
 
-    def details(self, rows: list[Row]) -> dict[str, str]:
+    @cached_property
+    def sides(self) -> dict[str, str]:
+        """The headings that are about the "pickup" or the "delivery" alone, in a row with two places."""
+        words = {name: words_of(name) for name in self.columns}
+        pickups = {name: rest for name in words if (rest := variants.without_pickup(words[name])) is not None}
+
+        def is_of_delivery(name: str) -> bool:
+            known = match(name, "customers")
+            return (
+                words[name] in pickups.values()
+                or not DELIVERY.isdisjoint(words[name])
+                or bool(known and known.meaning == "address")
+            )
+
+        return {name: "delivery" for name in words if is_of_delivery(name)} | dict.fromkeys(pickups, "pickup")
+
+    def details(self, rows: list[Row], side: str = "") -> dict[str, str]:
         """The text under each heading. Where the lines of one order differ, their texts are joined."""
         found = {}
         for name, index in self.columns.items():
+            if side and self.sides.get(name, side) != side:
+                continue
             if texts := dict.fromkeys(filter(None, (_text(row.cell(index)) for row in rows))):
                 found[name] = "; ".join(texts)
         return found

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import date, time, timedelta
 from functools import cached_property
 from typing import Any, TypeVar
 
 from gpuaco.formats import limits, numbers
 from gpuaco.formats.context import Context
-from gpuaco.formats.table import contents, header, times
+from gpuaco.formats.table import contents, header, times, variants
 from gpuaco.formats.table.grid import Row, Sheet, Unusable, letter
 from gpuaco.formats.table.headings import LOADS, UNITS, Kind, key, match
 from gpuaco.formats.text import quoted
@@ -122,6 +123,14 @@ class Table:
         for meaning in meanings:
             self.columns.pop(meaning, None)
 
+    def adopt(self, column: header.Column, meaning: str) -> None:
+        """Read a column after all, or with another meaning."""
+        self.columns[meaning] = self.all_columns[column.index] = replace(column, meaning=meaning)
+        self.__dict__.pop("_units", None)
+
+    def rename(self, meaning: str, other: str) -> None:
+        self.adopt(self.columns.pop(meaning), other)
+
     def set_aside(self, meaning: str) -> str:
         """Ignore a column of which the caller warns, and return its name for that warning."""
         column = self.columns.pop(meaning)
@@ -155,7 +164,7 @@ class Table:
         known = match(column.heading, self.kind)
         if column.index in self._warned or (column.chosen and column.meaning == header.IGNORE):
             return False
-        if known and known.meaning in ("id", "address", *header.PLACES):
+        if known and known.meaning in ("id", "address", "pickup_address", *header.PLACES):
             return False
         cells = contents.sample(self.rows, column.index)
         if known and known.meaning != "type" and cells and contents.suits(known.meaning, cells):
@@ -211,7 +220,7 @@ class Table:
             raise InputError(f"expected a number, not {'the time ' * isinstance(cell, date | time)}{cell}")
         if _UNMISTAKABLE.fullmatch(cell):
             return numbers.finite(float(cell), cell)
-        if meaning in ("lat", "lon"):
+        if meaning in ("lat", "lon", "pickup_lat", "pickup_lon"):
             return numbers.degrees(numbers.tidy(cell))
         digits, unit = numbers.split_unit(numbers.tidy(cell))
         if unit and unit not in UNITS:
@@ -232,7 +241,11 @@ class Table:
     def _units(self) -> dict[str, str]:
         units = {}
         for meaning, column in self.columns.items():
-            cells = () if meaning in _NOT_NUMBERS else (row.cell(column.index) for row in self.rows)
+            cells = (
+                ()
+                if variants.plain(meaning) in _NOT_NUMBERS
+                else (row.cell(column.index) for row in self.rows)
+            )
             worded = (cell for cell in cells if type(cell) is str and not cell[-2:].isdigit())
             written = (numbers.split_unit(numbers.tidy(cell))[1] for cell in worded)
             units[meaning] = column.unit or next((unit for unit in written if unit in UNITS), "")
@@ -244,7 +257,7 @@ class Table:
             return self.context.decimal
         if meaning not in self._marks:
             proven = self._proven([meaning]) or self._proven(
-                [m for m in self.columns if m not in _NOT_NUMBERS]
+                [m for m in self.columns if variants.plain(m) not in _NOT_NUMBERS]
             )
             self._marks[meaning] = proven.pop() if len(proven) == 1 else "" if not proven else None
         mark = self._marks[meaning]

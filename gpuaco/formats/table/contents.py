@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any
 
 from gpuaco.formats import numbers
-from gpuaco.formats.table import times
+from gpuaco.formats.table import times, variants
 from gpuaco.formats.table.grid import Row
 from gpuaco.formats.table.headings import UNITS, key, words_of
 from gpuaco.formats.table.languages import PRIORITIES
@@ -18,6 +18,8 @@ from gpuaco.model.errors import InputError
 NOTHING = {"-", "--", "\u2013", "\u2014", "n/a", "na", "null", "none", "any", "anytime", "无", "不限"}
 """What people write in a cell to say that it is empty."""
 TEXT_MEANINGS = {"id", "type", "address", "skills", "depot", "end", "via"}
+TEXT_MEANINGS |= {"shipment", "group", "vehicle_type", "reload_depots", "profile", "first_stops"}
+DURATIONS = ("service", "via_service", "max_duration", "max_ride", "reload_service", "overtime_after")
 _SAMPLE = 200
 _RULE = re.compile(
     "time|window|date|open|clos|start|pick|collect|return|demand|load|weigh|volume|capac|max|amount|size|kg|"
@@ -45,20 +47,19 @@ def sample(rows: Sequence[Row], index: int) -> list[Any]:
 
 def suits(meaning: str, cells: list[Any]) -> bool:
     """Whether at least half of the cells could hold this meaning. The others then draw errors."""
+    meaning = variants.plain(meaning)
     if meaning in TEXT_MEANINGS:
         return True
     if meaning == "priority":
         fitting = sum(key(cell) in PRIORITIES or _is_figure(cell) for cell in cells)
     elif meaning == "window":
         fitting = sum(isinstance(cell, str) and _is_span(cell) for cell in cells)
-    elif meaning in ("open", "close", "date"):
+    elif meaning in ("open", "close", "date", "release"):
         fitting = sum(_is_time(cell) or (meaning != "date" and _is_figure(cell)) for cell in cells)
-    elif meaning in ("lat", "lon", "latlon"):
+    elif meaning in ("lat", "lon", "latlon", "lonlat", "xy"):
         fitting = sum(any(map(str.isdigit, str(cell))) for cell in cells)
     else:
-        fitting = sum(
-            _is_figure(cell) or (meaning in ("service", "max_duration") and _is_time(cell)) for cell in cells
-        )
+        fitting = sum(_is_figure(cell) or (meaning in DURATIONS and _is_time(cell)) for cell in cells)
     return 2 * fitting >= len(cells)
 
 
@@ -112,8 +113,19 @@ def _is_time(cell: Any) -> bool:
         return True
 
 
+def is_time_of_day(cell: Any) -> bool:
+    """Whether a cell like 12:00 is too long to be the length of a break, as 0:30 is."""
+    try:
+        found = times.moment(cell, "dmy")
+    except InputError:
+        return False
+    return isinstance(found, timedelta) and found > timedelta(hours=3)
+
+
 def _is_span(cell: str) -> bool:
-    return any(all(_is_time(end) or _is_figure(end) for end in ends) for ends in times.ends(cell))
+    return any(
+        all(_is_time(end) or _is_figure(end) for end in ends) for ends in times.ends(times.several(cell)[0])
+    )
 
 
 def _is_clock(cell: Any) -> bool:

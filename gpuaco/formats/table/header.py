@@ -65,7 +65,7 @@ def columns(
         match = _match(heading, index if by_letter else None, kind, context) or Match(IGNORE, 0)
         column = Column(index, " ".join(str(heading).split()), *match)
         found.append(replace(column, meaning=IGNORE, dropped=True) if match.meaning == DROP else column)
-    found = [_as_count(_as_fleet_size(column, found), rows, kind) for column in found]
+    found = [_by_cells(_as_count(_as_fleet_size(column, found), rows, kind), rows) for column in found]
     found = [
         c if c.rank < INFERRED or _is_borne_out(c, found, rows) else replace(c, meaning=IGNORE) for c in found
     ]
@@ -121,6 +121,23 @@ def _as_count(column: Column, rows: Sequence[Row], kind: Kind) -> Column:
     count = "vehicles" if kind == "vehicles" else "quantity"
     cells = contents.sample(rows, column.index)
     return replace(column, meaning=count) if cells and contents.suits(count, cells) else column
+
+
+def _by_cells(column: Column, rows: Sequence[Row]) -> Column:
+    """A column "lunch" may hold a length or two times, and "reloads" may hold a count or depots."""
+    if column.rank < INFERRED or not column.meaning.startswith(("break_duration", "reload_depots")):
+        return column
+    cells = contents.sample(rows, column.index)
+    if column.meaning == "reload_depots":
+        counts = key(column.heading).endswith(("reloads", "as", "ents", "gen", "iche")) and contents.suits(
+            "max_reloads", cells
+        )
+        return replace(column, meaning="max_reloads") if counts else column
+    if cells and contents.suits("window", cells):
+        return replace(column, meaning=column.meaning.replace("duration", "window"))
+    if cells and all(map(contents.is_time_of_day, cells)):
+        return replace(column, meaning=column.meaning.replace("duration", "open"))
+    return column
 
 
 def _as_fleet_size(column: Column, found: list[Column]) -> Column:

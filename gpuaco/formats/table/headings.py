@@ -12,13 +12,13 @@ import unicodedata
 from functools import cache, lru_cache
 from typing import Literal, NamedTuple
 
-from gpuaco.formats.table import languages
+from gpuaco.formats.table import languages, variants
 from gpuaco.formats.table.languages import FILLERS, QUALIFIERS, joined
 
 Kind = Literal["customers", "depots", "vehicles"]
 
 
-_WINDOW = "timewindow window tw deliverywindow timeslot slot delivery deliver time 时间窗 时间窗口"
+_WINDOW = "timewindow window tw deliverywindow timeslot slot delivery deliver dropoff time 时间窗 时间窗口"
 _OPENS = "start open opens from begin earliest early min 开始 起 起始 下限 左 开始时间"
 _CLOSES = "end close closes to until till latest late max 结束 止 截止 上限 右 结束时间"
 _SOFT = "preferred soft preferredwindow softwindow preferredtime 期望 期望时间窗 软时间窗"
@@ -47,7 +47,7 @@ _HOURS = {
     "最晚服务时间 最晚开始时间 最晚送达时间 最晚配送时间 最迟时间 右时间窗 截止时间 到期时间 "
     "结束时间 关闭时间 "
     "/ duedate end endtime to totime until late lt bis 最晚 截止日期",
-    "window": "window timewindow timewindows tw deliverywindow timeslot openinghours 时间窗 "
+    "window": "window windows timewindow timewindows tw deliverywindow timeslot openinghours 时间窗 "
     "时间窗口 / slot hours deliverytime 配送时间 送货时间",
 }
 LOADS = ("demand", *(f"demand{n}" for n in range(2, 10)), "weight", "volume", "pallets", "quantity")
@@ -165,11 +165,13 @@ UNITS: dict[str, tuple[str, float]] = {
         ("length", 1.0, "km 公里 千米"),
         ("length", 0.001, "metres meters m 米"),
         ("length", 1.609344, "miles mi"),
+        ("speed", 1.0, "kmh kph"),
+        ("speed", 1.609344, "mph"),
         ("other", 1.0, "deg degrees wgs84 hhmm pcs units eur usd gbp 元 件 箱"),
     )
     for name in names.split()
 }
-"""Each unit's measure, and its size in minutes, kg, cubic metres or km."""
+"""Each unit's measure, and its size in minutes, kg, cubic metres, km or km/h."""
 
 _DEPOT = re.compile(
     r"(main|central)?(depot|warehouse|distributioncent(er|re)|配送中心|物流中心|仓库|车场)(\d*|[a-z])"
@@ -207,7 +209,13 @@ def key(text: object) -> str:
 
 
 def meanings(kind: Kind) -> list[str]:
-    return list(_NAMES[kind])
+    found = [*_NAMES[kind], *languages.NAMES[kind]]
+    if kind == "customers":
+        found += map(variants.at_pickup, (*LOADS, *variants.AT_PICKUP))
+        found += [name for n in range(2, variants.MOST_WINDOWS + 1) for name in variants.window(n)]
+    for n in range(1, variants.MOST_BREAKS + 1) if kind == "vehicles" else ():
+        found += [*variants.window(n, "break_"), variants.numbered("break_duration", n)]
+    return list(dict.fromkeys(found))
 
 
 def names_depot(text: str) -> bool:
@@ -245,7 +253,54 @@ def words_of(heading: str) -> list[str]:
 def match(heading: object, kind: Kind) -> Match | None:
     if not isinstance(heading, str) or len(heading) > 80:
         return None
-    return _listed(heading, kind) or _inferred(heading, kind)
+    return _listed(heading, kind) or _inferred(heading, kind) or _variant(heading, kind)
+
+
+@lru_cache(maxsize=4096)
+def _variant(heading: str, kind: Kind) -> Match | None:
+    """A known heading with a word or a number added."""
+    words = words_of(_BRACKETS.sub(" ", heading))
+    unit = next((word for word in map(key, _BRACKETS.findall(heading)) if word in UNITS), "")
+    if words[-2:] == ["km", "h"] and (found := match(" ".join(words[:-2]), kind)):
+        return found._replace(unit="kmh") if found.meaning == "speed" else None
+    found = {"customers": _of_an_order, "vehicles": _of_a_break}.get(kind, lambda _: None)(words)
+    return found and found._replace(rank=INFERRED + (0 < found.rank % INFERRED < 2), unit=unit or found.unit)
+
+
+def _of_an_order(words: list[str]) -> Match | None:
+    def plain(rest: list[str]) -> Match | None:
+        text = " ".join(word for word in rest if word not in FILLERS)
+        return _listed(text, "customers") or _inferred(text, "customers")
+
+    if (rest := variants.without_pickup(words)) is not None:
+        loaded = languages.ORIGIN.isdisjoint(words)
+        if set(rest) <= languages.AMOUNT:
+            return Match("pickup", 0) if loaded and words != ["collect", *rest] else None
+        found = plain(rest)
+        known = found and found.meaning in (*variants.AT_PICKUP, *LOADS * loaded)
+        return found._replace(meaning=variants.at_pickup(found.meaning)) if found and known else None
+    if words[:1] in (["from"], ["to"]) or (words and words[0] in languages.DELIVERY):
+        found = plain(words[1:])
+        if found and found.meaning in _PLACE:
+            return found._replace(meaning=variants.at_pickup(found.meaning)) if words[0] == "from" else found
+    split = variants.without_number(words, variants.MOST_WINDOWS)
+    if split and (found := plain(split[0])) and found.meaning in variants.WINDOW:
+        return found._replace(meaning=variants.numbered(found.meaning, split[1]))
+    return None
+
+
+def _of_a_break(words: list[str]) -> Match | None:
+    words, number = variants.without_number(words, variants.MOST_BREAKS) or (words, 1)
+    if (rest := variants.without(words, languages.BREAK, languages.BREAK_BEGINNINGS)) is None:
+        return None
+    rest = [word for word in rest if word not in FILLERS and word not in languages.BREAK]
+    unit = rest.pop() if rest and UNITS.get(rest[-1], ("", 1.0))[0] == "time" else ""
+    if set(rest) <= languages.LENGTH | {"time", "zeit", "tijd"}:  # the cells may show it to be a window
+        return Match(variants.numbered("break_duration", number), 0, unit)
+    found = match(" ".join(rest), "customers")
+    if found is None or found.meaning not in variants.WINDOW:
+        return None
+    return Match(variants.numbered(f"break_{found.meaning}", number), 0, unit)
 
 
 @lru_cache(maxsize=4096)

@@ -44,6 +44,31 @@ QUALIFIERS = _words(
 )
 """Words that leave a heading's meaning as it is: `package_weight`, `Peso total`, `Gesamtgewicht`."""
 
+PICKUP = _words(
+    """
+    pickup pickups collect collection collections collected backhaul backhauls
+    coleta recolha retirada recogida recoleccion enlevement ramassage collecte abholung abhol ritiro
+    ophalen ophaal ophaling afhalen afhaling 取货
+    """
+)
+ORIGIN = _words("origin origem origen origine ursprung herkomst")
+PICKUP_BEGINNINGS = ("pickup", "abholungs", "abhol", "ophaal", "afhaal", "取货")
+DELIVERY = _words(
+    """
+    delivery deliveries deliver delivered dropoff drop destination dest linehaul
+    entrega destino livraison lieferung liefer zustellung ziel consegna destinazione levering aflever 送货
+    """
+)
+AMOUNT = _words("amount amounts size load total 量")
+"""After a word for pickup or delivery, these say that the column holds the load."""
+BREAK = _words(
+    "break breaks lunch pausa intervalo almoco descanso almuerzo comida pause dejeuner pranzo pauze 休息"
+)
+BREAK_BEGINNINGS = ("break", "lunch", "mittagspause", "pausen", "pauze", "休息")
+LENGTH = _words("duration length min mins minutes duracao duracion duree dauer lange durata duur 时长")
+YES = _words("1 true yes y x sim si oui ja 是")
+NO = _words("0 false no n nao non nein nee 否")
+
 _NUMBER = "id n no nr nro num numero nummer cod codigo code codice ref"
 _COUNT = "n no nr num number numero qtd cantidad nb nombre anzahl aantal"
 _TIME = """
@@ -119,6 +144,15 @@ _SERVICE = f"""
     timeonsite onsitetime droptime
 """
 _LIMIT = "capacidade capacidad capacite kapazitat kapazitaet capacita capaciteit max maximo maxima massimo"
+_MOST = "max maximum maximo maxima maximal maximale massimo maximaal"
+_RELOAD = "reload reloading recarga rechargement nachladen nachlade ricarica herladen herlaad"
+_RELOADS = "recargas rechargements nachladungen ricariche herladingen"
+_OVERTIME = """
+    overtime horaextra horasextra horasextras heuressup heuressupplementaires uberstunden ueberstunden
+    straordinario straordinari overuren overwerk
+"""
+_COST = "cost custo costo coste cout kosten"
+_SPEED = "speed velocidade velocidad vitesse geschwindigkeit velocita snelheid"
 _FLEET = {
     "capacity": f"""
         {joined("capacidade capacidad capacite capacita", "_ max maxima carga charge carico")}
@@ -141,6 +175,22 @@ _FLEET = {
     "uurtarief kostenuur",
     "max_distance": "distanciamaxima distancemax distancemaximale maxstrecke distanzamassima maxafstand",
     "max_duration": "duracaomaxima duracionmaxima dureemax dureemaximale maxdauer duratamassima maxduur",
+    "max_stops": _either_order(f"{_MOST} limit limite", "stops tasks visits paradas arrets stopps fermate")
+    + "stoplimit stopsroute",
+    "max_reloads": _either_order(_MOST, f"reloads {_RELOADS}"),
+    "max_trips": _either_order(_MOST, "trips viagens viajes tournees touren viaggi ritten"),
+    "reload_service": _either_order(
+        _RELOAD, "time duration service tempo tiempo temps duree dauer zeit durata tijd duur"
+    ),
+    "overtime_after": _either_order(_OVERTIME, "after threshold apos despues apres ab nach dopo na vanaf"),
+    "overtime_cost": _either_order(_OVERTIME, _COST) + joined("overtime", "_ cost", "minute"),
+    "overtime_hourly_cost": joined(
+        f"_ {_COST}", _OVERTIME, f"_ {_COST} rate", "hour hourly hora heure stunde ora uur"
+    )
+    + " overtimerate overtimehourlycost overtimehourlyrate",
+    "speed_factor": _either_order(
+        "factor fator facteur faktor fattore", _SPEED + " geschwindigkeits snelheids"
+    ),
 }
 _SKILLS = "habilidades competencias competences fahigkeiten qualifikation competenze vaardigheden"
 _DEPOT = "deposito armazem almacen entrepot lager magazzino magazijn"
@@ -184,6 +234,25 @@ NAMES: dict[str, dict[str, str]] = {
         """,
         "priority": "prioridade prioridad priorite prioritat prioritaet priorita prioriteit prio",
         "skills": _SKILLS,
+        "pickup": "returns devolucoes devoluciones retours retouren resi",
+        "shipment": joined("shipment pair request", "_ key pair")
+        + " "
+        + joined("pair request", _NUMBER)
+        + " "
+        + joined("_ id numero", "remessa envio expedition sendung spedizione zending"),
+        "max_ride": joined(_MOST, "ride transit", "_ time duration")
+        + " ridelimit maxtimeonboard tempomaximobordo tiempomaximobordo tempsmaxbord dureemaxtrajet"
+        " maxfahrzeit maxtransportzeit tempomassimobordo maxrittijd maxritduur",
+        "release": joined("release released", "_ time at")
+        + " readyatdepot availableatdepot "
+        + joined("_ hora heure ora", "liberacao liberacion miseadisposition rilascio")
+        + " freigabe freigabezeit bereitstellung bereitstellungszeit vrijgave vrijgavetijd",
+        "group": joined("alternative alternatives", "group id")
+        + " oneof "
+        + joined("?", "alternative alternatives alternativa alternativas alternatief")
+        + " ?group ?groupid ?grupo ?groupe ?gruppe ?gruppo ?groep",
+        "vehicle_type": "vehicletype requiredvehicle requiredvehicletype "
+        + _either_order(_VEHICLE, "tipo type typ"),
         **_FLEET,
     },
     "depots": {"id": f"{_DEPOT} codigo codice {_NAME}", **_PLACE, **_HOURS, "service": _SERVICE, **_FLEET},
@@ -199,6 +268,12 @@ NAMES: dict[str, dict[str, str]] = {
         "vehicles": _FLEET["vehicles"] + " quantidade qtd cantidad quantite anzahl quantita aantal",
         "weight_capacity": _FLEET["weight_capacity"] + " ?peso ?poids ?gewicht ?kg",
         "volume_capacity": _FLEET["volume_capacity"] + " ?volumen ?m3",
+        "reload_depots": f"{_RELOAD} reloads {_RELOADS} canreload multitrip "
+        "reloadat reloaddepots reloaddepot " + _either_order(_RELOAD, _DEPOT),
+        "speed": joined("_ average avg", _SPEED, "_ media moyenne"),
+        "profile": "profile routingprofile perfil profil profilo profiel",
+        "first_stops": "firststop firststops primeirasparadas primerasparadas premiersarrets "
+        "erstestopps primefermate eerstestops",
     },
 }
 

@@ -9,20 +9,23 @@ from typing import Any
 import numpy as np
 
 from gpuaco.formats.context import Context
-from gpuaco.formats.table import header, places, repeats
+from gpuaco.formats.table import choices, duties, header, loads, places, repeats
 from gpuaco.formats.table.carried import Carried
-from gpuaco.formats.table.cells import Table
+from gpuaco.formats.table.cells import Table, label
 from gpuaco.formats.table.grid import Row, letter
 from gpuaco.formats.table.headings import LOADS, key, names_depot
 from gpuaco.formats.table.languages import PRIORITIES
 from gpuaco.formats.table.matrix import Matrix
-from gpuaco.formats.table.vehicles import Fleet, end_shifts, skills
-from gpuaco.formats.table.windows import SOFT, Windows
+from gpuaco.formats.table.shipments import Shipments, Stop
+from gpuaco.formats.table.variants import at_pickup
+from gpuaco.formats.table.vehicles import Fleet, end_shifts
+from gpuaco.formats.table.windows import RELEASE, SOFT, Windows
 from gpuaco.formats.text import quoted
+from gpuaco.formats.working_day import read_hours
 from gpuaco.model.errors import InputError
 from gpuaco.model.problem import Problem, Travel
 
-_RECORD = re.compile(r"(depots|customers|vehicle_types)\[(\d+)\](?: \(id .*?\))?(?=[:; ]|$)")
+_RECORD = re.compile(r"(depots|customers|vehicle_types|shipments)\[(\d+)\](?: \(id .*?\))?(?=[:; ]|$)")
 
 
 @dataclass
@@ -48,37 +51,59 @@ def build(book: Book, context: Context) -> Problem:
             raise InputError(
                 f"{table.sheet.place(table.top)}: there is a header, but no row under it; add the rows"
             )
+    shipments = Shipments(orders, axes, bool(book.matrices))
     windows = Windows(book.tables, axes == places.GEOGRAPHIC and "durations" not in book.matrices, context)
     context.in_minutes = windows.in_minutes
-    loads = [load for load in LOADS if load in orders] or ["demand"]
+    dimensions = loads.dimensions(orders)
     depots, depot_rows = _depots(book, axes, windows, context)
+    if windows.in_minutes and (hours := context.adjustments.get("hours")) is not None:
+        # Set this early, the hours also say which day the orders' times of day are on.
+        depots = [depot | {"window": read_hours(hours)} for depot in depots]
     taken = {id(row) for row in depot_rows}
     rows = [row for row in orders.rows if id(row) not in taken]
-    customers = [
-        {"id": _identity(orders, row, str(number))}
-        | _customer(orders, row, axes, loads, windows, not book.matrices)
+    choices.settle_groups(orders, rows)
+    if book.vehicles:
+        duties.settle_travel(book.vehicles, axes == places.GEOGRAPHIC and not book.matrices)
+    types = _vehicle_types(book, Fleet(orders, dimensions, windows, context), depots, depot_rows)
+    choices.settle_vehicle_types(orders, rows, [kind["id"] for kind in types])
+    stops = [
+        stop
         for number, row in enumerate(rows, 1)
+        for stop in shipments.stops(
+            row,
+            {"id": _identity(orders, row, str(number))} | _customer(orders, row, axes, dimensions, windows),
+            windows,
+        )
     ]
-    _check_loads(orders, rows, context)
-    lines, customers = repeats.merge(orders, rows, customers)
-    rows = [own[0] for own in lines]
-    types = _vehicle_types(book, Fleet(orders, loads, windows, context), depots, depot_rows)
+    shipments.tell_apart(stops)
+    _check_loads(orders, stops, context)
+    lines, stops = repeats.merge(orders, stops)
+    pairs = shipments.join(stops, windows.in_minutes)
+    rows, customers = [stop.row for stop in stops], [stop.record for stop in stops]
     for table in book.tables:
-        table.ignore("address")
-    for table, records, groups in (
-        (homes, depots, [[row] if row else [] for row in depot_rows]),
-        (orders, customers, lines),
+        table.ignore("address", "pickup_address")
+    if (carried := Carried(homes)).columns:
+        for depot, row in zip(depots, depot_rows, strict=True):
+            depot["details"] = carried.details([row] if row else [])
+    if (carried := Carried(orders)).columns:
+        for stop, own in zip(stops, lines, strict=True):
+            stop.record["details"] = carried.details(own, stop.side)
+    if any(stop.side == "delivery" for stop in stops) and any(
+        m.labels is None for m in book.matrices.values()
     ):
-        if (carried := Carried(table)).columns:
-            for record, group in zip(records, groups, strict=True):
-                record["details"] = carried.details(group)
+        raise InputError("with two places on a row, a matrix needs labels: 'ID pickup' and 'ID delivery'")
     ids = [record["id"] for record in depots + customers]
     travel = _travel(book, ids, [*depot_rows, *rows], axes, windows, context)
+    if profiles := [kind["profile"] for kind in types if kind.get("profile")]:
+        travel = replace(travel, profiles={name: Travel() for name in profiles})  # the servers fill them in
     sources: dict[str, tuple[Table, Any]] = {"depots": (homes, depot_rows), "customers": (orders, rows)}
+    sources["shipments"] = (orders, [row for row, _ in pairs])
     if book.vehicles:
         sources["vehicle_types"] = (book.vehicles, book.vehicles.rows)
     try:
-        problem = Problem(depots, types, customers, travel, name=context.stem)
+        problem = Problem(
+            depots, types, customers, travel, name=context.stem, shipments=[s for _, s in pairs]
+        )
     except InputError as error:
         raise InputError(_RECORD.sub(lambda match: _place_of(match, sources), str(error))) from None
     for table in book.tables:
@@ -168,18 +193,24 @@ def _matrix_depot(book: Book) -> str | None:
 
 
 def _customer(
-    table: Table, row: Row, axes: tuple[str, ...], loads: list[str], windows: Windows, placed: bool
+    table: Table, row: Row, axes: tuple[str, ...], dimensions: list[str], windows: Windows
 ) -> dict[str, Any]:
-    return {
-        **places.point(table, row, axes, placed),
-        "demand": [table.amount(row, load) or 0.0 for load in loads],
+    record = {
+        **places.point(table, row, axes, False),
+        "demand": [table.amount(row, load) or 0.0 for load in dimensions],
         "service": table.minutes(row, "service", windows.in_minutes),
-        "window": windows.get(row),
+        **windows.hard(row),
         "preferred": windows.get(row, SOFT),
         **{name: table.amount(row, name) for name in ("early_cost", "late_cost", "prize") if name in table},
+        **{name: table.read(row, name, label) for name in ("group", "vehicle_type") if name in table},
         **({"priority": _priority(table, row)} if "priority" in table else {}),
-        **({"skills": skills(table, row)} if "skills" in table else {}),
+        **({"skills": duties.names(table, row, "skills")} if "skills" in table else {}),
     }
+    if any(at_pickup(load) in table for load in dimensions):
+        record["pickup"] = [loads.picked_up(table, row, load) for load in dimensions]
+    if "release" in table and (release := windows.get(row, RELEASE)):
+        record["release"] = release[0]
+    return record
 
 
 def _priority(table: Table, row: Row) -> float | None:
@@ -198,10 +229,16 @@ def _priority(table: Table, row: Row) -> float | None:
     return table.read(row, "priority", level)
 
 
-def _check_loads(table: Table, rows: list[Row], context: Context) -> None:
+def _check_loads(table: Table, stops: list[Stop], context: Context) -> None:
+    """Warn of a row with no figure for a load. One end of a shipment may leave it to the other."""
     for load in LOADS:
-        if load in table and (empty := [row for row in rows if table.read(row, load, str) is None]):
-            context.warn(f"{table.where(empty)}: no {load} is given, so it was read as 0")
+        if not (meanings := [meaning for meaning in (load, at_pickup(load)) if meaning in table]):
+            continue
+        empty = [stop for stop in stops if all(table.read(stop.row, m, str) is None for m in meanings)]
+        blank = set(map(id, empty))
+        filled = {stop.pair for stop in stops if stop.pair and id(stop) not in blank}
+        if rows := list({id(stop.row): stop.row for stop in empty if stop.pair not in filled}.values()):
+            context.warn(f"{table.where(rows)}: no {load} is given, so it was read as 0")
 
 
 def _vehicle_types(
@@ -226,6 +263,9 @@ def _vehicle_types(
                 fleet.context.warn(
                     f"the service time of depot {quoted(name)} has no effect: no vehicle loads there"
                 )
+    for at, kind in enumerate(types):
+        wanted = duties.names(book.vehicles, book.vehicles.rows[at], "reload_depots") if book.vehicles else []
+        duties.allow_reloads(kind, wanted, names, fleet.windows)
     return types
 
 

@@ -6,17 +6,16 @@ import re
 from typing import Any
 
 from gpuaco.formats import numbers
+from gpuaco.formats.table import loads
 from gpuaco.formats.table.cells import Table
-from gpuaco.formats.table.grid import Row
-from gpuaco.formats.table.headings import LOADS, key, names_depot
+from gpuaco.formats.table.grid import Row, letter
+from gpuaco.formats.table.headings import key, names_depot
+from gpuaco.formats.table.languages import NO, PICKUP, YES
 from gpuaco.formats.text import quoted
 from gpuaco.model.errors import InputError
 
 GEOGRAPHIC = ("lat", "lon")
 _AXES = {"latlon": GEOGRAPHIC, "lonlat": ("lon", "lat"), "xy": ("x", "y")}
-_YES = {"1", "true", "yes", "y", "x", "是"}
-_NO = {"", "0", "false", "no", "n", "否"}
-_PICKUPS = {"pickup", "collection", "backhaul", "取货"}
 _CUSTOMERS = re.compile(
     r"|(customer|client|order|stop|job|deliver|drop|dropoff|entrega|pedido|livraison|kunde|lieferung|consegna|"
     r"klant|levering|客户|配送|送货)(s|e|es|i|y|ies|n|en)?"
@@ -55,18 +54,39 @@ def axes(table: Table, has_matrix: bool) -> tuple[str, ...]:
     )
 
 
-def point(table: Table, row: Row, names: tuple[str, ...], needed: bool) -> dict[str, float]:
-    combined = next((meaning for meaning in _AXES if meaning in table), None)
+def has_pickup_place(table: Table, names: tuple[str, ...]) -> bool:
+    """Whether rows can have a second place, at which their load is picked up."""
+    given = [meaning for meaning in (*GEOGRAPHIC, "x", "y", *_AXES) if f"pickup_{meaning}" in table]
+    sources = [names, *((meaning,) for meaning, own in _AXES.items() if set(own) == set(names))]
+    source = next((source for source in sources if source and set(source) <= set(given)), None)
+    if given and source is None:
+        needs = " and ".join(f"pickup_{name}" for name in names) or "the delivery's coordinates too"
+        column = table.columns[f"pickup_{given[0]}"]
+        raise InputError(
+            f"{column} looks like the place of a pickup, which needs {needs}; "
+            f"add that, or give --column {letter(column.index)}=ignore"
+        )
+    table.ignore(*(f"pickup_{meaning}" for meaning in given if meaning not in (source or ())))
+    return bool(given)
+
+
+def is_pickup(table: Table, row: Row) -> bool:
+    return key(table.text(row, "type")) in PICKUP
+
+
+def point(table: Table, row: Row, names: tuple[str, ...], needed: bool, prefix: str = "") -> dict[str, float]:
+    """The row's coordinates. The prefix "pickup_" gives those of its pickup."""
+    combined = next((meaning for meaning in _AXES if prefix + meaning in table), None)
     if combined:
-        found = table.read(row, combined, lambda cell: _pair(cell, _AXES[combined])) or {}
+        found = table.read(row, prefix + combined, lambda cell: _pair(cell, _AXES[combined])) or {}
     else:
-        found = {name: value for name in names if (value := table.number(row, name)) is not None}
+        found = {name: value for name in names if (value := table.number(row, prefix + name)) is not None}
     for name in names:
         if name not in found and (needed or found):
-            address = table.text(row, "address")
+            address = table.text(row, prefix + "address")
             hint = f"; addresses are not looked up, so {quoted(address)} needs coordinates" if address else ""
             hint = hint or "; fill it in, or remove the row"
-            raise table.error(row, combined or name, f"the {name} coordinate is missing{hint}")
+            raise table.error(row, prefix + (combined or name), f"the {name} coordinate is missing{hint}")
     return found
 
 
@@ -82,23 +102,19 @@ def marked_depots(table: Table) -> list[Row]:
     """The rows that a type column or their id calls a depot."""
     if "type" in table:
         values = [key(table.text(row, "type")) for row in table.rows]
-        for row, value in zip(table.rows, values, strict=True):
-            if value in _PICKUPS:
-                raise table.error(
-                    row, "type", "pickups are not supported; remove the row, or ignore this column"
-                )
-        flags = "depot" in key(table.columns["type"].heading) and set(values) <= _YES | _NO
+        flags = "depot" in key(table.columns["type"].heading) and set(values) <= YES | NO | {""}
         rows = [
             row
             for row, value in zip(table.rows, values, strict=True)
-            if names_depot(value) or (flags and value in _YES)
+            if names_depot(value) or (flags and value in YES)
         ]
         marks_depots = 0 < len(rows) < len(values)
         if not flags:
             _check_types(table, values, marks_depots)
         if marks_depots:
             return rows
-        table.ignore("type")
+        if PICKUP.isdisjoint(values):
+            table.ignore("type")
     names = [
         c for c in table.all_columns if c.meaning == "id" or re.search("name|名称|^nom|naam", c.heading, re.I)
     ]
@@ -111,7 +127,9 @@ def marked_depots(table: Table) -> list[Row]:
 
 def _check_types(table: Table, values: list[str], marks_depots: bool) -> None:
     """Warn of rows that are visited as customers, although their type says something else."""
-    others = {v: row for v, row in zip(values, table.rows, strict=True) if not names_depot(v)}
+    others = {
+        v: row for v, row in zip(values, table.rows, strict=True) if not names_depot(v) and v not in PICKUP
+    }
     odd = [v for v in others if not _CUSTOMERS.fullmatch(v) and (marks_depots or _NO_DELIVERY.search(v))]
     if odd:
         types = ", ".join(
@@ -119,22 +137,22 @@ def _check_types(table: Table, values: list[str], marks_depots: bool) -> None:
         )
         table.context.warn(
             f"rows whose {table.columns['type']} is {types} were all taken as customers to deliver to; "
-            "remove those that are not"
+            "remove those that are not, or make one a depot at which the fleet may reload"
         )
 
 
 def unloaded(table: Table, row: Row) -> bool:
-    return not any(table.amount(row, load) for load in LOADS if load in table)
+    return not any(table.amount(row, load) for load in loads.meanings(table))
 
 
 def unmarked_depot(table: Table, given: dict[str, float] | None, in_matrix: bool) -> Row | None:
     """The depot of a table that marks none: the row with id 0, or else the first, if it has no load."""
     first = table.rows[0]
     zero = next((row for row in table.rows if table.text(row, "id") == "0"), None)
-    has_loads = any(load in table for load in LOADS)
-    if zero and unloaded(table, zero) and (has_loads or not given):
+    has_loads = bool(loads.meanings(table))
+    if zero and _is_idle(table, zero) and (has_loads or not given):
         return zero
-    if not unloaded(table, first):
+    if not _is_idle(table, first):
         return None
     if given:
         if point(table, first, tuple(given), False) == given or (has_loads and _alone_unserviced(table)):
@@ -145,6 +163,12 @@ def unmarked_depot(table: Table, given: dict[str, float] | None, in_matrix: bool
     if has_loads and table.rows[1:] and unloaded(table, table.rows[1]):
         table.context.warn("only the first row was taken for a depot; a column 'type' can mark others")
     return first if has_loads or in_matrix else None
+
+
+def _is_idle(table: Table, row: Row) -> bool:
+    """Whether nothing is delivered or picked up in a row."""
+    picks_up = any(table.raw(row, f"pickup_{meaning}") != "" for meaning in ("lat", "x", *_AXES))
+    return unloaded(table, row) and not picks_up and not is_pickup(table, row)
 
 
 def _alone_unserviced(table: Table) -> bool:

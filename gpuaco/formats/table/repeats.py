@@ -8,26 +8,29 @@ from typing import Any
 from gpuaco.formats.table.cells import Table
 from gpuaco.formats.table.grid import Row, letter
 from gpuaco.formats.table.headings import match
+from gpuaco.formats.table.shipments import Stop
 from gpuaco.formats.text import quoted
 
 Record = dict[str, Any]
 
 
-def merge(table: Table, rows: list[Row], customers: list[Record]) -> tuple[list[list[Row]], list[Record]]:
-    """Each order's rows, and its customer. Loads and prizes add up, and the longest service counts."""
+def merge(table: Table, stops: list[Stop]) -> tuple[list[list[Row]], list[Stop]]:
+    """Each order's rows, and its stop. Loads and prizes add up, and the longest service counts."""
     lines: dict[str, list[Row]] = {}
-    orders: dict[str, Record] = {}
-    for row, customer in zip(rows, customers, strict=True):
-        order = orders.setdefault(customer["id"], customer)
-        own = lines.setdefault(customer["id"], [])
-        if own and (conflict := _add(order, customer)):
+    orders: dict[str, Stop] = {}
+    for stop in stops:
+        name = stop.record["id"]
+        order, own = orders.setdefault(name, stop), lines.setdefault(name, [])
+        if own and (conflict := "shipment" if stop.pair != order.pair else _add(order.record, stop.record)):
             raise table.sheet.error(
-                row.number,
-                f"the id {quoted(order['id'])} is repeated from {table.sheet.place(own[0].number)}, with "
+                stop.row.number,
+                f"the id {quoted(name)} is repeated from {table.sheet.place(own[0].number)}, with "
                 f"another {conflict}; give each stop its own id, or {_apart(table)}",
             )
-        own.append(row)
-    if repeated := [own[1] for own in lines.values() if own[1:]]:
+        if stop.collects != order.collects:  # one stop both delivers and picks up, so it is no shipment
+            order.pair = ""
+        own.append(stop.row)
+    if repeated := list({id(own[1]): own[1] for own in lines.values() if own[1:]}.values()):
         table.context.warn(
             f"{table.where(repeated)}: the id {quoted(table.text(repeated[0], 'id'))} is repeated at one "
             "place, so its lines became one stop with their loads added; "
@@ -48,10 +51,12 @@ def _apart(table: Table) -> str:
 
 def _add(order: Record, line: Record) -> str | None:
     """Add a line to its order. Returns what they disagree on, if anything."""
+    if any(a.get("windows") and b.get("window") for a, b in ((order, line), (line, order))):
+        return "window"
     for name, value in line.items():
         if order.get(name) is None:
             order[name] = value
-        elif name == "demand":
+        elif name in ("demand", "pickup"):
             order[name] = [math.fsum(pair) for pair in zip(order[name], value, strict=True)]
         elif name == "prize":
             order[name] += value or 0.0

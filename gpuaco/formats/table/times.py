@@ -34,6 +34,15 @@ _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 _ZONE = re.compile(r"(.*?\d.*?) ?(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)")
 _LEAD_IN = re.compile(r"^(from|de|das|desde|von|dalle|van) ", re.I)
 _BETWEEN = re.compile(r" ?(?:[-~\u2014至到/;,]| to | until | bis | tot | à | às | a | até | hasta | alle ) ?")
+_BETWEEN_WINDOWS = [
+    re.compile(pattern, re.I)
+    for pattern in (
+        r"[;|&\n\u3001]|,? (?:\+|and|or|e|ou|y|o|et|und|oder|en|of) ",
+        r"[;|&\n]|, | / ",
+        r"[,/]",
+        r"(?<=:\d\d) +(?=\d\d?:\d\d ?-)",
+    )
+]
 
 
 def date_order(cells: Iterable[Any]) -> str | None:
@@ -123,6 +132,26 @@ def _at(day: date, rest: str) -> datetime | date:
         raise ValueError(rest)
     zone = time.fromisoformat("00:00" + re.sub("UTC|GMT", "Z", zoned[2])).tzinfo if zoned else None
     return datetime.combine(day, time(), zone) + clock
+
+
+def several(text: str) -> list[str]:
+    """The windows in a cell like "9:00-12:00, 14:00-17:00" or "[[9, 12], [14, 17]]". Most cells hold one."""
+    text = tidy(text)[:1000]
+    if len(bracketed := re.findall(r"[(\[]([^()\[\]]+)[)\]]", text)) > 1:
+        return bracketed
+    for between in _BETWEEN_WINDOWS:
+        parts = [part.strip() for part in between.split(text) if part.strip()]
+        if parts[1:] and all(map(_is_range, parts)):
+            return parts
+    return [text]
+
+
+def _is_range(text: str) -> bool:
+    """Whether the text is two times, and not one date or time with dashes or slashes of its own."""
+    try:
+        return moment(text, "dmy") is None and bool(ends(text))
+    except InputError:
+        return bool(_YEAR_FIRST.search(text[8:]) or _YEAR_LAST.search(text[8:]))
 
 
 def ends(text: str) -> list[tuple[str, str]]:

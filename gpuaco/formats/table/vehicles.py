@@ -11,7 +11,7 @@ import numpy as np
 
 from gpuaco.formats import numbers
 from gpuaco.formats.context import Context
-from gpuaco.formats.table import headings
+from gpuaco.formats.table import duties, headings, loads
 from gpuaco.formats.table.cells import Table, label
 from gpuaco.formats.table.grid import Row
 from gpuaco.formats.table.headings import LOADS, UNITS, key
@@ -26,6 +26,8 @@ _COSTS = ("fixed_cost", "distance_cost", "duration_cost", "hourly_cost")
 _OPEN_ROUTE = {"open", "none", "null", "anywhere", "no", "无"}
 _UNLIMITED = {"unlimited", "inf", "infinity", "∞"}
 _STOP_LIMIT = re.compile(r"max(imum)?stops|stops?limit")
+_DURATIONS = ("max_duration", *duties.DURATIONS)
+_FIELDS = (*_AMOUNTS, *_COSTS, *duties.FIGURES, *_DURATIONS)
 
 
 @dataclass
@@ -37,15 +39,17 @@ class Fleet:
 
     def __post_init__(self) -> None:
         for row in self.orders.above:
-            if _STOP_LIMIT.search(key(" ".join(map(label, row.cells)))):
+            if _STOP_LIMIT.search(key(" ".join(map(label, row.cells)))) and "max_stops" not in self._above(
+                quietly=True
+            ):
                 place = self.orders.sheet.place(row.number)
-                self.context.warn(f"the limit on stops in {place} was ignored; max_stops is read from JSON")
+                self.context.warn(f"the limit on stops in {place} was not understood; give --max-stops N")
 
     def listed(self, table: Table, depots: list[str], homes: Table) -> list[dict[str, Any]]:
         """A vehicle type for each row of a sheet. With no count, the row is one vehicle."""
         source = table.sheet.title
         for other in dict.fromkeys((self.orders, homes)):
-            for meaning in (*_AMOUNTS, *_COSTS, "max_duration"):
+            for meaning in _FIELDS:
                 if meaning in other:
                     column = other.set_aside(meaning)
                     limit = ", and what a depot may send out cannot be limited" * (other is not self.orders)
@@ -67,7 +71,10 @@ class Fleet:
                 "depot": table.text(row, "depot") or depots[0],
                 "via": table.text(row, "via") or None,
                 "via_service": table.minutes(row, "via_service", self.windows.in_minutes),
-                "skills": skills(table, row),
+                "skills": duties.names(table, row, "skills"),
+                "breaks": duties.breaks(table, row, self.windows),
+                "first_stops": duties.names(table, row, "first_stops"),
+                **duties.travel(table, row),
                 "departure": self.windows.get(row),
                 **({"end": None if key(end) in _OPEN_ROUTE and end not in depots else end} if end else {}),
             }
@@ -75,6 +82,7 @@ class Fleet:
                 kind["via"] = kind["depot"]
             types.append(kind | self._vehicle({"vehicles": 1} | fields))
         used = {kind.get(role) for kind in types if kind["count"] != 0 for role in ("depot", "end", "via")}
+        used |= {name for row in table.rows for name in duties.names(table, row, "reload_depots")}
         if idle := [name for name in depots if name not in used]:
             self.context.warn(
                 f"no vehicle uses depot {', '.join(map(quoted, idle[:10]))}, so it has no effect"
@@ -105,7 +113,7 @@ class Fleet:
 
     def _shared(self, rows: list[Row], own: list[dict[str, float]]) -> dict[str, float]:
         shared: dict[str, float] = dict(own[0]) if len(own) == 1 else {}
-        if not any(meaning in self.orders for meaning in (*_AMOUNTS, *_COSTS, "max_duration")):
+        if not any(meaning in self.orders for meaning in _FIELDS):
             return shared
         for row in rows:
             for meaning, value in self._fields(self.orders, row).items():
@@ -135,7 +143,7 @@ class Fleet:
             labels = text.split() if len(text.split()) == 2 and "capacity" in key(text) else []
             for name, digits in pairs:
                 match = headings.match("vehicles" if key(name) == "number" else name, "customers")
-                if match and match.meaning in ("capacity", "vehicles"):
+                if match and match.meaning in ("capacity", "vehicles", "max_stops"):
                     try:
                         stated[match.meaning] = numbers.parse(digits.rstrip(".,"), self.context.decimal)
                     except InputError as error:
@@ -148,15 +156,20 @@ class Fleet:
     def _fields(self, table: Table, row: Row) -> dict[str, float]:
         """The row's figures for vehicles, with capacities in the units of the orders."""
         fields = {}
-        for meaning in (*_AMOUNTS, *_COSTS):
-            if meaning in _AMOUNTS and table.text(row, meaning).lower() in _UNLIMITED:
+        for meaning in [meaning for meaning in (*_AMOUNTS, *_COSTS, *duties.FIGURES) if meaning in table]:
+            if meaning in (*_AMOUNTS, *duties.COUNTS) and table.text(row, meaning).lower() in _UNLIMITED:
                 fields[meaning] = math.inf
             elif (value := table.amount(row, meaning)) is not None:
                 if meaning == "vehicles" and not value.is_integer():
                     raise table.error(row, meaning, f"the number of vehicles must be whole, not {value:g}")
+                if meaning in duties.COUNTS and not (
+                    value.is_integer() and value >= (meaning == "max_trips")
+                ):
+                    raise table.error(row, meaning, f"{meaning} must be a count, not {value:g}")
                 fields[meaning] = value * self._scale(table, meaning)
-        if (longest := table.minutes(row, "max_duration", self.windows.in_minutes)) is not None:
-            fields["max_duration"] = longest
+        for meaning in _DURATIONS:
+            if (length := table.minutes(row, meaning, self.windows.in_minutes)) is not None:
+                fields[meaning] = length
         if "capacity" in fields and (load := self._limited_by(table)) != self.loads[0]:
             fields[f"{load}_capacity"] = fields.pop("capacity")
         return fields
@@ -179,8 +192,10 @@ class Fleet:
         measure, size = UNITS.get(table.unit(meaning), ("", 1.0))
         if meaning == "max_distance":
             return size if measure == "length" and self._in_km else 1.0
+        if meaning == "overtime_cost":  # as in "Overtime cost (h)"
+            return 1 / table.time_unit(meaning)
         load = self._limited_by(table) if meaning == "capacity" else meaning.removesuffix("_capacity")
-        theirs = UNITS.get(self.orders.unit(load), ("", 1.0))
+        theirs = UNITS.get(self.orders.unit(loads.column_of(self.orders, load) or load), ("", 1.0))
         return size / theirs[1] if measure == theirs[0] else 1.0
 
     def _vehicle(self, fields: dict[str, float]) -> dict[str, Any]:
@@ -192,9 +207,11 @@ class Fleet:
                 self.context.warn("the cost per hour takes the file's plain times to be minutes")
             fields["duration_cost"] = fields.get("duration_cost", 0) + fields["hourly_cost"] / 60
         plain = ("max_distance", "max_duration", *_COSTS[:3])
-        return {"count": fields.get("vehicles"), "capacity": self._capacity(fields)} | {
-            name: fields[name] for name in plain if name in fields
-        }
+        return (
+            {"count": fields.get("vehicles"), "capacity": self._capacity(fields)}
+            | {name: fields[name] for name in plain if name in fields}
+            | duties.from_figures(fields, self.windows)
+        )
 
     def _capacity(self, fields: dict[str, float]) -> list[Any] | None:
         limits: list[Any] = [fields.get(f"{load}_capacity") for load in self.loads]
@@ -219,12 +236,9 @@ class Fleet:
             limits[: len(values)] = values
             if len(self.loads) > 1:
                 self.context.note(f"--capacity is for {', '.join(self.loads[: len(values)])}")
-        free = [
-            load
-            for load, limit in zip(self.loads, limits, strict=True)
-            if limit is None and load in self.orders
-        ]
-        if limits[0] is not None and self.loads[0] not in self.orders:
+        columns = [loads.column_of(self.orders, load) for load in self.loads]
+        free = [column for column, limit in zip(columns, limits, strict=True) if limit is None and column]
+        if limits[0] is not None and columns[0] is None:
             self.context.warn(
                 "no column holds loads, so capacity limits nothing; give --column HEADING=demand"
             )
@@ -234,15 +248,6 @@ class Fleet:
         return (
             None if all(limit is None for limit in limits) else [math.inf if x is None else x for x in limits]
         )
-
-
-def skills(table: Table, row: Row) -> list[str]:
-    text = table.read(row, "skills", label) or ""
-    return [
-        skill
-        for part in re.split("[,;|\u3001\uff0c\uff1b]", text.strip("[]"))
-        if (skill := part.strip(" '\""))
-    ]
 
 
 def end_shifts(problem: Problem, shifted: set[str]) -> Problem:

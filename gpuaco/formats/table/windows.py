@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any, cast
 
 from gpuaco.formats.context import Context
-from gpuaco.formats.table import times
+from gpuaco.formats.table import contents, times, variants
 from gpuaco.formats.table.cells import Table
 from gpuaco.formats.table.grid import Row
 from gpuaco.formats.table.headings import UNITS
@@ -19,9 +19,23 @@ from gpuaco.model.errors import InputError
 
 Time = float | times.Moment | None
 
-HARD = ("open", "close", "window")
+Names = tuple[str, str, str]
+"""The meanings of a window's opening, its closing, and both in one cell."""
+
+HARD = variants.window(1)
 SOFT = ("preferred_open", "preferred_close", "preferred")
-DURATIONS = ("service", "via_service", "max_duration")
+PICKUP = variants.window(1, "pickup_")
+RELEASE = ("release", "", "")
+_HARD = [variants.window(number) for number in range(1, variants.MOST_WINDOWS + 1)]
+_BREAKS = [variants.window(number, "break_") for number in range(1, variants.MOST_BREAKS + 1)]
+_ALL = [*_HARD, SOFT, PICKUP, RELEASE, *_BREAKS]
+_TIMES = [meaning for names in _ALL for meaning in names if meaning]
+_DURATIONS = [
+    *contents.DURATIONS,
+    "pickup_service",
+    *(both.replace("window", "duration") for *_, both in _BREAKS),
+]
+_DATES = ("date", "pickup_date")
 _DAY = timedelta(days=1)
 
 
@@ -36,17 +50,18 @@ class _Span:
 class Windows:
     def __init__(self, tables: list[Table], travel_in_minutes: bool, context: Context) -> None:
         self.context = context
-        cells = (t.raw(row, m) for t in tables for m in (*HARD, *SOFT, "date") if m in t for row in t.rows)
+        cells = (t.raw(row, m) for t in tables for m in (*_TIMES, *_DATES) if m in t for row in t.rows)
         self.order = context.date_order or times.date_order(cells)
         self.spans = {
-            (id(row), names): span
+            (id(row), names, number): span
             for table in tables
-            for names in (HARD, SOFT)
+            for names in _ALL
             if any(name in table for name in names)
             for row in table.rows
-            if (span := self._span(table, row, names))
+            for number, span in enumerate(self._spans(table, row, names))
         }
-        units = {UNITS.get(t.unit(m), ("", 0.0)) for t in tables for m in (*HARD, *SOFT, *DURATIONS)}
+        self._further = [names for names in _HARD[1:] if any(name in t for t in tables for name in names)]
+        units = {UNITS.get(t.unit(m), ("", 0.0)) for t in tables for m in (*_TIMES, *_DURATIONS)}
         clocked = any(isinstance(end, date | timedelta) for span in self.spans.values() for end in span.ends)
         clocked = clocked or _are_serial_dates([end for span in self.spans.values() for end in span.ends])
         self.in_minutes = clocked or travel_in_minutes or len({u for u in units if u[0] == "time"}) > 1
@@ -60,11 +75,35 @@ class Windows:
         for table in tables:
             self._add_dates(table)
 
-    def get(self, row: Row, names: tuple[str, str, str] = HARD) -> list[Any] | None:
-        """The row's window as a problem takes it."""
-        span = self.spans.get((id(row), names))
+    def get(self, row: Row, names: Names = HARD) -> list[Any] | None:
+        """The row's one window as a problem takes it."""
+        span = self.spans.get((id(row), names, 0))
         if span is None:
             return None
+        others = [(id(row), names, 1), *((id(row), more, 0) for more in self._further if names == HARD)]
+        if second := next(filter(None, map(self.spans.get, others)), None):
+            raise span.table.error(
+                row, second.meanings[0], "only a customer's hard window can be several windows; keep one"
+            )
+        return self._window(span)
+
+    def all(self, row: Row, names: Names) -> list[list[Any]]:
+        return [self._window(span) for span in self._of(row, names)]
+
+    def hard(self, row: Row, prefix: str = "") -> dict[str, Any]:
+        """A customer's `window` or `windows`. The prefix "pickup_" gives those of the row's pickup."""
+        found = self.all(row, PICKUP if prefix else HARD)
+        for names in () if prefix else self._further:
+            found += self.all(row, names)
+        return {"windows": found} if found[1:] else {"window": found[0] if found else None}
+
+    def _of(self, row: Row, names: Names) -> list[_Span]:
+        found: list[_Span] = []
+        while span := self.spans.get((id(row), names, len(found))):
+            found.append(span)
+        return found
+
+    def _window(self, span: _Span) -> list[Any]:
         opens, closes = span.ends
         if isinstance(opens, timedelta) and isinstance(closes, timedelta) and closes < opens:
             closes += _DAY if not closes else timedelta(0)
@@ -79,16 +118,20 @@ class Windows:
             closes = datetime.combine(closes, time(23, 59, 59))
         return [times.written(end) if isinstance(end, timedelta) else end for end in (opens, closes)]
 
-    def _span(self, table: Table, row: Row, names: tuple[str, str, str]) -> _Span | None:
+    def _spans(self, table: Table, row: Row, names: Names) -> list[_Span]:
         ends = [table.read(row, name, partial(self._time, table, name)) for name in names[:2]]
         if ends != [None, None]:
             if table.raw(row, names[2]) != "":
                 raise table.error(
                     row, names[2], "the window is in other columns too; ignore one with --column"
                 )
-            return _Span(table, row, names[:2], ends)
-        both = table.read(row, names[2], partial(self._pair, table, names[2]))
-        return _Span(table, row, (names[2], names[2]), both) if both else None
+            return [_Span(table, row, names[:2], ends)]
+        pairs = table.read(
+            row,
+            names[2],
+            lambda cell: [self._pair(table, names[2], part) for part in times.several(str(cell))],
+        )
+        return [_Span(table, row, (names[2], names[2]), both) for both in pairs or ()]
 
     def _time(self, table: Table, meaning: str, cell: Any) -> Time:
         if (found := times.moment(cell, self.order)) is not None:
@@ -113,7 +156,7 @@ class Windows:
             )
             > 3
         ):
-            raise InputError(f"{quoted(cell)}: several windows for one customer are not supported; keep one")
+            raise InputError(f"{quoted(cell)}: write several windows like 9:00-12:00; 14:00-17:00")
         # The cut in the middle is tried first, since dates have dashes of their own.
         for first, last in sorted(cuts, key=lambda cut: abs(len(cut[0]) - len(cut[1]))):
             try:
@@ -165,7 +208,7 @@ class Windows:
         if all(re.fullmatch(r"[0-2]\d[0-5]\d", cell) for cell in cells) and low < 1000:
             warn("times such as 0930 were read as hours and minutes")
             return lambda value: timedelta(hours=value // 100, minutes=value % 100)
-        if high <= 24 and all(re.fullmatch(r"(\d\d?\.[0-5]\d ?-? ?){1,2}", cell) for cell in cells):
+        if high <= 24 and all(re.fullmatch(r"(\d\d?\.[0-5]\d ?[-,;|/]? ?){1,8}", cell) for cell in cells):
             warn("times such as 9.30 were read as hours and minutes")
             return lambda value: timedelta(hours=int(value), minutes=round(value % 1 * 100))
         if high <= 24 or high > 2880:
@@ -175,26 +218,33 @@ class Windows:
 
     def _add_dates(self, table: Table) -> None:
         """Put times of day on the row's date, unless all are for one day and no other time has a date."""
-        if "date" not in table:
+        columns = [meaning for meaning in _DATES if meaning in table]
+        if not columns:
             return
         dated = any(isinstance(end, date) for span in self.spans.values() for end in span.ends)
-        days = len({table.raw(row, "date") for row in table.rows} - {""})
+        days = len({table.raw(row, meaning) for row in table.rows for meaning in columns} - {""})
         if days < 2 and not dated:
-            table.set_aside("date")  # one day for all orders says nothing that the plan needs
+            for meaning in columns:
+                table.set_aside(meaning)  # one day for all orders says nothing that the plan needs
             return
         for row in table.rows:
-            if (day := table.read(row, "date", self._day)) is None:
-                continue
-            whole_day = _Span(table, row, ("date", "date"), [None, None])
-            self.spans.setdefault((id(row), HARD), whole_day)
-            for names in (HARD, SOFT):
-                if span := self.spans.get((id(row), names)):
-                    span.ends = _on(day, span.ends)
+            day, pickup_day = (table.read(row, meaning, self._day) for meaning in _DATES)
+            self._put_on(day or pickup_day, table, row, [*_HARD, SOFT], day is not None)
+            self._put_on(pickup_day or day, table, row, [PICKUP, RELEASE], pickup_day is not None)
         self.in_minutes = True
         if days > 1:
             self.context.warn(
-                f"the rows are for several days, by {table.columns['date']}, so routes may span days"
+                f"the rows are for several days, by {table.columns[columns[0]]}, so routes may span days"
             )
+
+    def _put_on(self, day: datetime | None, table: Table, row: Row, which: list[Names], binds: bool) -> None:
+        """Date the row's times. If the day `binds`, it is the first window of a row that has none."""
+        if day is None:
+            return
+        if binds and not any(self._of(row, names) for names in which if names not in (SOFT, RELEASE)):
+            self.spans[id(row), which[0], 0] = _Span(table, row, ("date", "date"), [None, None])
+        for span in (span for names in which for span in self._of(row, names)):
+            span.ends = _on(day, span.ends)
 
     def _day(self, cell: Any) -> datetime:
         found = times.moment(cell, self.order)
