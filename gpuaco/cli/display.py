@@ -57,7 +57,7 @@ def routes(problem: Problem, planned: Sequence[Route]) -> None:
             time(route.departure + route.duration),
             summary.load(problem, route),
             amount(route.distance),
-            " > ".join(stop.id for stop in route.stops),
+            summary.sequence(route),
         ]
         for number, route in enumerate(planned[:MOST_ROWS], 1)
     ]

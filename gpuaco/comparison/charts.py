@@ -14,7 +14,7 @@ from gpuaco.comparison.results import Results
 from gpuaco.plan import Plan
 from gpuaco.report import layout
 from gpuaco.report.axis import Axis, Ticks
-from gpuaco.report.itinerary import itinerary
+from gpuaco.report.itinerary import itinerary, trips
 from gpuaco.report.text import amount, count
 
 _WIDTH, _HEIGHT = 560, 320
@@ -129,7 +129,7 @@ def routes(plan: Plan) -> Element:
             tag(
                 "polyline", class_="legs", points=_points(places[[visit.place for visit in visits]].tolist())
             ),
-            tag("polyline", points=_points(stops)),
+            *(tag("polyline", points=_points(places[trip].tolist())) for trip in trips(visits)),
             tag("path", class_="dots", d="".join(f"M{x:g} {y:g}h0" for x, y in stops)),
         )
         totals = f"{count(len(route.stops), 'stop')}, cost {amount(route.cost)}"

@@ -35,7 +35,7 @@ def numbering(problem: Problem) -> list[list[range]]:
     Ids made by `label` give the numbers. Otherwise each type's numbers follow those of the type before, and
     an unlimited type gets one number for each customer.
     """
-    spans = [_spans(vehicle.id) for vehicle in problem.vehicle_types]
+    spans = [listed_in(vehicle.id) for vehicle in problem.vehicle_types]
     counts = [len(problem.customers) if v.count is None else v.count for v in problem.vehicle_types]
     ordered = sorted((span for some in spans for span in some), key=lambda span: span.start)
     tiled = [span.start for span in ordered] == [1, *(span.stop for span in ordered[:-1])]
@@ -51,11 +51,12 @@ def numbering(problem: Problem) -> list[list[range]]:
 def includes(type_id: str, vehicle: str) -> bool:
     """Whether a type was merged from the vehicle with this id."""
     if _LABEL.fullmatch(type_id) and vehicle.isdecimal() and len(vehicle) < 20:
-        return any(int(vehicle) in span for span in _spans(type_id))
+        return any(int(vehicle) in span for span in listed_in(type_id))
     return vehicle in (type_id, *type_id.split(","))
 
 
-def _spans(type_id: str) -> list[range]:
+def listed_in(type_id: str) -> list[range]:
+    """The numbers in an id made by `label`."""
     match = _LABEL.fullmatch(type_id)
     ends = [part.split("-") for part in match[1].split(",")] if match else []
     return [range(int(pair[0]), int(pair[-1]) + 1) for pair in ends]

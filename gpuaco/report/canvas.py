@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuaco.model.plan import Route
 from gpuaco.model.problem import Problem
 from gpuaco.report import layout
 from gpuaco.report.itinerary import Visit, street_lines
@@ -37,9 +38,9 @@ class Canvas:
         x, y = (-self._corner * self._scale).tolist()
         return {"x": x, "y": y, "size": float(self._scale)} if self.problem.geographic else None
 
-    def streets(self, visits: list[Visit]) -> list[Floats] | None:
+    def streets(self, route: Route, visits: list[Visit]) -> list[Floats] | None:
         """The line of each leg of a route, if it is known."""
-        lines = street_lines(self.problem, visits)
+        lines = street_lines(self.problem, route, visits)
         if lines is None or self._unwrap is None:
             return None
         return [self._fitted(_mercator(self._unwrap(line))) for line in lines]

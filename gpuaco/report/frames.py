@@ -45,11 +45,12 @@ def _library(name: str) -> Any:
 def _columns(plan: PricedPlan) -> tuple[dict[str, list[Any]], dict[str, str]]:
     """Each column's values and kind. The kind does not depend on the values, which may all be missing."""
     records, clock = stop_list.records(plan), plan.problem.clock
-    texts = {"vehicle_type", "kind", "id", "reason", *stop_list.detail_headings(plan.problem).values()}
+    details = set(stop_list.detail_headings(plan.problem).values())
+    texts = {*stop_list.TEXTS, *details}
     columns, kinds = {}, {}
     for name in stop_list.headings(plan):
         columns[name] = [record[name] for record in records]
-        if name in stop_list.TIMES:
+        if name in stop_list.TIMES and name not in details:
             kinds[name] = {"number": "number", "clock": "text", "iso": "date"}[clock.kind]
         else:
             kinds[name] = "count" if name in _COUNTS else "text" if name in texts else "number"

@@ -1,4 +1,4 @@
-"""The plan as GeoJSON (RFC 7946): a line for each route, and a point for each depot and customer."""
+"""The plan as GeoJSON (RFC 7946): a line for each route, and a point for each depot, customer and reload."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ def dumps(plan: PricedPlan) -> str:
 
     def feature(geometry: dict[str, Any], row: Row) -> dict[str, Any]:
         properties = {k: v for k, v in row.items() if v is not None and k not in ("lat", "lon")}
-        for name in properties.keys() & stop_list.TIMES:
+        for name in (properties.keys() & stop_list.TIMES) - {*details.values()}:
             numbered = problem.clock.kind == "number"
             properties[name] = stop_list.tidy(row[name]) if numbered else write_time(row[name], row.near)
         return {"type": "Feature", "geometry": geometry, "properties": properties}
@@ -33,12 +33,14 @@ def dumps(plan: PricedPlan) -> str:
     for index, (route, row) in enumerate(zip(plan.routes, stop_list.route_rows(plan), strict=True)):
         visits = itinerary(problem, route)
         path = [points[visit.place] for visit in visits]
-        if legs := street_lines(problem, visits):
+        if legs := street_lines(problem, route, visits):
             along = [point for point, _ in groupby(point for leg in legs for point in leg.tolist())]
             path = along if along[1:] else along * 2
+        if route.breaks:
+            row["breaks"] = "; ".join(f"{taken.id} {write_time(taken.start)}" for taken in route.breaks)
         features.append(feature(_line(path), Row(kind="route", **row, stroke=colour(index))))
     depots = [stop_list.site_row(depot, problem, details, kind="depot") for depot in problem.depots]
-    customers = [row for row in stop_list.rows(plan) if row["kind"] in ("customer", "unserved")]
+    customers = [row for row in stop_list.rows(plan) if row["kind"] in ("customer", "reload", "unserved")]
     for row in depots + customers:
         features.append(feature({"type": "Point", "coordinates": [row["lon"], row["lat"]]}, row))
     collection = {"type": "FeatureCollection", "features": features}

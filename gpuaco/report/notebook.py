@@ -30,7 +30,7 @@ def fragment(plan: PricedPlan) -> str:
             time(route.departure + route.duration),
             summary.load(plan.problem, route),
             amount(route.distance),
-            " > ".join(stop.id for stop in route.stops[:MOST_STOPS]) + " …" * (len(route.stops) > MOST_STOPS),
+            summary.sequence(route, MOST_STOPS),
         ]
         for number, route in enumerate(plan.routes[:MOST_ROWS], 1)
     ]
@@ -78,7 +78,7 @@ def _picture(plan: PricedPlan) -> str:
     for index, route in enumerate(plan.routes):
         visits = itinerary(problem, route)
         stops = canvas.places[[visit.place for visit in visits]]
-        drawn.append(np.concatenate(canvas.streets(visits) or [stops]))
+        drawn.append(np.concatenate(canvas.streets(route, visits) or [stops]))
         shapes.append(_path("M" + "L".join(_pairs(drawn[-1])), layout.colour(index), dot / 4))
         shapes.append(_dots(stops, layout.colour(index), dot))
     missed = [len(problem.depots) + problem.customer_index[entry.id] for entry in plan.unserved]

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 # Writers are named, not imported: several need heavy libraries.
 WRITERS = {
     ".json": ("gpuaco.report.outputs", "plan_json"),
+    ".vroom.json": ("gpuaco.report.vroom", "dumps"),
     ".sol": ("gpuaco.formats.sol", "dumps"),
     ".csv": ("gpuaco.report.stop_list", "dumps"),
     ".xlsx": ("gpuaco.report.workbook", "dumps"),
@@ -35,7 +36,7 @@ def write(plan: PricedPlan, path: str | os.PathLike[str], base_map: BaseMap | No
     from gpuaco.formats.files import write_atomically
 
     check_output(path, plan.problem)
-    module, function = WRITERS[Path(path).suffix.lower()]
+    module, function = WRITERS[_extension(Path(path))]
     extra = [base_map] if Path(path).suffix.lower() == ".html" else []
     write_atomically(path, getattr(import_module(module), function)(plan, *extra))
 
@@ -43,7 +44,7 @@ def write(plan: PricedPlan, path: str | os.PathLike[str], base_map: BaseMap | No
 def check_output(path: str | os.PathLike[str], problem: Problem | None = None) -> None:
     """Raise InputError if a plan, for this problem if one is given, could not be written to `path`."""
     path = Path(path)
-    suffix = path.suffix.lower()
+    suffix = _extension(path)
     if suffix not in WRITERS:
         raise InputError(f"{path}: the extension picks the format, and must be one of {', '.join(WRITERS)}")
     check_writable(path)
@@ -51,6 +52,14 @@ def check_output(path: str | os.PathLike[str], problem: Problem | None = None) -
         raise InputError(f"{path}: pictures need Matplotlib, from the plot extra: pip install 'gpuaco[plot]'")
     if suffix == ".geojson" and problem is not None and not problem.geographic:
         raise InputError(f"{path}: GeoJSON needs lat and lon for every depot and customer")
+    if suffix == ".vroom.json" and problem and any(v.via or v.reload_depots for v in problem.vehicle_types):
+        raise InputError(f"{path}: VROOM's format has no step for a reload or a call at `via`; write .json")
+
+
+def _extension(path: Path) -> str:
+    """The last suffix, or ".vroom.json", which may be shortened to ".vroom"."""
+    name = f".{path.name.lower()}"
+    return ".vroom.json" if name.endswith((".vroom", ".vroom.json")) else path.suffix.lower()
 
 
 def check_writable(path: Path) -> None:

@@ -12,12 +12,22 @@ from string import Template
 from typing import Any
 
 from gpuaco.model.plan import Breakdown, PricedPlan, Route
+from gpuaco.model.pricing import LOAD_RULES
 from gpuaco.model.problem import Customer, Depot, Problem, Window
 from gpuaco.report import layout, stop_list, summary
 from gpuaco.report.axis import Axis
 from gpuaco.report.base_map import BaseMap
 from gpuaco.report.canvas import Canvas
-from gpuaco.report.itinerary import TimeWriter, Visit, itinerary, time_writer, zone_of
+from gpuaco.report.itinerary import (
+    Pause,
+    TimeWriter,
+    Visit,
+    collects,
+    itinerary,
+    partner,
+    time_writer,
+    zone_of,
+)
 from gpuaco.report.text import amount, brief, loads, printable
 
 SCRIPTS = ("dom.js", "tiles.js", "map.js", "timeline.js", "charts.js", "sheets.js", "main.js")
@@ -49,6 +59,10 @@ def _content(plan: PricedPlan) -> dict[str, Any]:
     canvas, details = Canvas(problem), list(stop_list.detail_headings(problem))
     if problem.geographic and problem.travel._streets is None:
         note = f"Legs are drawn as straight lines. {note}"
+    if any(collects(problem, customer) for customer in problem.customers):
+        note = f"Triangles and filled numbers are pickups. {note}"
+    if problem.groups:
+        note = f"Rings are alternatives that were passed over. {note}"
     credit = "" if problem.travel._streets is None else layout.STREETS_CREDIT
     return {
         "status": summary.status(plan),
@@ -57,6 +71,7 @@ def _content(plan: PricedPlan) -> dict[str, Any]:
         "facts": summary.facts(plan),
         "costs": _costs(plan.cost, plan.breakdown),
         "places": _places(problem, canvas, details),
+        "depots": first_customer,
         "detailColumns": details,
         "streetsCredit": credit,
         "schematic": problem.points is None,
@@ -83,8 +98,17 @@ def _places(problem: Problem, canvas: Canvas, details: list[str]) -> list[dict[s
         {"id": site.id, "x": x, "y": y}
         | ({"details": [site.details.get(name, "") for name in details]} if site.details else {})
         | ({} if details or site.lat is None else {"position": f"{site.lat:.5f}, {site.lon:.5f}"})
+        | (_links(problem, site) if problem.rich_rules and isinstance(site, Customer) else {})
         for site, (x, y) in zip(sites, canvas.places.tolist(), strict=True)
     ]
+
+
+def _links(problem: Problem, customer: Customer) -> dict[str, Any]:
+    """Whether a customer is a pickup, the other end of its shipment, and its group."""
+    links: dict[str, Any] = {"pickup": True} if collects(problem, customer) else {}
+    if end := partner(problem, customer):
+        links["partner"] = len(problem.depots) + problem.customer_index[end[1]]
+    return links | ({"group": customer.group} if customer.group in problem.groups else {})
 
 
 def _routes(plan: PricedPlan, canvas: Canvas) -> dict[str, Any]:
@@ -95,7 +119,9 @@ def _routes(plan: PricedPlan, canvas: Canvas) -> dict[str, Any]:
     )
     journeys = [itinerary(problem, route) for route in plan.routes]
     route_columns, route_cells = _in_use([_route_cells(problem, route, time) for route in plan.routes])
-    stop_columns, stop_cells = _in_use([_visit_cells(visit, time) for visits in journeys for visit in visits])
+    stop_columns, stop_cells = _in_use(
+        [_visit_cells(problem, visit, time) for visits in journeys for visit in visits]
+    )
     cells = iter(stop_cells)
     routes = [
         {
@@ -104,16 +130,18 @@ def _routes(plan: PricedPlan, canvas: Canvas) -> dict[str, Any]:
             "cells": route_cells[index],
             "costs": _costs(route.cost, Breakdown.of(problem, [route], ())),
             "span": [axis.percent(route.departure), axis.percent(route.departure + route.duration)],
-            "streets": [line.ravel().tolist() for line in canvas.streets(visits) or ()],
+            **_overtime_span(problem, route, axis),
+            "streets": [line.ravel().tolist() for line in canvas.streets(route, visits) or ()],
             "visits": [
                 {
                     "place": visit.place,
                     "kind": visit.kind,
                     "order": visit.order,
                     "cells": next(cells),
-                    "delivers": _delivers(visit),
+                    "delivers": _handled(problem, visit, visit.delivered),
                     "spans": _spans(problem, visit, previous, axis),
                 }
+                | _further(problem, visit, time, axis)
                 for previous, visit in zip([None, *visits], visits, strict=False)
             ],
         }
@@ -134,35 +162,72 @@ def _route_cells(problem: Problem, route: Route, time: TimeWriter) -> Cells:
         "Stops": str(len(route.stops)),
         "Leaves": time(route.departure),
         "Ends": time(route.departure + route.duration),
+        "Lasts": summary.length(problem, route.duration)
+        if problem.balance or "overtime" in problem.rich_rules
+        else "",
+        "Overtime": summary.length(problem, extra) if (extra := summary.overtime(problem, route)) else "",
+        "Reloads": str(len(route.reloads) or ""),
         "Load": summary.load(problem, route) if any(route.load) else "",
         "Distance": amount(route.distance),
         "Cost": amount(route.cost),
     }
 
 
-def _delivers(visit: Visit) -> str:
-    return loads(visit.site.demand) if isinstance(visit.site, Customer) and any(visit.site.demand) else ""
+def _overtime_span(problem: Problem, route: Route, axis: Axis) -> dict[str, list[float]]:
+    ends, extra = route.departure + route.duration, summary.overtime(problem, route)
+    return {"overtime": [axis.percent(ends - extra), axis.percent(ends)]} if extra else {}
 
 
-def _visit_cells(visit: Visit, write_time: TimeWriter) -> Cells:
+def _moves_loads(problem: Problem) -> bool:
+    """Whether loads also go aboard on the way, so that what comes off and on is shown at every visit."""
+    return not LOAD_RULES.isdisjoint(problem.rich_rules)
+
+
+def _handled(problem: Problem, visit: Visit, load: tuple[float, ...]) -> str:
+    return loads(load) if any(load) and (visit.order or _moves_loads(problem)) else ""
+
+
+def _windows(visit: Visit) -> Sequence[Window]:
+    return (isinstance(visit.site, Customer) and visit.site.windows) or [visit.site.window]
+
+
+def _further(problem: Problem, visit: Visit, time: TimeWriter, axis: Axis) -> dict[str, Any]:
+    """The breaks on the way to a visit, and the windows that it did not use."""
+
+    def pause(taken: Pause) -> dict[str, Any]:
+        ends = taken.start + taken.duration
+        cells = {
+            "Window": time.window(taken.window),
+            "Starts": time(taken.start, taken.window),
+            "Leaves": time(ends, taken.window),
+        }
+        span = [axis.percent(taken.start), axis.percent(ends)]
+        return {
+            "id": taken.id,
+            "cells": cells,
+            "lasts": summary.length(problem, taken.duration),
+            "span": span,
+        }
+
+    others = [list(map(axis.percent, window)) for window in _windows(visit) if window != visit.window]
+    found = {"breaks": list(map(pause, visit.pauses)), "otherWindows": others}
+    return {name: entries for name, entries in found.items() if entries}
+
+
+def _visit_cells(problem: Problem, visit: Visit, write_time: TimeWriter) -> Cells:
     time = partial(write_time, near=zone_of(visit.site))
 
     def moment(value: float | None) -> str:
         return "" if value is None else time(value)
 
     def window(limits: Window | None) -> str:
-        if limits is None or not _binds(limits):
-            return ""
-        opens, closes = limits
-        if math.isinf(opens) or math.isinf(closes):
-            return f"until {time(closes)}" if math.isinf(opens) else f"from {time(opens)}"
-        return f"{time(opens)} \u2013 {time(closes)}"
+        return "" if limits is None or not _binds(limits) else write_time.window(limits, zone_of(visit.site))
 
     def length(value: float | None) -> str:
         return brief(round(value, 2)) if value and value > 0.005 else ""
 
     return {
-        "Window": window(visit.site.window),
+        "Window": ", ".join(map(window, _windows(visit))),
         "Preferred": window(_preferred(visit)),
         "Arrives": moment(visit.arrival),
         "Starts": moment(visit.start),
@@ -171,6 +236,8 @@ def _visit_cells(visit: Visit, write_time: TimeWriter) -> Cells:
         "Early": length(visit.early),
         "Late": length(visit.late),
         "On time": "" if visit.on_time is None else f"{visit.on_time:.0%}",
+        "Delivers": _handled(problem, visit, visit.delivered) if _moves_loads(problem) else "",
+        "Picks up": _handled(problem, visit, visit.collected) if _moves_loads(problem) else "",
         "On board": loads(visit.load) if any(visit.load) else "",
     }
 
@@ -180,10 +247,10 @@ def _spans(problem: Problem, visit: Visit, previous: Visit | None, axis: Axis) -
     spans: dict[str, tuple[float, float]] = {}
     if previous and previous.departure is not None and visit.arrival is not None:
         spans["drive"] = previous.departure, visit.arrival
-    if _binds(visit.site.window):
-        spans["window"] = visit.site.window
+    if _binds(visit.window):
+        spans["window"] = visit.window
     if visit.arrival is not None and visit.start is not None and visit.departure is not None:
-        spans["service"] = visit.start, visit.departure
+        spans["reload" if visit.kind == "reload" else "service"] = visit.start, visit.departure
         if visit.start > visit.arrival:
             spans["wait"] = visit.arrival, visit.start
         if preferred := _preferred(visit):

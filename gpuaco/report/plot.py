@@ -16,7 +16,7 @@ from matplotlib.font_manager import fontManager
 
 from gpuaco.model.plan import PricedPlan
 from gpuaco.report import layout, summary
-from gpuaco.report.itinerary import itinerary, street_lines
+from gpuaco.report.itinerary import collects, itinerary, street_lines, trips
 from gpuaco.report.text import amount, count, printable
 
 MOST_LABELS = 50
@@ -94,25 +94,26 @@ def draw_routes(axes: Axes, plan: PricedPlan) -> None:
     points, stretch = layout.positions(problem)
     size = float(np.clip(1500 / len(points), 1, 24))
     width = float(np.clip(size / 10, 0.6, 1.5))
-    stops, inner, legs, colours, tints = [], [], [], [], []
+    stops, inner, legs, colours, shades, tints = [], [], [], [], [], []
     for index, route in enumerate(plan.routes):
         visits = itinerary(problem, route)
-        stops.append(points[[visit.place for visit in visits if visit.order]])
-        if streets := street_lines(problem, visits):
-            inner.append(layout.unwrapper(problem)(np.concatenate(streets)))
-            legs.append(inner[-1])
+        stops += [visit.place for visit in visits if visit.order]
+        if streets := street_lines(problem, route, visits):
+            legs.append(layout.unwrapper(problem)(np.concatenate(streets)))
+            lines = legs[-1:]
         else:
-            inner.append(stops[-1])
             legs.append(points[[visit.place for visit in visits]])
+            lines = [points[trip] for trip in trips(visits)]
+        inner += lines
         colours.append(layout.colour(index))
+        shades += colours[-1:] * len(lines)
         tints += colours[-1:] * len(route.stops)
+    depots = len(problem.depots)
     if plan.routes:
         faint = float(np.clip(6 / len(plan.routes), 0.06, 0.6))
         axes.add_collection(LineCollection(legs, colors=colours, linewidths=0.6 * width, alpha=faint))
-        axes.add_collection(LineCollection(inner, colors=colours, linewidths=width))
-        x, y = np.concatenate(stops).T
-        axes.scatter(x, y, s=size, c=tints, linewidths=0, zorder=3)
-    depots = len(problem.depots)
+        axes.add_collection(LineCollection(inner, colors=shades, linewidths=width))
+        _draw_stops(axes, plan, points, np.array(stops), np.array(tints), size)
     x, y = points.T
     axes.scatter(x[:depots], y[:depots], s=60, c=INK, marker="s", edgecolors="white", zorder=5, label="depot")
     if plan.unserved:
@@ -124,7 +125,7 @@ def draw_routes(axes: Axes, plan: PricedPlan) -> None:
         for name, point in zip(layout.ids(problem), points, strict=True):
             axes.annotate(shortened(name, 20), point, (5, 3), textcoords="offset points", size=7, color=MUTED)
     axes.set_aspect(1 / stretch, adjustable="datalim")
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0)
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, frameon=False, borderaxespad=0)
     axes.set_title("Routes")
     if problem.points is None:
         axes.set(xticks=[], yticks=[], xlabel=layout.SCHEMATIC)
@@ -132,6 +133,24 @@ def draw_routes(axes: Axes, plan: PricedPlan) -> None:
         axes.set(xlabel="longitude", ylabel="latitude")
     if problem.travel._streets is not None:
         axes.text(1, 0.005, layout.STREETS_CREDIT, transform=axes.transAxes, ha="right", size=7, color=MUTED)
+
+
+def _draw_stops(axes: Axes, plan: PricedPlan, points: Any, stops: Any, tints: Any, size: float) -> None:
+    """Dots for the customers served, triangles for pickups, and rings for alternatives passed over."""
+    problem, depots = plan.problem, len(plan.problem.depots)
+    x, y = points.T
+    up = np.array([collects(problem, problem.customers[place - depots]) for place in stops])
+    if not up.all():
+        axes.scatter(x[stops[~up]], y[stops[~up]], s=size, c=tints[~up], linewidths=0, zorder=3)
+    if up.any():
+        axes.scatter(
+            x[stops[up]], y[stops[up]], s=1.8 * size, c=tints[up], marker="^", linewidths=0, zorder=3
+        )
+        axes.scatter([], [], s=30, c=MUTED, marker="^", linewidths=0, label="pickup")
+    listed = {*stops.tolist(), *(depots + problem.customer_index[missed.id] for missed in plan.unserved)}
+    if passed := [place for place in range(depots, len(points)) if place not in listed]:
+        style: Any = {"facecolors": "none", "edgecolors": MUTED, "linewidths": 0.6}
+        axes.scatter(x[passed], y[passed], s=size, zorder=2, label="alternative", **style)
 
 
 def _draw_convergence(axes: Axes, curve: list[tuple[float, float]]) -> None:

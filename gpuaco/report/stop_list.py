@@ -1,4 +1,4 @@
-"""The stop list: a row for each visit of each vehicle, then one for each customer left out."""
+"""The stop list: a row for each visit and break of each vehicle, then one for each customer left out."""
 
 from __future__ import annotations
 
@@ -9,11 +9,31 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from gpuaco.model.plan import PricedPlan
+from gpuaco.model.plan import PricedPlan, Route
 from gpuaco.model.problem import ALWAYS, Customer, Depot, Problem, Window
-from gpuaco.report.itinerary import Visit, itinerary, time_writer, zone_of
+from gpuaco.report import summary
+from gpuaco.report.itinerary import (
+    Pause,
+    TimeWriter,
+    Visit,
+    handled,
+    itinerary,
+    partner,
+    time_writer,
+    zone_of,
+)
 
-TIMES = ("arrival", "start", "departure", "window_open", "window_close", "preferred_open", "preferred_close")
+TIMES = (
+    "arrival",
+    "start",
+    "departure",
+    "window_open",
+    "window_close",
+    "preferred_open",
+    "preferred_close",
+    "release",
+)
+TEXTS = ("vehicle_type", "kind", "id", "windows", "paired_with", "group", "reason")
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")
@@ -56,16 +76,26 @@ def headings(plan: PricedPlan) -> list[str]:
     problem = plan.problem
     names = ["route", "vehicle_type", "stop", "kind", "id", "arrival", "start", "departure", "wait"]
     names += ["window_open", "window_close"]
+    timely, loaded = _further_headings(problem)
+    names += timely
     if any(customer.preferred for customer in problem.customers):
         names += ["preferred_open", "preferred_close", "early", "late"]
     if problem.timing.travel_variance or problem.timing.service_variance:
         names.append("on_time")
-    names += [*per_dimension("demand", problem), *per_dimension("load", problem), "distance"]
+    names += [*per_dimension("demand", problem), *loaded, *per_dimension("load", problem), "distance"]
     if problem.points is not None:
         names += ["lat", "lon"] if problem.geographic else ["x", "y"]
     if plan.unserved:
         names.append("reason")
     return names + list(detail_headings(problem).values())
+
+
+def _further_headings(problem: Problem) -> tuple[list[str], list[str]]:
+    """The headings that only some problems need: those on times, and those on loads."""
+    rules = problem.rich_rules
+    loaded = per_dimension("pickup", problem) if "pickup" in rules or "shipments" in rules else []
+    loaded += ["paired_with"] * ("shipments" in rules) + ["group"] * ("group" in rules)
+    return [name for name in ("windows", "release") if name in rules], loaded
 
 
 def detail_headings(problem: Problem) -> dict[str, str]:
@@ -81,9 +111,14 @@ def detail_headings(problem: Problem) -> dict[str, str]:
                 keys.insert(max(at, later), key)
             at = keys.index(key) + 1
     names: dict[str, str] = {}
+    further = {name for some in _further_headings(problem) for name in some}
     for key in keys:
         name = key
-        while _OWN.fullmatch(name) or (name != key and name in (*keys, *names.values())):
+        while (
+            _OWN.fullmatch(name)
+            or name.lower() in further
+            or (name != key and name in (*keys, *names.values()))
+        ):
             name += " (order)"
         names[key] = name
     return names
@@ -95,7 +130,7 @@ def records(plan: PricedPlan) -> list[dict[str, Any]]:
 
     def cell(row: Row, name: str) -> Any:
         value = row.get(name)
-        if value is None or name not in TIMES or clock.kind == "number":
+        if not isinstance(value, float) or name not in TIMES or clock.kind == "number":
             return value
         return write_time(value) if clock.origin is None else clock.moment(value, near=row.near)
 
@@ -105,18 +140,12 @@ def records(plan: PricedPlan) -> list[dict[str, Any]]:
 def rows(plan: PricedPlan) -> list[Row]:
     """All rows of the stop list, with times as numbers. A cell that does not apply is missing or None."""
     problem, details = plan.problem, detail_headings(plan.problem)
-    table = [
-        site_row(
-            visit.site,
-            problem,
-            details,
-            route=number,
-            vehicle_type=route.vehicle_type,
-            **_cells(visit, problem),
-        )
-        for number, route in enumerate(plan.routes, 1)
-        for visit in itinerary(problem, route)
-    ]
+    table = []
+    for number, route in enumerate(plan.routes, 1):
+        whose, visits = {"route": number, "vehicle_type": route.vehicle_type}, itinerary(problem, route)
+        for at, visit in enumerate(visits):
+            table += [_break_row(pause, visits[at - 1], problem, **whose) for pause in visit.pauses]
+            table.append(site_row(visit.site, problem, details, **whose, **_cells(visit, problem)))
     for missed in plan.unserved:
         customer = problem.customers[problem.customer_index[missed.id]]
         table.append(site_row(customer, problem, details, kind="unserved", reason=missed.reason))
@@ -135,6 +164,7 @@ def route_rows(plan: PricedPlan) -> list[Row]:
                 "duration": tidy(route.duration),
                 **spread("load", route.load, plan.problem),
                 "distance": tidy(route.distance),
+                **_further_totals(plan.problem, route),
                 "cost": tidy(route.cost),
             }
         )
@@ -142,10 +172,30 @@ def route_rows(plan: PricedPlan) -> list[Row]:
     ]
 
 
+def _further_totals(problem: Problem, route: Route) -> dict[str, float]:
+    totals = {
+        "reload_depots": ("reloads", len(route.reloads)),
+        "breaks": ("break_time", tidy(summary.break_time(problem, route))),
+        "overtime": ("overtime", tidy(summary.overtime(problem, route))),
+    }
+    return dict(totals[rule] for rule in totals if rule in problem.rich_rules)
+
+
+def _break_row(pause: Pause, before: Visit, problem: Problem, **cells: Any) -> Row:
+    row = Row(cells, kind="break", id=pause.id, start=pause.start, departure=pause.start + pause.duration)
+    row.near = pause.window
+    row.update(
+        window_open=pause.window[0], window_close=pause.window[1], **spread("load", before.load, problem)
+    )
+    return row
+
+
 def _cells(visit: Visit, problem: Problem) -> dict[str, Any]:
     row: dict[str, Any] = {"stop": visit.order, "kind": visit.kind}
     row |= {"arrival": visit.arrival, "start": visit.start, "departure": visit.departure}
     figures = {name: getattr(visit, name) for name in ("wait", "early", "late", "on_time", "distance")}
+    if isinstance(visit.site, Customer) and visit.site.windows:
+        row["window"] = visit.window
     row |= {name: None if value is None else tidy(value) for name, value in figures.items()}
     return row | spread("load", visit.load, problem)
 
@@ -155,9 +205,9 @@ def site_row(site: Depot | Customer, problem: Problem, details: dict[str, str], 
     row = Row(cells, id=site.id)
     row.near = zone_of(site)
     row |= {"lat": site.lat, "lon": site.lon} if problem.geographic else {"x": site.x, "y": site.y}
-    windows = {"window": site.window}
+    windows = {"window": row.pop("window", site.window)}
     if isinstance(site, Customer):
-        row |= spread("demand", site.demand, problem)
+        row |= _further_cells(site, problem) if problem.rich_rules else spread("demand", site.demand, problem)
         windows |= {"preferred": site.preferred} if site.preferred else {}
     for name, (opens, closes) in windows.items():
         if math.isfinite(opens) and (opens != 0 or math.isfinite(closes)):
@@ -166,6 +216,22 @@ def site_row(site: Depot | Customer, problem: Problem, details: dict[str, str], 
             row[f"{name}_close"] = closes
     row.update((details[key], text) for key, text in site.details.items())
     return row
+
+
+def _further_cells(customer: Customer, problem: Problem) -> dict[str, Any]:
+    """The loads, with a shipment's amount as the pickup of one end and the demand of the other."""
+    delivered, collected = handled(problem, customer)
+    cells: dict[str, Any] = {**spread("demand", delivered, problem)}
+    if problem.shipments or "pickup" in problem.rich_rules:
+        cells |= spread("pickup", collected, problem)
+    if end := partner(problem, customer):
+        cells["paired_with"] = end[1]
+    if customer.windows:
+        time = TimeWriter(problem.clock, seconds=True)
+        cells["windows"] = "; ".join(time.window(window) for window in customer.windows)
+    if customer.group in problem.groups:
+        cells["group"] = customer.group
+    return cells | ({} if customer.release is None else {"release": customer.release})
 
 
 def per_dimension(name: str, problem: Problem) -> list[str]:

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from gpuaco.model.plan import Breakdown, PricedPlan, Route
 from gpuaco.model.problem import Problem
+from gpuaco.report.itinerary import vehicle_of
 from gpuaco.report.text import amount, brief, count
 
 Facts = list[tuple[str, str]]
@@ -35,14 +38,59 @@ def figures(plan: PricedPlan) -> Facts:
         ("Cost", amount(plan.cost)),
         ("Distance", distance(problem, plan.distance)),
         ("Vehicles", f"{len(plan.routes):,}"),
-        ("Served", f"{len(stops):,} of {len(problem.customers):,}"),
+        ("Served", f"{len(stops):,} of {len(stops) + len(plan.unserved):,}"),
     ]
     if problem.timing.travel_variance or problem.timing.service_variance:
         if chances := [stop.on_time for stop in stops if stop.on_time is not None]:
             shown.append(("On time", f"{sum(chances) / len(chances):.1%}"))
     elif any(customer.preferred for customer in problem.customers):
         shown.append(("Late stops", f"{sum(stop.late > 0 for stop in stops):,}"))
+    return shown + _day_figures(plan)
+
+
+def _day_figures(plan: PricedPlan) -> Facts:
+    problem, routes, shown = plan.problem, plan.routes, []
+    if "reload_depots" in problem.rich_rules:
+        shown.append(("Reloads", f"{sum(len(route.reloads) for route in routes):,}"))
+    if "breaks" in problem.rich_rules:
+        shown.append(("Breaks", f"{sum(len(route.breaks) for route in routes):,}"))
+    if "overtime" in problem.rich_rules:
+        shown.append(("Overtime", length(problem, sum(overtime(problem, route) for route in routes))))
+    if problem.balance is not None and routes:
+        by = problem.balance.by
+        values = [len(route.stops) if by == "stops" else getattr(route, by) for route in routes]
+        write = {"duration": partial(length, problem), "distance": partial(distance, problem)}.get(by, str)
+        shown.append((f"Route {by}", f"{write(min(values))} to {write(max(values))}"))
     return shown
+
+
+def overtime(problem: Problem, route: Route) -> float:
+    after = vehicle_of(problem, route).overtime_after
+    return 0.0 if after is None else max(route.duration - after, 0.0)
+
+
+def break_time(problem: Problem, route: Route) -> float:
+    taken = {pause.id for pause in route.breaks}
+    return sum(pause.duration for pause in vehicle_of(problem, route).breaks if pause.id in taken) + 0.0
+
+
+def length(problem: Problem, value: float) -> str:
+    """A length of time: in hours and minutes where the problem's times are minutes."""
+    if problem.clock.kind == "number" and not in_km(problem):
+        return brief(value)
+    hours, minutes = divmod(round(value), 60)
+    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+
+
+def sequence(route: Route, most: int | None = None) -> str:
+    """The first customers of a route in order, with its reloads and breaks in brackets."""
+    events = [(reload.after, reload.start, f"[reload {reload.depot}]") for reload in route.reloads]
+    events += [(pause.after, pause.start, f"[{pause.id}]") for pause in route.breaks]
+    names, cut = [stop.id for stop in route.stops[:most]], most is not None and len(route.stops) > most
+    for after, _, text in sorted(events, reverse=True):
+        if not cut or after < len(names):
+            names.insert(after, text)
+    return " > ".join(names) + " …" * cut
 
 
 def facts(plan: PricedPlan) -> Facts:
@@ -65,6 +113,12 @@ def run_facts(plan: PricedPlan) -> Facts:
 def problem_facts(problem: Problem) -> Facts:
     sizes = [
         count(len(problem.customers), "customer"),
+        *([count(len(problem.shipments), "shipment")] if problem.shipments else []),
+        *(
+            [count(len(problem.groups), "group") + " of alternatives"]
+            if "group" in problem.rich_rules
+            else []
+        ),
         count(len(problem.depots), "depot"),
         count(len(problem.vehicle_types), "vehicle type"),
     ]
@@ -78,12 +132,15 @@ def problem_facts(problem: Problem) -> Facts:
 
 def _travel_facts(problem: Problem) -> Facts:
     if problem.travel._streets is not None:
-        return [("Travel", "by road, from an OSRM server" + "; times are in minutes" * in_km(problem))]
+        source = "an OSRM server" + " for each profile" * ("profile" in problem.rich_rules)
+        return [("Travel", f"by road, from {source}" + "; times are in minutes" * in_km(problem))]
     if has_matrix(problem) or not problem.geographic:
         return []
     travel = problem.travel
     detour = f" times {brief(travel.detour)}" if travel.detour != 1 else ""
-    return [("Travel", f"great-circle km{detour} at {brief(travel.speed_kmh)} km/h; times are in minutes")]
+    speeds = sorted({problem.travel_of(v).speed_kmh * v.speed_factor for v in problem.vehicle_types})
+    pace = " to ".join(map(brief, dict.fromkeys((speeds[0], speeds[-1]))))
+    return [("Travel", f"great-circle km{detour} at {pace} km/h; times are in minutes")]
 
 
 def costs(breakdown: Breakdown) -> list[tuple[str, float]]:
@@ -94,6 +151,8 @@ def costs(breakdown: Breakdown) -> list[tuple[str, float]]:
         "Time": breakdown.duration,
         "Earliness": breakdown.early,
         "Lateness": breakdown.late,
+        "Overtime": breakdown.overtime,
+        "Balance": breakdown.balance,
         "Left out": breakdown.prizes,
     }
     return [(name, value) for name, value in parts.items() if value]
@@ -120,8 +179,8 @@ def in_km(problem: Problem) -> bool:
 
 
 def load(problem: Problem, route: Route) -> str:
-    """Each load beside the vehicle's capacity for it."""
-    capacity = problem.vehicle_types[problem.type_index[route.vehicle_type]].capacity
+    """The most that is aboard of each load, beside the vehicle's capacity for it."""
+    capacity = vehicle_of(problem, route).capacity
     limits = capacity or (float("inf"),) * len(route.load)
     return ", ".join(
         brief(carried) + (f"/{brief(limit)}" if limit < float("inf") else "")

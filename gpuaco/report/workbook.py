@@ -51,7 +51,7 @@ class _Cells:
         self.seconds = shows_seconds(problem)
 
     def fill(self, cell: Cell, name: str, value: Any, near: Window = ALWAYS) -> None:
-        if name in stop_list.TIMES:
+        if name in stop_list.TIMES and not isinstance(value, str):
             value, cell.number_format = self._time(value, near)
         if not isinstance(value, str):
             cell.value = value

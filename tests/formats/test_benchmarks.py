@@ -133,8 +133,7 @@ REFUSED = {
     "VEHICLES_DEPOT_SECTION lists 1": ["MissingVehicleData.txt"],
     "no colon": ["NoColonSpecification.txt"],
     "empty": ["empty.txt"],
-    "shipments": ["example_1.json"],
-    "steps": ["example_3.json"],
+    "there is no matrix": ["example_1.json", "example_3.json"],
 }
 
 

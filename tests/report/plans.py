@@ -38,6 +38,43 @@ def morning():
     return replace(plan, run=Run("colony", "cpu", 0, 1.0, "exact", history=history))
 
 
+def courier(**rest):
+    """Leaves at 08:00 with 6, carries a parcel from p to q, reloads at the tip, rests, and is back at 10:35.
+
+    It waits for b's second window, passes over the locker's twin, and works 35 minutes of overtime.
+    """
+    customers = [
+        {"id": "a", "x": 10, "y": 0, "demand": 6, "pickup": 1, "service": 5},
+        {"id": "p", "x": 20, "y": 0},
+        {"id": "q", "x": 20, "y": 10},
+        {
+            "id": "b",
+            "x": 0,
+            "y": 20,
+            "demand": 7,
+            "windows": [["08:00", "08:30"], ["10:15", "11:00"]],
+            "release": "09:00",
+        },
+        {"id": "locker", "x": 0, "y": 10, "group": "c"},
+        {"id": "home", "x": -30, "y": 10, "group": "c"},
+    ]
+    vehicle = {
+        "id": "van",
+        "capacity": 8,
+        "departure": ["08:00", "08:00"],
+        "overtime_after": 120,
+        "overtime_cost": 2,
+    }
+    vehicle |= {"reload_depots": ["tip"], "reload_service": 10}
+    vehicle |= {"breaks": [{"id": "tea", "window": ["09:20", "09:30"], "duration": 15}]}
+    depots = [{"id": "depot", "x": 0, "y": 0}, {"id": "tip", "x": 20, "y": 20}]
+    shipments = [{"pickup": "p", "delivery": "q", "amount": 4}]
+    problem = Problem(depots, [vehicle], customers, shipments=shipments, **rest)
+    route = {"stops": ["a", "p", "q", "b", "locker"], "reloads": [{"after": 3, "depot": "tip"}]}
+    route["breaks"] = [{"after": 3, "id": "tea", "start": "09:20"}]
+    return Plan.from_dict({"routes": [route]}, problem)
+
+
 def awkward():
     customers = [{"id": name, "x": k, "y": k * k % 5} for k, name in enumerate(AWKWARD_IDS, 1)]
     tours = [range(len(customers) - 1)]

@@ -77,6 +77,27 @@ def test_waiting_and_lateness_are_drawn_to_scale(show):
     assert [float(width[:-1]) * day / 100 for width in (wait, late)] == pytest.approx([20, 15], abs=0.01)
 
 
+def test_reloads_breaks_overtime_and_shipments_are_shown_and_printed(show):
+    page = show(plans.courier())
+    widths = [
+        page.get_attribute(f"#timeline rect.{kind}", "width") for kind in ("reload", "break", "overtime")
+    ]
+    assert [float(width[:-1]) * 1.55 for width in widths] == pytest.approx([10, 15, 35], abs=0.01)
+    assert [page.locator(f"#map .{kind}").count() for kind in ("depot", "pickup", "passed")] == [2, 2, 1]
+    page.fill("#find input", "q")
+    assert page.locator("#map .shipment").count() == 1
+    assert " ".join(page.locator("#stops td.text").all_inner_texts()) == "depot a p q tip tea b locker depot"
+    page.evaluate("drawSheets()")
+    rows = [
+        " ".join(row.locator("td").all_text_contents()).split()
+        for row in page.locator(".sheet tbody tr").all()
+    ]
+    assert rows[2] == ["2", "08:25", "p", "4", "to", "stop", "3", "5"]
+    assert rows[4] == ["Reload", "09:00", "tip", "1", "7", "7"]
+    assert " ".join(rows[5]) == "Break 09:20 09:20 \u2013 09:30 tea, 15 min"
+    assert not show(plans.morning()).is_visible("#legend-break")
+
+
 def test_picking_a_route_anywhere_highlights_it_everywhere(show):
     page = show(plans.morning())
     page.click("#routes [data-route='0']")

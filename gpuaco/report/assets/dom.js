@@ -56,15 +56,31 @@ plan.routes.forEach((route, index) => {
 });
 const reasons = new Map(plan.unserved.map((entry) => [entry.place, entry.reason]));
 
+// Where the shipment at a place goes to or comes from.
+function shipmentOf(place) {
+  const { partner, pickup } = plan.places[place];
+  if (partner === undefined) return "";
+  return `${pickup ? "to" : "from"} ${served.has(partner) ? `stop ${served.get(partner).visit.order}` : plan.places[partner].id}`;
+}
+
+// A route's visits with its breaks between them. A break has no place, and only some of the cells.
+function withBreaks(route) {
+  const row = (pause) => ({ kind: "break", pause, cells: plan.stopColumns.map((name) => pause.cells[name] ?? "") });
+  return route.visits.flatMap((visit) => [...(visit.breaks ?? []).map(row), visit]);
+}
+
 function describe(place) {
   const lines = [plan.places[place].id];
   if (reasons.has(place)) lines.push(`Unserved: ${reasons.get(place)}`);
-  else if (!served.has(place)) lines.push("Depot");
+  else if (place < plan.depots) lines.push("Depot");
+  else if (!served.has(place)) lines.push("Passed over");
   else {
     const { route, visit } = served.get(place);
     lines.push(`Route ${route + 1}, stop ${visit.order}`);
     plan.stopColumns.forEach((name, k) => visit.cells[k] && lines.push(`${name}: ${visit.cells[k]}`));
   }
+  if (shipmentOf(place)) lines.push(`Shipment ${shipmentOf(place)}`);
+  if (plan.places[place].group) lines.push(`Group: ${plan.places[place].group}`);
   plan.places[place].details?.forEach((text, k) => text && lines.push(`${plan.detailColumns[k]}: ${text}`));
   return lines.join("\n");
 }

@@ -2,7 +2,7 @@
 
 const routeMap = new RouteMap(pick);
 const heading = (name, text) => html("th", text ? { class: "text" } : {}, name);
-const figureCells = (names, cells) => cells.map((cell, k) => html("td", names[k] === "Late" ? { class: "bad" } : {}, cell));
+const figureCells = (names, cells) => cells.map((cell, k) => html("td", ["Late", "Overtime"].includes(names[k]) ? { class: "bad" } : {}, cell));
 const detailHeadings = () => plan.detailColumns.map((name) => heading(name, true));
 const detailCells = (place) => plan.detailColumns.map((_, k) => html("td", { class: "detail" }, html("div", {}, plan.places[place].details?.[k] ?? "")));
 
@@ -56,13 +56,19 @@ function drawStops(index) {
   byId("stops-card").hidden = index === null;
   if (index === null) return;
   const route = plan.routes[index];
-  const rows = route.visits.map((visit) => {
+  const shipping = route.visits.some((visit) => shipmentOf(visit.place));
+  const rows = withBreaks(route).map((visit) => {
+    const shipment = shipping ? [html("td", {}, visit.pause ? "" : shipmentOf(visit.place))] : [];
+    if (visit.pause) {
+      const cells = [html("td", {}, "break"), textCell(visit.pause.id), ...plan.detailColumns.map(() => html("td")), ...shipment];
+      return html("tr", {}, cells, figureCells(plan.stopColumns, visit.cells), track([breakMark(visit.pause, 14)]));
+    }
     const cells = [html("td", {}, visit.order || visit.kind), textCell(plan.places[visit.place].id)];
-    cells.push(...detailCells(visit.place), ...figureCells(plan.stopColumns, visit.cells), visitTrack(visit));
+    cells.push(...detailCells(visit.place), ...shipment, ...figureCells(plan.stopColumns, visit.cells), visitTrack(visit));
     return actionRow({ "data-place": visit.place, ...tint(route) }, cells, () => pick(index, visit.place));
   });
   byId("stops-title").textContent = `Route ${index + 1}: ${route.vehicle}`;
-  fillTable("stops", [heading("Stop"), heading("Id", true), ...detailHeadings(), ...plan.stopColumns.map((name) => heading(name)), timeAxis()], rows);
+  fillTable("stops", [heading("Stop"), heading("Id", true), ...detailHeadings(), ...(shipping ? [heading("Shipment")] : []), ...plan.stopColumns.map((name) => heading(name)), timeAxis()], rows);
 }
 
 function drawUnserved() {

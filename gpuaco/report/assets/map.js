@@ -19,7 +19,7 @@ class RouteMap {
     const at = (visit) => `${plan.places[visit.place].x} ${plan.places[visit.place].y}`;
     let line = "", legs = "", dots = "";
     route.visits.forEach((visit, k) => {
-      if (visit.order) dots += `M${at(visit)}h.001`;
+      if (visit.order && !plan.places[visit.place].pickup) dots += `M${at(visit)}h.001`;
       if (k === 0) return;
       const road = pathOf(legLines(route)[k - 1]);
       if (visit.order && route.visits[k - 1].order) line += road;
@@ -87,24 +87,36 @@ class RouteMap {
     this.world.setAttribute("transform", `translate(${this.x} ${this.y}) scale(${this.scale})`);
     this.baseMap.draw();
     const labelled = shown.size * RouteMap.LABEL_ROOM <= this.size.width * this.size.height;
-    const markers = [];
+    const markers = this.shipmentLine();
     for (const [place, [x, y]] of [...shown].reverse()) {
-      const parts = this.marker(place, labelled);
+      const parts = this.marker(place, labelled, dot);
       if (parts.length) markers.push(svg("g", { transform: `translate(${x} ${y})` }, parts));
     }
     replace(this.markers, markers);
   }
 
-  marker(place, labelled) {
+  // From the place that was found to the other end of its shipment.
+  shipmentLine() {
+    const partner = plan.places[this.found]?.partner;
+    if (partner === undefined) return [];
+    const [[x1, y1], [x2, y2]] = [this.found, partner].map((place) => this.pixel(plan.places[place]));
+    return [svg("line", { class: "shipment", x1, y1, x2, y2 })];
+  }
+
+  marker(place, labelled, dot) {
     const parts = [];
     const stop = served.get(place);
     const onPicked = stop?.route === this.picked;
-    const depot = !stop && !reasons.has(place);
+    const depot = place < plan.depots, pickup = plan.places[place].pickup ? " pickup" : "";
     if (depot) parts.push(svg("rect", { class: "depot", x: -7, y: -7, width: 14, height: 14, rx: 2 }));
-    else if (!stop) parts.push(svg("path", { class: "missed", d: "M-4 -4L4 4M-4 4L4 -4" }));
+    else if (reasons.has(place)) parts.push(svg("path", { class: "missed", d: "M-4 -4L4 4M-4 4L4 -4" }));
+    else if (!stop) parts.push(svg("circle", { class: "passed", r: dot / 2 }));
     else if (onPicked) {
-      parts.push(svg("circle", { class: "badge", r: 8, ...tint(plan.routes[stop.route]) }));
-      parts.push(svg("text", { class: "order", y: 3.5 }, stop.visit.order));
+      parts.push(svg("circle", { class: `badge${pickup}`, r: 8, ...tint(plan.routes[stop.route]) }));
+      parts.push(svg("text", { class: `order${pickup}`, y: 3.5 }, stop.visit.order));
+    } else if (pickup) {
+      const size = 0.8 * dot;
+      parts.push(svg("path", { class: "pickup", d: `M0 ${-size}L${size} ${0.7 * size}H${-size}z`, ...tint(plan.routes[stop.route]) }));
     }
     if (place === this.found) parts.push(svg("circle", { class: "found", r: 13 }));
     if (place === this.found || (labelled && (this.picked === null || onPicked || !stop))) {

@@ -3,11 +3,11 @@
 const SHEET = { width: 703, height: 950 }; // pixels: 186 by 251 mm
 const FONT_SIZES = [10, 9, 8, 7, 6]; // points
 const RUNNING_ON = 8; // the size for a route that even the smallest does not fit on one page
-const KINDS = { start: "Start", load: "Load", end: "End" };
+const KINDS = { start: "Start", load: "Load", reload: "Reload", break: "Break", end: "End" };
 
 // A place's id and details run on in one wide cell, which takes far fewer lines than a narrow column for each.
 function placeColumns(rows) {
-  const text = (row, k) => plan.places[row.place].details?.[k] ?? "";
+  const text = (row, k) => plan.places[row.place]?.details?.[k] ?? "";
   const used = plan.detailColumns.map((_, k) => k).filter((k) => rows.some((row) => text(row, k)));
   // An address explains itself, and "3" does not.
   const labelled = new Set(used.filter((k) => used.length > 4 || rows.every((row) => text(row, k).length < 6)));
@@ -16,9 +16,9 @@ function placeColumns(rows) {
     labelled.has(k) ? html("span", { class: "label" }, `${plan.detailColumns[k]}: `) : "",
     html("span", { class: text(row, k).length < 20 ? "whole" : "" }, text(row, k)),
   ];
-  const content = (row) => [html("b", {}, plan.places[row.place].id), ...used.filter((k) => text(row, k)).flatMap((k) => detail(row, k))];
+  const content = (row) => row.pause ? `${row.pause.id}, ${row.pause.lasts}` : [html("b", {}, plan.places[row.place].id), ...used.filter((k) => text(row, k)).flatMap((k) => detail(row, k))];
   const heading = ["Id", ...used.filter((k) => !labelled.has(k)).map((k) => plan.detailColumns[k])].join(" · ");
-  return [[heading, "words", content], ["Position", "", (row) => plan.places[row.place].position]];
+  return [[heading, "words", content], ["Position", "", (row) => plan.places[row.place]?.position]];
 }
 
 // Each column is a heading, a class, and a function from a row to its content. Empty columns are left out.
@@ -40,19 +40,25 @@ function routeSheet(route, index) {
   const [, day, offset] = total("Leaves").match(/^(\d{4}-\d\d-\d\dT)[\d:]+(.*)$/) ?? [];
   const short = (text) => (text && day ? text.replaceAll(day, "").replaceAll(offset, "").replace(/(\d)T/g, "$1 ") : text);
   const time = (visit) => stop("Starts")(visit) || stop("Arrives")(visit) || stop("Leaves")(visit);
+  const windows = (text) => text?.includes(", ") ? text.split(", ").map((each) => html("div", {}, each)) : text;
+  const moves = plan.stopColumns.includes("Picks up");
   const totals = [
     document.title,
     `${total("Stops")} ${total("Stops") === "1" ? "stop" : "stops"}`,
     `${total("Leaves").replace("T", " ")} to ${short(total("Ends"))}`,
     `distance ${total("Distance")}${plan.unit}`,
     total("Load") && `load ${total("Load")}`,
+    total("Overtime") && `overtime ${total("Overtime")}`,
   ];
-  const table = sheetTable(route.visits, [
+  const table = sheetTable(withBreaks(route), [
     ["Stop", "", (visit) => String(visit.order ?? KINDS[visit.kind])],
     ["Time", "who", (visit) => short(time(visit))],
-    ["Window", "", (visit) => visit.order && short(stop("Preferred")(visit) || stop("Window")(visit))],
+    ["Window", "", (visit) => (visit.order || visit.pause) && windows(short(stop("Preferred")(visit) || stop("Window")(visit)))],
     ...placeColumns(route.visits),
     ["Deliver", "", (visit) => visit.delivers],
+    ["Pick up", "who", stop("Picks up")],
+    ["Shipment", "", (visit) => !visit.pause && shipmentOf(visit.place)],
+    ["On board", "", (visit) => moves && stop("On board")(visit)],
     ["Done", "", (visit) => visit.order && html("div", { class: "tick" })],
   ]);
   const title = html("h2", {}, `Route ${index + 1} of ${plan.routes.length}: ${route.vehicle}`);
@@ -75,7 +81,8 @@ function sketch(route, height) {
   const marks = [...route.visits].reverse().flatMap((visit) => {
     const { x, y } = fitted(plan.places[visit.place]);
     if (!visit.order) return [svg("rect", { x: x - 5, y: y - 5, width: 10, height: 10 })];
-    return [svg("circle", { cx: x, cy: y, r: 7 }), svg("text", { x, y: y + 3 }, visit.order)];
+    const kind = { class: plan.places[visit.place].pickup ? "pickup" : "" };
+    return [svg("circle", { cx: x, cy: y, r: 7, ...kind }), svg("text", { x, y: y + 3, ...kind }, visit.order)];
   });
   const path = svg("path", { d: lines.map((line) => pathOf(line.map(fitted))).join("") });
   const credit = svg("text", { class: "credit", x: SHEET.width, y: height - 2 }, plan.streetsCredit);

@@ -16,10 +16,16 @@ function timeAxis() {
 }
 
 function visitMarks(visit, middle) {
-  const bands = { wait: [-3, 6], service: [-6, 12], early: [-10, 3], late: [-10, 3] };
+  const bands = { wait: [-3, 6], service: [-6, 12], reload: [-6, 12], early: [-10, 3], late: [-10, 3] };
   return Object.entries(bands)
     .filter(([kind]) => visit.spans[kind])
     .map(([kind, [offset, height]]) => span(kind, visit.spans[kind], middle + offset, height, visit.place));
+}
+
+function breakMark(pause, middle) {
+  const mark = span("break", pause.span, middle - 6, 12);
+  mark.dataset.tip = `${pause.id}\n${pause.cells.Starts} to ${pause.cells.Leaves}`;
+  return mark;
 }
 
 function windowMarks(visit, y, height) {
@@ -31,12 +37,16 @@ function windowMarks(visit, y, height) {
 function routeTrack(route) {
   // Neighbouring windows overlap, so they take turns in three lanes under the vehicle.
   const windows = route.visits.flatMap((visit) => (visit.order ? windowMarks(visit, 19 + 3 * ((visit.order - 1) % 3), 2) : []));
-  return track([...windows, span("drive", route.span, 10, 2), ...route.visits.flatMap((visit) => visitMarks(visit, 11))]);
+  const overtime = route.overtime ? [span("overtime", route.overtime, 1, 3)] : [];
+  const breaks = route.visits.flatMap((visit) => visit.breaks ?? []).map((pause) => breakMark(pause, 11));
+  const visits = route.visits.flatMap((visit) => visitMarks(visit, 11));
+  return track([...windows, ...overtime, span("drive", route.span, 10, 2), ...visits, ...breaks]);
 }
 
 function visitTrack(visit) {
   const drive = visit.spans.drive ? [span("drive", visit.spans.drive, 13, 2)] : [];
-  return track([...windowMarks(visit, 5, 18), ...drive, ...visitMarks(visit, 14)]);
+  const others = (visit.otherWindows ?? []).filter(([from, to]) => to > from).map((each) => span("window", each, 5, 18));
+  return track([...others, ...windowMarks(visit, 5, 18), ...drive, ...visitMarks(visit, 14)]);
 }
 
 function drawTimeline(onToggle) {
@@ -51,10 +61,11 @@ function drawTimeline(onToggle) {
     });
   });
   fillTable("timeline", [html("th"), timeAxis()], rows);
+  for (const kind of ["reload", "break", "overtime"]) byId(`legend-${kind}`).hidden = !byId("timeline").querySelector(`.${kind}`);
   byId("timeline-card").hidden = !rows.length;
   byId("timeline").addEventListener("pointermove", (event) => {
     const place = event.target.dataset.place;
-    showTip(event, place === undefined ? "" : describe(Number(place)));
+    showTip(event, place === undefined ? event.target.dataset.tip : describe(Number(place)));
   });
   byId("timeline").addEventListener("pointerleave", (event) => showTip(event, ""));
 }

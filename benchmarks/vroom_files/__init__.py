@@ -1,0 +1,1 @@
+"""gpuaco beside VROOM on random files in VROOM's own format."""
