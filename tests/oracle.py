@@ -6,11 +6,14 @@ from typing import NamedTuple
 
 from gpuaco.model.pricing import Tour, price
 
+FIRST_STOP = 1000
+"""A first stop that is left out outweighs all other customers."""
+
 
 class Optimum(NamedTuple):
     """`unserved` counts required customers. `tours` are (vehicle type index, customer indices) pairs.
 
-    In a problem with rich rules they are `Tour`s, which have their reloads too.
+    A first stop counts as FIRST_STOP. With rich rules the tours are `Tour`s, which have their reloads too.
     """
 
     unserved: int
@@ -25,8 +28,12 @@ def rank(problem, unserved, vehicles, cost):
 
 
 def plan_rank(plan):
-    required = {c.id for k, c in enumerate(plan.problem.customers) if plan.problem.prize_of(k) is None}
-    return rank(plan.problem, sum(entry.id in required for entry in plan.unserved), plan.vehicles, plan.cost)
+    left_out = [plan.problem.customer_index[entry.id] for entry in plan.unserved]
+    return rank(plan.problem, required(plan.problem, left_out), plan.vehicles, plan.cost)
+
+
+def required(problem, left_out):
+    return sum(FIRST_STOP if k in problem.first_stop_of else problem.prize_of(k) is None for k in left_out)
 
 
 def stands_for(problem):
@@ -81,8 +88,15 @@ def optimum(problem):
                         plans[key] = cost + extra, [*tours, tour]
     options = []
     for (served, used), (cost, tours) in plans.items():
-        prizes = [problem.prize_of(index) for index in set(stands_for(problem)) if not served >> index & 1]
-        options.append(Optimum(prizes.count(None), used, cost + sum(filter(None, prizes)), tours))
+        left_out = [index for index in set(stands_for(problem)) if not served >> index & 1]
+        options.append(
+            Optimum(
+                required(problem, left_out),
+                used,
+                cost + sum(filter(None, map(problem.prize_of, left_out))),
+                tours,
+            )
+        )
     return min(options, key=lambda option: rank(problem, *option[:3]))
 
 
