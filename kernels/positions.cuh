@@ -17,7 +17,8 @@ WARP int cheapest_anywhere(Instance* p, State* state, int customer, f32 bound) {
 // A lower bound never makes this true.
 LANE bool promising(Instance* p, State* state, int customer, int after, f32 bound) {
     if (!may_fit_load(p, state, customer, after, tolerance(bound, state->load_price))) return false;
-    return !(WINDOWS && p->has_windows) || may_fit_time(p, state, customer, after, tolerance(bound, state->time_price));
+    const bool timed = (WINDOWS || RICH) && p->has_windows;
+    return !timed || may_fit_time(p, state, customer, after, tolerance(bound, state->time_price));
 }
 
 // Positions in the twin's order: from k = -MOST_STRINGS both ends of the routes just changed, and from 0 `near`.

@@ -48,7 +48,7 @@ def run(search: Search, params: ColonyParams) -> Task[None]:
     if not warm:
         if not (yield from colony.construct()):
             return
-        if budget.remains():
+        if budget.remains() and packed.forms_segments:
             colony.offer_repaired(savings_plan(packed, budget.has_time))
     search.report()
 

@@ -4,9 +4,6 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Sequence
-from typing import Any
-
-import numpy as np
 
 from gpuaco.algorithms.registry import find
 from gpuaco.algorithms.settings import Settings
@@ -16,9 +13,10 @@ from gpuaco.model.collector import CollectorPaused
 from gpuaco.model.plan import PricedPlan, Progress, Run
 from gpuaco.model.pricing import Tour
 from gpuaco.model.problem import Problem
+from gpuaco.model.tours import read_tours
 from gpuaco.native import library
 from gpuaco.packed.pack import pack
-from gpuaco.packed.packed import Packed, Routes
+from gpuaco.packed.packed import Packed
 from gpuaco.packed.travel_data import LOOPS
 from gpuaco.plan import Plan
 from gpuaco.search import descent
@@ -26,6 +24,7 @@ from gpuaco.search.budget import Budget, OutOfTime
 from gpuaco.search.departures import departures
 from gpuaco.search.reserve import guessed_seconds, keeps_departures
 from gpuaco.search.state import Search
+from gpuaco.search.warm_start import reloads_of, starting_routes
 
 
 def solving(
@@ -41,13 +40,19 @@ def solving(
     """A KeyboardInterrupt, raised inside or thrown in, ends the search and still gives a plan."""
     algorithm = find(settings.algorithm)
     algorithm.check(problem)
+    if not initial and problem._origin is not None:
+        initial = read_tours(problem, problem._origin.routes, lenient=True)
+    starts_warm = initial or problem.first_stop_of
     unlimited = settings.time_limit is None and settings.iterations is None
     seconds = algorithm.default_seconds(problem) if unlimited else settings.time_limit
     budget = Budget(seconds, settings.iterations, time.perf_counter() if started is None else started)
     budget.reserve = guessed_seconds(problem, seconds)
 
     def compile_off_the_clock(flags: tuple[str, ...]) -> None:
-        before, modules = time.perf_counter(), [*algorithm.libraries, *([descent.LIBRARY] if initial else [])]
+        before, modules = (
+            time.perf_counter(),
+            [*algorithm.libraries, *([descent.LIBRARY] if starts_warm else [])],
+        )
         keys = [*device.libraries(flags), *[(module, flags) for module in modules]]
         library.prepare([*keys, (LOOPS, ()), *algorithm.common_libraries])
         device.prepare(flags)
@@ -58,8 +63,8 @@ def solving(
         if problem.customers:
             packed = _pack(problem, budget, compile_off_the_clock)
             search = Search(problem, packed, device, settings.seed, budget, on_progress)
-            if initial:
-                _warm_start(search, initial)
+            if starts_warm:
+                _warm_start(search, initial or ())
             yield from algorithm.run(search, settings.params)
             search.report()
             stopped = _why_stopped(budget)
@@ -97,31 +102,12 @@ def _pack(problem: Problem, budget: Budget, prepare: Callable[[tuple[str, ...]],
 
 
 def _warm_start(search: Search, initial: Sequence[Tour]) -> None:
-    repaired = descent.Descent(search.packed).repair(
-        _within_fleet(search.packed, initial), search.budget.has_time
-    )
-    if repaired is not None:
-        search.offer(repaired)
-
-
-def _within_fleet(packed: Packed, initial: Sequence[Tour]) -> Routes:
-    """The warm start with each customer once. A route with no vehicle takes another type's, or is dropped."""
-    numbers, spare = (
-        np.argsort(packed.members).astype(np.int32),
-        packed.arrays["vehicle_types"]["count"].copy(),
-    )
-    seen: set[int] = set()
-    routes, without_vehicle = [], []
-    for vehicle_type, customers, *_ in sorted(initial, key=lambda tour: -len(tour.customers)):
-        new = [customer for customer in dict.fromkeys(customers) if customer not in seen]
-        seen.update(new)
-        if new and spare[vehicle_type] > 0:
-            spare[vehicle_type] -= 1
-            routes.append((vehicle_type, numbers[new]))
-        elif new:
-            without_vehicle.append(numbers[new])
-    routes += zip(np.repeat(np.arange(len(spare)), spare).tolist(), without_vehicle, strict=False)
-    return Routes.of(routes)
+    """A first stop that the plan lacks may be one that cannot be served, so it is tried with and without."""
+    repairs = descent.Descent(search.packed)
+    for adds_first_stops in (False, True) if search.problem.first_stop_of else (False,):
+        routes = starting_routes(search.packed, initial, adds_first_stops)
+        if (repaired := repairs.repair(routes, search.budget.has_time)) is not None:
+            search.offer(repaired)
 
 
 def _why_stopped(budget: Budget) -> str:
@@ -131,13 +117,18 @@ def _why_stopped(budget: Budget) -> str:
 
 
 def _plan(problem: Problem, search: Search | None, stopped: str) -> PricedPlan:
-    routes: list[Any] = []
+    routes: list[Tour] = []
     keeping = False
     if search is not None and search.best is not None:
-        routes = list(search.best.routes.renamed(search.packed.members))
-        if keeping := keeps_departures(problem, search.budget.seconds):
-            times = departures(search.on_device, search.best.routes)
-            routes = [(*route, departure) for route, departure in zip(routes, times, strict=True)]
+        packed, best = search.packed, search.best.routes
+        keeping = keeps_departures(problem, search.budget.seconds)
+        is_timed = keeping or packed.scalars.get("has_timetable")
+        times = departures(search.on_device, best) if is_timed else [None] * len(best)
+        columns = best.renamed(packed.members), times, reloads_of(packed, best)
+        routes = [
+            Tour(vehicle_type, stops.tolist(), reloads=reloads, hint=time)
+            for (vehicle_type, stops), time, reloads in zip(*columns, strict=True)
+        ]
     hurried = search is None or search.steps < 20 * len(problem.customers)
     out_of_time = hurried and stopped in ("time", "interrupted")
     with CollectorPaused():

@@ -9,7 +9,17 @@ from numpy.typing import NDArray
 
 from gpuaco.backends.device import Buffer, Device, Launch
 from gpuaco.native.structs import dtype, element_of, leaves, record, scalar_code
-from gpuaco.packed.layout import MOST_CHANGES, MOST_REMOVED, MOST_STRINGS, STRICT, Ant, Instance, Route
+from gpuaco.packed.layout import (
+    MOST_CHANGES,
+    MOST_REMOVED,
+    MOST_STRINGS,
+    NO_PLAN,
+    STRICT,
+    Ant,
+    Instance,
+    Route,
+)
+from gpuaco.packed.layout_rich import RIDE_LANES
 from gpuaco.packed.packed import Packed, Routes, Score, Solution, plan_size
 
 _ALIGNMENT = 128  # bytes, so every array also ends on a whole vector
@@ -44,8 +54,8 @@ def array_lengths(packed: Packed) -> dict[str, int]:
     """The lengths of an ant's arrays, in memory order. Those kept in shared memory are first."""
     customers, routes = packed.customer_count, packed.max_routes + 1
     nodes, walks = customers + packed.max_routes, "walk" in packed.flags
-    spans = nodes if packed.scalars["has_duration"] and not walks else 0
-    loads = routes * packed.scalars["extra_dimensions"]
+    spans = nodes if packed.scalars["has_duration"] and not (walks or packed.is_rich) else 0
+    loads = 0 if packed.is_rich else routes * packed.scalars["extra_dimensions"]
     journaled = {"arcs": nodes, "routes": routes, "spans": spans, "visits": nodes * walks, "loads": loads}
     return {
         **{f"state.{name}": count for name, count in journaled.items()},
@@ -62,6 +72,16 @@ def array_lengths(packed: Packed) -> dict[str, int]:
         "scratch.positions": MOST_REMOVED,
         "scratch.gaps": MOST_STRINGS,
         "scratch.breakpoints": (3 * customers + 1) * walks,
+        **(_rich_lengths(packed) if packed.is_rich else {}),
+    }
+
+
+def _rich_lengths(packed: Packed) -> dict[str, int]:
+    journaled = {"cargo": packed.customer_count + packed.max_routes, "margins": packed.max_routes + 1}
+    return {
+        **{f"state.{copy}{name}": count for copy in ("", "accepted.") for name, count in journaled.items()},
+        "state.best.reloads": packed.customer_count,
+        "state.ride_starts": RIDE_LANES * packed.scalars["ride_count"],
     }
 
 
@@ -139,7 +159,7 @@ class Ants:
 
     def forget_best(self) -> None:
         """Makes each ant drop its best plan, so that the next valid one takes that place."""
-        self.state["best"]["missing"] = self.packed.customer_count + 1
+        self.state["best"]["missing"] = NO_PLAN
 
     def raise_prices(self, factor: float, among: NDArray[np.bool_] | bool = True) -> None:
         """Each ant pays this many times more for the rules that it is breaking now."""
@@ -150,7 +170,7 @@ class Ants:
         """The best ants that have a valid plan, best first."""
         ranks = self._ranks()
         ranked = np.lexsort(ranks[::-1])[:count].tolist()
-        return [ant for ant in ranked if ranks[0][ant] <= self.packed.customer_count]
+        return [ant for ant in ranked if ranks[0][ant] != NO_PLAN]
 
     def solution(self, ant: int) -> Solution:
         return Solution(Score(*(int(rank[ant]) for rank in self._ranks())), self.routes(ant))

@@ -13,7 +13,7 @@ from gpuaco.native.structs import dtype, leaves
 from gpuaco.packed.layout import Arc
 
 TRAIL_THREADS = 512
-STATIC_SHARED = 1664
+STATIC_SHARED = 1792
 """No ant's kernel declares more bytes than this."""
 
 _DRIVERS_SHARED = 1024  # bytes of each block's shared memory that the driver takes

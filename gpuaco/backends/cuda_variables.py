@@ -44,10 +44,15 @@ def may_change(target: ast.expr, values: Sequence[ast.expr], scope: dict[str, An
 
 def _names_in(callee: Any) -> set[str]:
     """The fields and globals that a compiled function uses, also through its callees."""
-    if not hasattr(callee, "function"):
-        return set()
-    names = set(callee.function.__code__.co_names)
-    return names.union(*(_names_in(callee.function.__globals__.get(name)) for name in names))
+    names: set[str] = set()
+    waiting, seen = [callee], set()
+    while waiting:
+        function = getattr(waiting.pop(), "function", None)
+        if function is not None and function not in seen:
+            seen.add(function)
+            names.update(function.__code__.co_names)
+            waiting += map(function.__globals__.get, function.__code__.co_names)
+    return names
 
 
 def _sets(name: str, block: Sequence[ast.stmt]) -> bool:

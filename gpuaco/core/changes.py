@@ -5,30 +5,35 @@ from __future__ import annotations
 from gpuaco.core.journal import touch, touch_route
 from gpuaco.core.plans import leave_out
 from gpuaco.core.routes import refresh, schedule, unassign
+from gpuaco.core.rules.groups import members_served
+from gpuaco.core.rules.reloads import RELOADS, set_reload
 from gpuaco.native.marks import ON_ONE_LANE, across, compiled, greater, inlined, out_of_line, scan
 from gpuaco.native.structs import I32, Ptr
 from gpuaco.packed.layout import MOST_CHANGES, Ant, Arc, Change, Instance, Route, State
+from gpuaco.packed.layout_rich import RELOAD_SHIFT, Cargo
 
 ABSENT = -1
 """The successor of a customer who is on no route."""
 
 
 @inlined
-def value_in(p: Instance, arcs: Ptr[Arc], routes: Ptr[Route], node: I32) -> I32:
-    """What a `Change` of this node is about. An empty route's vehicle type is -1."""
+def value_in(p: Instance, arcs: Ptr[Arc], routes: Ptr[Route], cargo: Ptr[Cargo], node: I32) -> I32:
+    """What a `Change` of this node is about: a link with its reload, or a vehicle type, or else -1."""
     if node < 0:
         return routes[-1 - node].counted
-    return ABSENT if node < p.customer_count and arcs[node].route == p.max_routes else arcs[node].next
+    if node < p.customer_count and arcs[node].route == p.max_routes:
+        return ABSENT
+    return arcs[node].next | cargo[node].reload << RELOAD_SHIFT if RELOADS else arcs[node].next
 
 
 @inlined
 def value_now(p: Instance, state: State, node: I32) -> I32:
-    return value_in(p, state.arcs, state.routes, node)
+    return value_in(p, state.arcs, state.routes, state.cargo, node)
 
 
 @inlined
 def value_accepted(p: Instance, state: State, node: I32) -> I32:
-    return value_in(p, state.accepted.arcs, state.accepted.routes, node)
+    return value_in(p, state.accepted.arcs, state.accepted.routes, state.accepted.cargo, node)
 
 
 @inlined
@@ -111,11 +116,13 @@ def set_value(p: Instance, state: State, node: I32, value: I32) -> None:
     else:
         touch_route(state, route)
         state.route_count = greater(state.route_count, route + 1)
+    if RELOADS:
+        set_reload(state, node, greater(value, 0) >> RELOAD_SHIFT)
     if value == ABSENT:
         leave_out(p, state, node, 1)
         unassign(p, arc, node)
     else:
-        arc.next = value
+        arc.next = value & (1 << RELOAD_SHIFT) - 1 if RELOADS else value
 
 
 @compiled
@@ -138,6 +145,15 @@ def forms_routes(p: Instance, state: State, changes: Ptr[Change], count: I32) ->
         if node != head:
             return False
     return unseen == 0
+
+
+@inlined
+def serves_twice(p: Instance, state: State, changes: Ptr[Change], count: I32) -> bool:
+    """Two ants may each have served a group that was left out, at different members."""
+    for k in scan(0, count):
+        if 0 <= changes[k].node < p.customer_count and members_served(p, state, changes[k].node) > 1:
+            return True
+    return False
 
 
 @out_of_line

@@ -5,10 +5,11 @@ from __future__ import annotations
 from gpuaco.core import random
 from gpuaco.core.journal import count_vehicle
 from gpuaco.core.labels import extend_label, label_cost, start_label
-from gpuaco.core.plans import clear, clear_totals, leave_out
+from gpuaco.core.plans import adopt, clear, clear_totals, leave_out, store_plan
 from gpuaco.core.random import step_key
 from gpuaco.core.routes import insert, open_route, refresh, schedule
 from gpuaco.core.rules.capacity import DIMENSIONS
+from gpuaco.core.rules.shipments import is_delivery
 from gpuaco.core.totals import INVALID
 from gpuaco.core.trails import row_of
 from gpuaco.core.transitions import (
@@ -25,7 +26,7 @@ from gpuaco.core.transitions import (
     rank,
     variate,
 )
-from gpuaco.core.variant import WALK
+from gpuaco.core.variant import RICH, WALK
 from gpuaco.native.marks import (
     ON_ONE_LANE,
     across,
@@ -40,7 +41,7 @@ from gpuaco.native.marks import (
     scan,
 )
 from gpuaco.native.structs import I32, VECTOR, Ptr
-from gpuaco.packed.layout import NEVER, Ant, Instance, Label
+from gpuaco.packed.layout import NEVER, NO_PLAN, Ant, Instance, Label
 
 PADDING = VECTOR
 """The CPU reads `Construction.demands` in whole vectors."""
@@ -100,8 +101,14 @@ def choose_next(p: Instance, ant: Ant, key: int, last: I32) -> I32:
 def note_stop(p: Instance, ant: Ant, customer: I32) -> None:
     construction = ant.state.construction
     construction.demands[customer] = DONE
-    ant.orders.plan[1 + 2 * p.max_routes + construction.stop_count] = customer
-    construction.stop_count += 1
+    if RICH:
+        member = p.jobs[customer].next_member
+        while member != customer:
+            construction.demands[member] = DONE
+            member = p.jobs[member].next_member
+    else:
+        ant.orders.plan[1 + 2 * p.max_routes + construction.stop_count] = customer
+        construction.stop_count += 1
     leave_out(p, ant.state, customer, -1)
 
 
@@ -118,7 +125,7 @@ def close_route(p: Instance, ant: Ant, route: I32) -> None:
     """Adds a route to the plan. One that was valid as it grew is given up if no best departure is found."""
     state = ant.state
     schedule(p, ant, route)
-    if WALK and state.routes[route].excess > 0:
+    if (WALK or RICH) and (state.routes[route].excess > 0 or state.routes[route].overload > 0):
         if ON_ONE_LANE:
             head = state.arcs[p.customer_count + route]
             while head.next < p.customer_count:
@@ -217,10 +224,14 @@ def build_plan(p: Instance, ant: Ant) -> None:
 @inlined
 def finish_plan(p: Instance, ant: Ant) -> None:
     state = ant.state
+    if RICH:
+        # Deliveries have gone in between other stops, so the plan is only written now.
+        adopt(p, state)
+        store_plan(p, ant)
     if ON_ONE_LANE:
         valid = state.overload == 0 and state.excess == 0
         state.best.cost, state.best.vehicles = state.cost, state.vehicles
-        state.best.missing = state.missing if valid else p.customer_count + 1
+        state.best.missing = state.missing if valid else NO_PLAN
         state.restart = True
 
 
@@ -230,11 +241,12 @@ def construct(p: Instance, ant: Ant) -> None:
     state, construction, steps = ant.state, ant.state.construction, ant.orders.steps
     if state.restart and steps > 0:
         for k in across(p.customer_count + PADDING - 1 & -PADDING):
-            construction.demands[k] = float_bits(f32(p.customers[k].demand)) if k < p.customer_count else DONE
+            waits = k < p.customer_count and not is_delivery(p, k)
+            construction.demands[k] = float_bits(f32(p.customers[k].demand)) if waits else DONE
         if ON_ONE_LANE:
             construction.first_waiting = construction.stop_count = ant.orders.plan[0] = 0
             construction.route, state.restart = -1, False
-        if not (WALK or DIMENSIONS) and ant.orders.trails.dense and steps > 2 * p.customer_count:
+        if not (WALK or DIMENSIONS or RICH) and ant.orders.trails.dense and steps > 2 * p.customer_count:
             build_plan(p, ant)
             finish_plan(p, ant)
             return

@@ -14,6 +14,7 @@ from gpuaco.core.merge import first_slot, merge
 from gpuaco.core.plans import list_absent, load_plan, store_plan
 from gpuaco.core.random import draw, key_at
 from gpuaco.core.ruin import choose_seed
+from gpuaco.core.rules.groups import is_out
 from gpuaco.core.step import accept, reject, try_step
 from gpuaco.core.tuning import EVEN_GRADE, GRADES, MERGE_SLACK
 from gpuaco.native.marks import ON_ONE_LANE, compiled, f32, greater, i32, inlined, lesser
@@ -35,7 +36,7 @@ def effort_of(p: Instance, ant: Ant) -> I32:
     """A measure of the time that a step took, from the customers that it removed and those it put back."""
     effort = 2 + ant.scratch.removed_count
     for k in range(ant.scratch.removed_count):
-        effort += 2 * (ant.state.arcs[ant.scratch.removed[k]].route != p.max_routes)
+        effort += 2 * (not is_out(p, ant.state, ant.scratch.removed[k]))
     return effort
 
 

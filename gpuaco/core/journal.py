@@ -3,8 +3,18 @@
 from __future__ import annotations
 
 from gpuaco.core.rules.capacity import DIMENSIONS, copy_loads
-from gpuaco.core.variant import DURATION, WALK
-from gpuaco.native.marks import ON_ONE_LANE, across, atomic, by_hand, compiled, inlined, lesser, out_of_line
+from gpuaco.core.variant import DURATION, RICH, WALK
+from gpuaco.native.marks import (
+    ON_ONE_LANE,
+    across,
+    atomic,
+    by_hand,
+    compiled,
+    inlined,
+    lesser,
+    out_of_line,
+    scan,
+)
 from gpuaco.native.structs import I32
 from gpuaco.packed.layout import Arc, Instance, Route, State
 
@@ -28,6 +38,15 @@ def touch_route(state: State, route: I32) -> Route:
     state.dirty_route_count += 1 - totals.dirty
     totals.dirty = 1
     return totals
+
+
+@inlined
+def breaks_structure(state: State) -> bool:
+    """Whether a changed route breaks a rule that has no price. So no plan ever holds a split shipment."""
+    for k in scan(0, state.dirty_route_count):  # noqa: SIM110
+        if state.routes[state.dirty_routes[k]].broken > 0:
+            return True
+    return False
 
 
 @atomic
@@ -62,10 +81,14 @@ def keep(p: Instance, state: State) -> None:
             accepted.spans[node] = state.spans[node]
         if WALK:
             accepted.visits[node] = state.visits[node]
+        if RICH:
+            accepted.cargo[node] = state.cargo[node]
     for k in across(state.dirty_route_count):
         route = state.dirty_routes[k]
         state.routes[route].dirty = 0
         accepted.routes[route] = state.routes[route]
+        if RICH:
+            accepted.margins[route] = state.margins[route]
         if DIMENSIONS:
             copy_loads(p, accepted.loads, state.loads, route)
     if ON_ONE_LANE:
@@ -84,6 +107,8 @@ def undo(p: Instance, state: State) -> None:
             state.spans[node] = accepted.spans[node]
         if WALK:
             state.visits[node] = accepted.visits[node]
+        if RICH:
+            state.cargo[node] = accepted.cargo[node]
     for k in across(state.dirty_route_count):
         route = state.dirty_routes[k]
         now, before = state.routes[route], accepted.routes[route]
@@ -94,6 +119,8 @@ def undo(p: Instance, state: State) -> None:
             count_vehicle(state, now.counted, before.counted)
             may_be_free(state, route)
         state.routes[route] = before
+        if RICH:
+            state.margins[route] = accepted.margins[route]
         if DIMENSIONS:
             copy_loads(p, state.loads, accepted.loads, route)
     if ON_ONE_LANE:

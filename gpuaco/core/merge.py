@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from gpuaco.core.changes import forms_routes, refresh_changed, set_value, still_apply
+from gpuaco.core.changes import forms_routes, refresh_changed, serves_twice, set_value, still_apply
 from gpuaco.core.journal import keep
 from gpuaco.core.plans import list_absent
+from gpuaco.core.rules.groups import GROUPS
 from gpuaco.core.step import acceptable, begin_step, move_on, reject, watch_for_best
 from gpuaco.core.tuning import GRADES
 from gpuaco.native.marks import ON_ONE_LANE, compiled, f32, inlined, lesser, scan
@@ -44,7 +45,10 @@ def merge_changes(p: Instance, ant: Ant, changes: Ptr[Change], count: I32, thres
             set_value(p, state, changes[k].node, changes[k].after)
     if forms_routes(p, state, changes, count):
         refresh_changed(p, ant)
-        if within_fleet(p, ant, vehicles_before) and acceptable(p, ant, threshold, vehicles_before):
+        fits = within_fleet(p, ant, vehicles_before) and not (
+            GROUPS and serves_twice(p, state, changes, count)
+        )
+        if fits and acceptable(p, ant, threshold, vehicles_before):
             watch_for_best(p, state)
             keep(p, state)
             if ON_ONE_LANE:

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from gpuaco.core.journal import keep
 from gpuaco.core.routes import refresh, schedule, set_target, unassign
+from gpuaco.core.rules.groups import is_out, leader_of
+from gpuaco.core.rules.reloads import RELOADS
 from gpuaco.core.rules.windows import STALE
+from gpuaco.core.variant import RICH
 from gpuaco.native.marks import (
     ON_ONE_LANE,
     across,
@@ -17,7 +20,7 @@ from gpuaco.native.marks import (
     scan,
 )
 from gpuaco.native.structs import I32, Ptr
-from gpuaco.packed.layout import NEVER, REQUIRED, Ant, Best, Instance, State
+from gpuaco.packed.layout import NEVER, NO_PLAN, REQUIRED, Ant, Best, Instance, State
 
 FORBIDDING = f32(1e20)
 """A price per unit of excess that is above any cost."""
@@ -26,13 +29,23 @@ AFFORDABLE = f32(1e19)
 """Above any cost, and below any forbidden price."""
 
 
+@inlined
+def weight_of(p: Instance, customer: I32) -> I32:
+    return p.jobs[customer].weight if RICH else 1
+
+
+@inlined
+def reloads_in(p: Instance, plan: Ptr[I32]) -> Ptr[I32]:
+    return plan + (1 + 2 * p.max_routes + p.customer_count)
+
+
 @atomic
 @inlined
 def leave_out(p: Instance, state: State, customer: I32, sign: I32) -> None:
     """Charges for leaving a customer out, or with sign -1 stops charging."""
     prize = p.customers[customer].prize
     if prize == REQUIRED:
-        state.missing += sign
+        state.missing += sign * weight_of(p, customer)
     else:
         state.cost += sign * prize
 
@@ -46,7 +59,8 @@ def clear_totals(p: Instance, state: State) -> None:
     for vehicle_type in across(p.type_count):
         state.used[vehicle_type] = 0
     for customer in across(p.customer_count):
-        leave_out(p, state, customer, 1)
+        if leader_of(p, customer) == customer:
+            leave_out(p, state, customer, 1)
 
 
 @compiled
@@ -61,6 +75,9 @@ def clear(p: Instance, state: State) -> None:
         arc.dirty, arc.next, arc.source, arc.target, state.dirty_arcs[node] = 1, node, place, -1, node
         arc.leave = arc.due = STALE
         unassign(p, arc, node)
+        if RICH:
+            cargo = state.cargo[node]
+            cargo.reload = cargo.is_awaited = cargo.room = cargo.room_before = cargo.room_after = 0
     for route in across(p.max_routes + 1):
         totals = state.routes[route]
         totals.cost = totals.overload = totals.excess = totals.size = totals.vehicle_type = 0
@@ -99,7 +116,7 @@ def list_absent(p: Instance, state: State) -> None:
     if ON_ONE_LANE:
         state.absent_count = 0
     for customer in scan(0, p.customer_count):
-        if state.arcs[customer].route == p.max_routes:
+        if leader_of(p, customer) == customer and is_out(p, state, customer):
             if ON_ONE_LANE:
                 add_absent(state, customer)
 
@@ -113,7 +130,7 @@ def adopt(p: Instance, state: State) -> None:
         state.absences[customer] = 1
     if ON_ONE_LANE:
         state.restart, state.best.is_accepted = False, False
-        state.best.cost, state.best.vehicles, state.best.missing = NEVER, p.max_routes, p.customer_count + 1
+        state.best.cost, state.best.vehicles, state.best.missing = NEVER, p.max_routes, NO_PLAN
         if is_best(p, state):
             mark_best(state)
 
@@ -135,6 +152,8 @@ def load_plan(p: Instance, ant: Ant) -> None:
             if arc.next != head:
                 # `refresh` would do this too, but on one lane.
                 set_target(p, arc, p.customers[arc.next].place)
+            if RELOADS:
+                state.cargo[customer].reload = reloads_in(p, plan)[customer]
             leave_out(p, state, customer, -1)
         if ON_ONE_LANE:
             state.arcs[head].next = stops[start] if start < end else head
@@ -152,6 +171,9 @@ def save_best(p: Instance, state: State) -> None:
     if state.best.is_accepted:
         for node in across(p.customer_count + state.route_count):
             state.best.next[node] = state.accepted.arcs[node].next
+        if RELOADS:
+            for customer in across(p.customer_count):
+                state.best.reloads[customer] = state.accepted.cargo[customer].reload
         for route in across(state.route_count):
             state.best.vehicle_types[route] = state.accepted.routes[route].vehicle_type
         if ON_ONE_LANE:
@@ -178,6 +200,9 @@ def write_plan(p: Instance, best: Best, plan: Ptr[I32]) -> None:
 @compiled
 def store_plan(p: Instance, ant: Ant) -> None:
     """Writes the best plan. With no valid plan seen, `Orders.plan` stays as it was given."""
-    if ant.state.best.missing <= p.customer_count:
+    if ant.state.best.missing != NO_PLAN:
         save_best(p, ant.state)
         write_plan(p, ant.state.best, ant.orders.plan)
+        if RELOADS:
+            for customer in across(p.customer_count):
+                reloads_in(p, ant.orders.plan)[customer] = ant.state.best.reloads[customer]

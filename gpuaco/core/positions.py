@@ -5,12 +5,16 @@ from __future__ import annotations
 from gpuaco.core.legs import distance
 from gpuaco.core.pricing import price_after, price_alone
 from gpuaco.core.routes import available
+from gpuaco.core.rules.reloads import RELOADS, is_at_depot
+from gpuaco.core.rules.shipments import partner_of
 from gpuaco.core.rules.windows import WINDOWS
 from gpuaco.core.trails import level_between
 from gpuaco.core.tuning import BLOCK
+from gpuaco.core.variant import RICH
 from gpuaco.native.marks import by_hand, choose, compiled, f32, greater, i64, inlined, lesser
 from gpuaco.native.structs import F32, I32, Ptr
 from gpuaco.packed.layout import MOST_STRINGS, Ant, Instance, State
+from gpuaco.packed.layout_rich import NO_PARTNER
 
 NOWHERE = -1
 """A position is a node to follow, or this, or -2 - vehicle type for a new route."""
@@ -72,6 +76,16 @@ def tolerance(bound: F32, price: F32) -> int:
 def may_fit_load(p: Instance, state: State, customer: I32, after: I32, overload: int) -> bool:
     """False if the position would add more overload than this."""
     demand = p.customers[customer].demand
+    if RICH:
+        cargo, carried = state.cargo[after], demand + p.jobs[customer].change
+        fits = greater(cargo.room_before, 0) >= demand - overload
+        fits &= (
+            greater(cargo.room_after if partner_of(p, customer) == NO_PARTNER else cargo.room, 0)
+            >= carried - overload
+        )
+        if RELOADS and p.has_reloads:
+            fits |= is_at_depot(p, state, after)
+        return fits & (state.arcs[after].route != p.max_routes)
     return state.routes[state.arcs[after].route].room >= (demand - overload if demand > overload else -VAST)
 
 
@@ -79,6 +93,8 @@ def may_fit_load(p: Instance, state: State, customer: I32, after: I32, overload:
 def may_fit_time(p: Instance, state: State, customer: I32, after: I32, time_warp: int) -> bool:
     """False if the position would add more time warp than this, even with no driving."""
     stop, arc = p.customers[customer], state.arcs[after]
+    if RELOADS and p.has_reloads and after >= p.customer_count:
+        return True  # a trip of its own need not wait for the release of the one that is first now
     leaves = greater(arc.leave, stop.open) + (stop.service - time_warp)
     return (arc.leave <= stop.close + time_warp) & (leaves <= arc.due)
 
@@ -87,7 +103,9 @@ def may_fit_time(p: Instance, state: State, customer: I32, after: I32, time_warp
 def _promising(p: Instance, state: State, customer: int, after: int, overload: int, time_warp: int) -> bool:
     """Needs no matrix."""
     fits = may_fit_load(p, state, customer, after, overload)
-    return fits & may_fit_time(p, state, customer, after, time_warp) if WINDOWS and p.has_windows else fits
+    if (WINDOWS or RICH) and p.has_windows:
+        return fits & may_fit_time(p, state, customer, after, time_warp)
+    return fits
 
 
 @compiled

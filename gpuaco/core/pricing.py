@@ -9,6 +9,8 @@ from __future__ import annotations
 
 from gpuaco.core.labels import end_label, extend_label, start_label
 from gpuaco.core.legs import distance, distance_in, duration, duration_in
+from gpuaco.core.rich.solo import price_solo
+from gpuaco.core.rich.ways import price_job_after
 from gpuaco.core.routes import front_departure
 from gpuaco.core.rules.capacity import DIMENSIONS, added_excess, added_extra_overload, load_row
 from gpuaco.core.rules.costs import driving_price
@@ -19,7 +21,7 @@ from gpuaco.core.rules.route_duration import duration_charges, duration_price
 from gpuaco.core.rules.skills import SKILLS, lacks_skills
 from gpuaco.core.rules.windows import WINDOWS, added_time_warp
 from gpuaco.core.totals import route_excess, route_overload
-from gpuaco.core.variant import DURATION, LIMITS, WALK
+from gpuaco.core.variant import DURATION, LIMITS, RICH, WALK
 from gpuaco.core.walk import drive_home, serve, set_out
 from gpuaco.native.marks import compiled, f32, greater, inlined, local, out_of_line
 from gpuaco.native.structs import F32, I32
@@ -41,7 +43,7 @@ def limits_price(p: Instance, state: State, customer: I32, after: I32, detour: i
     if DIMENSIONS:
         overload += added_extra_overload(p, totals.vehicle_type, load_row(p, state.loads, route), customer)
     if MAX_STOPS:
-        overload += added_stops_overload(p, totals)
+        overload += added_stops_overload(p, totals, 1)
     if MAX_DISTANCE:
         excess += added_distance_excess(vehicle, totals, detour)
     return state.load_price * f32(overload) + state.time_price * f32(excess)
@@ -85,6 +87,8 @@ def walk_price(
 @inlined
 def price_after(p: Instance, state: State, customer: I32, after: I32, bound: F32) -> F32:
     """The price of putting a customer after a node."""
+    if RICH:
+        return price_job_after(p, state, customer, after, bound)
     stop, arc = p.customers[customer], state.arcs[after]
     totals = state.routes[arc.route]
     inward, onward = distance_in(p, arc.source, stop.place), distance(p, stop.place, arc.target)
@@ -111,6 +115,10 @@ def price_after(p: Instance, state: State, customer: I32, after: I32, bound: F32
 @compiled
 def price_alone(p: Instance, state: State, customer: I32, vehicle_type: I32) -> F32:
     """The price of a new route for this customer."""
+    if RICH:
+        if SKILLS and lacks_skills(p, p.customers[customer].skill_group, vehicle_type):
+            return BANNED
+        return price_solo(p, state, customer, vehicle_type)
     labels = local(Label)
     label, vehicle = labels[0], p.vehicle_types[vehicle_type]
     start_label(p, label, vehicle_type, customer)

@@ -7,7 +7,7 @@ worth serving, or possible to serve, where one is not.
 from __future__ import annotations
 
 from gpuaco.core import random
-from gpuaco.core.plans import AFFORDABLE, leave_out
+from gpuaco.core.plans import AFFORDABLE, leave_out, weight_of
 from gpuaco.core.positions import (
     NOWHERE,
     cheapest_anywhere,
@@ -18,9 +18,13 @@ from gpuaco.core.positions import (
 )
 from gpuaco.core.pricing import price_after, price_alone
 from gpuaco.core.random import below, chance, draw
-from gpuaco.core.routes import available, insert, open_route
+from gpuaco.core.rich.choices import choose_member, locked_position, or_new_trip
+from gpuaco.core.routes import available, insert, open_route, searches_departures
+from gpuaco.core.rules.first_stops import FIRST_STOPS, is_locked
+from gpuaco.core.rules.groups import GROUPS, is_out, leader_of
+from gpuaco.core.rules.reloads import RELOADS
 from gpuaco.core.tuning import ALONE_CHANCE, BLINK_CHANCE, DIVERSE_CHANCE, EVERYWHERE_CHANCE
-from gpuaco.core.variant import WALK
+from gpuaco.core.variant import RICH
 from gpuaco.native.marks import (
     ON_ONE_LANE,
     across,
@@ -28,6 +32,7 @@ from gpuaco.native.marks import (
     compiled,
     f32,
     float_bits,
+    greater,
     i32,
     i64,
     inlined,
@@ -47,7 +52,7 @@ def sort_key(p: Instance, key: int, rule: I32, customer: I32, k: I32) -> I32:
     if rule < 4:
         bits = i32(draw(key, random.SHUFFLE, k) >> 1)
     elif rule < 8:
-        bits = -float_bits(f32(stop.demand))
+        bits = -float_bits(f32(stop.demand + greater(p.jobs[customer].change, 0) if RICH else stop.demand))
     elif rule < 10:
         bits = -float_bits(stop.solo_cost)
     elif rule < 11:
@@ -86,7 +91,7 @@ def worsening(state: State) -> F32:
 @inlined
 def allowance(p: Instance, state: State, threshold: F32) -> F32:
     """What the next insertion may cost if the step is to have a chance."""
-    if WALK and p.free_departure:
+    if searches_departures(p):
         # The fees and wages may all go once the departures are chosen again.
         charges = 0
         for k in range(state.dirty_route_count):
@@ -99,11 +104,11 @@ def allowance(p: Instance, state: State, threshold: F32) -> F32:
 @inlined
 def absence_change(p: Instance, ant: Ant, k: I32, decided: I32) -> int:
     """The kth customer's term of `added_absences`."""
-    state, customer = ant.state, ant.scratch.order[k]
+    state, customer = ant.state, leader_of(p, ant.scratch.order[k])
     if p.customers[customer].prize != REQUIRED:
         return 0
-    is_out = k < decided and state.arcs[customer].route == p.max_routes
-    return state.absences[customer] * (i64(is_out) - i64(state.absent_at[customer] >= 0))
+    change = i64(k < decided and is_out(p, state, customer)) - i64(state.absent_at[customer] >= 0)
+    return change * state.absences[customer] * weight_of(p, customer)
 
 
 @by_hand
@@ -125,6 +130,8 @@ def choose_position(p: Instance, ant: Ant, key: int, k: I32, bound: F32, diversi
     may_skip = diversify and (not required or state.accepted.missing > 0)
     if may_skip and chance(key, random.SKIP, k, DIVERSE_CHANCE):
         return NOWHERE
+    if FIRST_STOPS and is_locked(p, customer):
+        return locked_position(p, ant, customer, bound)
     may_open = k == 0 and state.vehicles < ant.orders.fleet
     if may_open and chance(key, random.OPEN, 0, DIVERSE_CHANCE if diversify else ALONE_CHANCE):
         drawn = below(key, random.OPEN, 1, p.type_count)
@@ -141,6 +148,8 @@ def choose_position(p: Instance, ant: Ant, key: int, k: I32, bound: F32, diversi
     if position != NOWHERE and chance(key, random.BLINK, k, DIVERSE_CHANCE if diversify else BLINK_CHANCE):
         second = cheapest_position(p, ant, customer, bound, position)
         return position if second == NOWHERE else second
+    if RELOADS and p.has_reloads:
+        position = or_new_trip(p, state, customer, position, bound)
     stuck = position == NOWHERE and required and bound >= AFFORDABLE
     if stuck and chance(key, random.SKIP, MOST_REMOVED + k, EVERYWHERE_CHANCE):
         return cheapest_anywhere(p, state, customer, bound)
@@ -163,6 +172,10 @@ def recreate(p: Instance, ant: Ant, key: int, threshold: F32, reserve: F32, dive
         held_back = reserve * f32(scratch.removed_count - 1 - k)
         budget = AFFORDABLE if at_any_cost else allowance(p, state, threshold - held_back)
         bound = ANY_PRICE if diversify else budget if prize == REQUIRED else lesser(budget, f32(prize))
+        if GROUPS and p.jobs[customer].next_member != customer:
+            customer = choose_member(p, ant, key, customer, bound, diversify)
+            if ON_ONE_LANE:
+                scratch.order[k] = customer
         position = choose_position(p, ant, key, k, bound, diversify)
         if position != NOWHERE:
             after = position if position >= 0 else open_route(p, state, -2 - position)

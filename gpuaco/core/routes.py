@@ -5,6 +5,8 @@ from __future__ import annotations
 from gpuaco.core.departure import best_departure, departure_for
 from gpuaco.core.journal import count_vehicle, touch, touch_route
 from gpuaco.core.legs import distance, distance_in, duration, duration_in
+from gpuaco.core.rich.edits import cut_out_job, link_job
+from gpuaco.core.rich.trips import refresh_trips, retime
 from gpuaco.core.rules.capacity import DIMENSIONS, add_loads, clear_loads, load_row
 from gpuaco.core.rules.priorities import PRIORITIES, is_out_of_order
 from gpuaco.core.rules.route_duration import (
@@ -28,7 +30,7 @@ from gpuaco.core.rules.windows import (
     update_times,
 )
 from gpuaco.core.totals import route_cost, route_excess, route_overload
-from gpuaco.core.variant import DURATION, LIMITS, WALK
+from gpuaco.core.variant import DURATION, LIMITS, RICH, TIMETABLE, WALK
 from gpuaco.core.walk import clear_visit, depart, set_visit, walk_forward
 from gpuaco.native.marks import (
     ON_ONE_LANE,
@@ -53,7 +55,7 @@ def update_cost(p: Instance, state: State, route: I32) -> None:
     counted = -1
     if totals.size > 0:
         counted = totals.vehicle_type
-        if WALK:
+        if WALK or RICH:
             wages, overrun = totals.wages, totals.overrun
         if DURATION and p.has_duration:
             vehicle, last = p.vehicle_types[counted], state.arcs[p.customer_count + route].prev
@@ -112,10 +114,28 @@ def reschedule(p: Instance, ant: Ant, route: I32) -> None:
 
 
 @inlined
+def searches_departures(p: Instance) -> bool:
+    """Whether a route may get cheaper when it is scheduled."""
+    return (WALK or (TIMETABLE and (p.has_fees != 0 or p.variable_times != 0))) and p.free_departure != 0
+
+
+@inlined
+def may_depart_better(p: Instance, state: State, route: I32) -> bool:
+    totals = state.routes[route]
+    if not searches_departures(p) or totals.size == 0:
+        return False
+    return p.variable_times != 0 or totals.early + totals.late > 0 or state.margins[route].idle > 0
+
+
+@inlined
 def schedule(p: Instance, ant: Ant, route: I32) -> None:
     """Moves a route to its best departure. Other changes hold the departure, to stay cheap."""
     if WALK and p.free_departure and ant.state.routes[route].size > 0:
         reschedule(p, ant, route)
+    if TIMETABLE and may_depart_better(p, ant.state, route):
+        if ON_ONE_LANE:
+            retime(p, ant.state, route, True)
+            update_cost(p, ant.state, route)
 
 
 @inlined
@@ -173,22 +193,31 @@ def count_limits(p: Instance, state: State, route: I32) -> None:
     totals.broken = broken
 
 
+@inlined
+def refresh_stops(p: Instance, state: State, route: I32) -> None:
+    vehicle, head = p.vehicle_types[state.routes[route].vehicle_type], p.customer_count + route
+    state.arcs[head].source = vehicle.start
+    relink(p, state, vehicle, route)
+    if WINDOWS and p.has_windows:
+        refresh_due_times(p, state, head)
+    if LIMITS:
+        count_limits(p, state, route)
+    if WALK:
+        depart_promptly(p, state, route)
+    if DURATION and p.has_duration:
+        span_route(p, state, vehicle, head)
+
+
 @out_of_line
 @compiled
 def refresh(p: Instance, state: State, route: I32) -> None:
-    """Recomputes a route from its vehicle type and its `next` links alone."""
+    """Recomputes a route from its vehicle type, its `next` links and its reloads alone."""
     if ON_ONE_LANE:
-        vehicle, head = p.vehicle_types[touch_route(state, route).vehicle_type], p.customer_count + route
-        state.arcs[head].source = vehicle.start
-        relink(p, state, vehicle, route)
-        if WINDOWS and p.has_windows:
-            refresh_due_times(p, state, head)
-        if LIMITS:
-            count_limits(p, state, route)
-        if WALK:
-            depart_promptly(p, state, route)
-        if DURATION and p.has_duration:
-            span_route(p, state, vehicle, head)
+        touch_route(state, route)
+        if RICH:
+            refresh_trips(p, state, route)
+        else:
+            refresh_stops(p, state, route)
         update_cost(p, state, route)
 
 
@@ -235,6 +264,11 @@ def link_in(p: Instance, state: State, customer: I32, after: I32) -> None:
 @compiled
 def insert(p: Instance, state: State, customer: I32, after: I32, appending: bool) -> None:
     """Puts a customer after a node. While `appending`, only a route's last position stays priceable."""
+    if RICH:
+        if ON_ONE_LANE:
+            link_job(p, state, customer, after)
+        refresh(p, state, state.arcs[after].route)
+        return
     if ON_ONE_LANE:
         link_in(p, state, customer, after)
     if WINDOWS and p.has_windows:
@@ -274,8 +308,27 @@ def link_out(p: Instance, ant: Ant, after: I32, count: I32) -> None:
 
 @out_of_line
 @compiled
+def remove_jobs(p: Instance, ant: Ant, after: I32, count: I32, spared: I32, more: I32) -> None:
+    """In a rich route: removes the jobs of `count` stops after a node, spares some, and removes `more`."""
+    state, doomed, route = ant.state, ant.scratch.order, ant.state.arcs[after].route
+    if ON_ONE_LANE:
+        node = after
+        for k in range(count + spared + more):
+            node = state.arcs[node].next
+            doomed[k] = node
+        for k in range(count + spared + more):
+            if k < count or k >= count + spared:
+                cut_out_job(p, ant, doomed[k])
+    refresh(p, state, route)
+
+
+@out_of_line
+@compiled
 def remove_stops(p: Instance, ant: Ant, after: I32, count: I32) -> None:
     """Moves the `count` customers after a node to `Scratch.removed`."""
+    if RICH:
+        remove_jobs(p, ant, after, count, 0, 0)
+        return
     state, route = ant.state, ant.state.arcs[after].route
     totals = state.routes[route]
     if ON_ONE_LANE:

@@ -6,12 +6,14 @@ String removal follows Christiaens and Vanden Berghe (2020).
 from __future__ import annotations
 
 from gpuaco.core import random
-from gpuaco.core.journal import touch
+from gpuaco.core.journal import breaks_structure, touch
 from gpuaco.core.plans import leave_out
 from gpuaco.core.positions import neighbours_of
 from gpuaco.core.random import below, chance
 from gpuaco.core.route_moves import move_routes
-from gpuaco.core.routes import depart_promptly, remove_stops, update_cost
+from gpuaco.core.routes import depart_promptly, remove_jobs, remove_stops, update_cost
+from gpuaco.core.rules.first_stops import is_locked
+from gpuaco.core.rules.groups import is_out, leader_of
 from gpuaco.core.trails import level_between
 from gpuaco.core.tuning import (
     FOCUS_TRIES,
@@ -24,7 +26,7 @@ from gpuaco.core.tuning import (
     SPLIT_CHANCE,
     SURE_LEVEL,
 )
-from gpuaco.core.variant import WALK
+from gpuaco.core.variant import RICH, WALK
 from gpuaco.native.marks import ON_ONE_LANE, across, compiled, f32, i32, inlined, lesser, out_of_line, scan
 from gpuaco.native.structs import I32
 from gpuaco.packed.layout import MOST_REMOVED, MOST_STRINGS, SERVE_ALL, Ant, Instance, Scratch, State
@@ -70,12 +72,12 @@ def choose_seed(p: Instance, ant: Ant, key: int, centre: I32) -> I32:
 
 @inlined
 def recall_candidate(p: Instance, state: State, seed: I32, k: I32, everyone: bool) -> I32:
-    return state.absent[k] if everyone and k >= 0 else around(p, seed, k)
+    return state.absent[k] if everyone and k >= 0 else leader_of(p, around(p, seed, k))
 
 
 @inlined
 def is_still_out(p: Instance, state: State, customer: I32) -> bool:
-    return state.arcs[customer].route == p.max_routes and state.arcs[customer].dirty == 0
+    return is_out(p, state, customer) and state.arcs[customer].dirty == 0
 
 
 @inlined
@@ -115,8 +117,11 @@ def remove_string(p: Instance, ant: Ant, key: int, customer: I32, longest: I32) 
     if ON_ONE_LANE:
         ant.scratch.gaps[string] = after
         ant.scratch.gap_count += 1
+    first_part = 1 + below(key, random.OFFSET, MOST_STRINGS + string, length - 1) if spared > 0 else length
+    if RICH:
+        remove_jobs(p, ant, after, first_part, spared, length - first_part)
+        return
     if spared > 0:
-        first_part = 1 + below(key, random.OFFSET, MOST_STRINGS + string, length - 1)
         remove_stops(p, ant, after, first_part)
         length -= first_part
         for _ in range(spared):
@@ -133,7 +138,9 @@ def is_ruined(scratch: Scratch, strings: I32, longest: I32) -> bool:
 @inlined
 def may_remove(p: Instance, state: State, customer: I32, again: bool) -> bool:
     route = state.arcs[customer].route
-    return route != p.max_routes and (again or state.routes[route].dirty == 0)
+    return route != p.max_routes and (
+        again or (state.routes[route].dirty == 0 and not is_locked(p, customer))
+    )
 
 
 @out_of_line
@@ -165,6 +172,8 @@ def ruin(p: Instance, ant: Ant, key: int, seed: I32, diversify: bool) -> None:
     remove_strings(p, ant, key, seed, strings, longest, False)
     if scratch.gap_count > 0:
         move_routes(p, ant, key)
+        if RICH and breaks_structure(state):
+            return
     # Where few routes pass, as in a town that one van serves, a route loses several strings.
     if not is_ruined(scratch, strings, longest) and chance(key, random.STRINGS, 1, SAME_ROUTE_CHANCE):
         remove_strings(p, ant, key, seed, strings, longest, True)

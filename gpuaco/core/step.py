@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from gpuaco.core import random
-from gpuaco.core.journal import keep, undo
+from gpuaco.core.journal import breaks_structure, keep, undo
 from gpuaco.core.plans import FORBIDDING, add_absent, is_best, mark_best, save_best
 from gpuaco.core.random import chance, quantile
 from gpuaco.core.recreate import added_absences, recreate, worsening
 from gpuaco.core.routes import schedule
 from gpuaco.core.ruin import ruin
+from gpuaco.core.rules.groups import is_out
 from gpuaco.core.tuning import RESERVE
-from gpuaco.core.variant import WALK
+from gpuaco.core.variant import RICH, TIMETABLE, WALK
 from gpuaco.native.marks import ON_ONE_LANE, across, compiled, f32, greater, inlined, scan
 from gpuaco.native.structs import F32, I32
 from gpuaco.packed.layout import LEAST_WEIGHT, RELAXED, SERVE_ALL, Ant, Instance, State
@@ -35,6 +36,8 @@ def acceptable(p: Instance, ant: Ant, threshold: F32, vehicles_before: I32) -> b
     state, accepted = ant.state, ant.state.accepted
     if state.mode != RELAXED and (state.overload > accepted.overload or state.excess > accepted.excess):
         return False
+    if RICH and breaks_structure(state):
+        return False
     if state.missing < accepted.missing:
         return True
     if state.mode == SERVE_ALL:
@@ -53,7 +56,7 @@ def acceptable(p: Instance, ant: Ant, threshold: F32, vehicles_before: I32) -> b
 
 @inlined
 def absence_changed(p: Instance, state: State, customer: I32) -> bool:
-    return (state.arcs[customer].route == p.max_routes) != (state.absent_at[customer] >= 0)
+    return is_out(p, state, customer) != (state.absent_at[customer] >= 0)
 
 
 @inlined
@@ -104,9 +107,11 @@ def try_step(p: Instance, ant: Ant, key: int, seed: I32) -> bool:
     diversify, vehicles_before = chance(key, random.DIVERSIFY, 0, p.diversification), state.vehicles
     begin_step(p, state, state.mode == RELAXED or diversify)
     ruin(p, ant, key, seed, diversify)
+    if RICH and breaks_structure(state):
+        return False
     if not recreate(p, ant, key, threshold, f32(RESERVE) * p.typical_cost * spacing, diversify):
         return False
-    if WALK:
+    if WALK or TIMETABLE:
         for k in range(state.dirty_route_count):
             schedule(p, ant, state.dirty_routes[k])
     return acceptable(p, ant, threshold, vehicles_before)

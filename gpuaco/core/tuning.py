@@ -13,6 +13,8 @@ TAILS_CHANCE = 200
 DIVIDE_CHANCE = 15
 REVERSAL_CHANCE = 120
 TYPE_CHANCE = 120
+RELOAD_CHANCE = 100  # that a reload is added, moved or dropped
+TRIPS_CHANCE = 100  # that a trip goes to another route
 REVERSAL_REACH = 24  # neighbours that a reversal may end at
 
 FOCUS_TRIES = 8  # seeds passed over because the trails are sure of their arc
@@ -20,6 +22,7 @@ SURE_LEVEL = 0.75
 
 BLOCK = 16  # neighbours between two tests for stopping
 BLINK_CHANCE = 10
+MEMBER_BLINK_CHANCE = 100  # that a member of a group is passed over
 ALONE_CHANCE = 10  # that the first customer put back gets a new route
 DIVERSE_CHANCE = 250  # of a blink, a new route and a customer left out, in a diversification step
 EVERYWHERE_CHANCE = 100  # that all positions are tried for a customer who fits beside no neighbour

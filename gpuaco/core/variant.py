@@ -13,3 +13,9 @@ WALK = flag("walk")
 
 DURATION = flag("duration")
 """Outside `WALK`: a route's duration is limited or charged for, so each node has a `Span`."""
+
+RICH = flag("rich")
+"""Routes are held and priced by the package `rich`, in place of all three above and the flag `windows`."""
+
+TIMETABLE = flag("timetable")
+"""In `RICH`: windows alone do not say whether a route is valid and what it costs, so it is timed whole."""

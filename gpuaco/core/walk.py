@@ -26,7 +26,8 @@ def set_out(p: Instance, vehicle: VehicleType, departure: int) -> tuple[int, F32
 def serve(p: Instance, customer: I32, leave: int, variance: F32, driving: int) -> Outcome:
     """Drives to a customer and serves it."""
     if VARIABLE_TIMES and p.variable_times:
-        return serve_uncertain(p, customer, leave, variance, driving)
+        arrival = drive(p, leave, driving)
+        return serve_uncertain(p, customer, arrival, variance + p.travel_variance * f32(arrival - leave))
     return serve_with_fees(p, customer, leave + driving, variance)
 
 

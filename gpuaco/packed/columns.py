@@ -17,10 +17,19 @@ from numpy.typing import NDArray
 
 from gpuaco.model.geometry import legs
 from gpuaco.model.problem import Customer, Problem, Timing, VehicleType
+from gpuaco.packed.profiles import Profile, Profiles
 
 Floats = NDArray[np.float64]
 
+Needs = tuple[str | int, ...]
+"""A customer's skills, among which a number is that of the one vehicle type that may serve it."""
+
 _NO_PREFERENCE = (-math.inf, math.inf)
+
+
+def is_rich(problem: Problem) -> bool:
+    """Whether it needs the `rich` variant. To the search, a customer's `vehicle_type` is just a skill."""
+    return any(rule != "vehicle_type" for rule in problem.rich_rules)
 
 
 def largest(values: NDArray[Any]) -> float:
@@ -40,6 +49,33 @@ def _floats(values: Sequence[Any], default: float) -> Floats:
 def _optional(values: Sequence[Any]) -> Floats | None:
     """The values as doubles, with NaN in place of None; None if no customer gives one."""
     return None if values.count(None) == len(values) else _floats(values, math.nan)
+
+
+def _job_prizes(problem: Problem) -> list[float | None]:
+    """A shipment's are both at its pickup."""
+    prizes = list(map(problem.prize_of, range(len(problem.customers))))
+    for shipment in problem.shipments:
+        pickup, delivery = problem.customer_index[shipment.pickup], problem.customer_index[shipment.delivery]
+        if (first := prizes[pickup]) is not None and (second := prizes[delivery]) is not None:
+            prizes[pickup], prizes[delivery] = first + second, 0.0
+    return prizes
+
+
+def _needs(problem: Problem) -> list[Needs]:
+    """Both ends of a shipment need what either does. If their order is forbidden, no vehicle will do."""
+    customers = problem.customers
+    needs: list[Needs] = [
+        c.skills if c.vehicle_type is None else (*c.skills, problem.type_index[c.vehicle_type])
+        for c in customers
+    ]
+    for customer, vehicle_type in problem.first_stop_of.items():
+        needs[customer] += (vehicle_type,)
+    for shipment in problem.shipments:
+        pickup, delivery = problem.customer_index[shipment.pickup], problem.customer_index[shipment.delivery]
+        first, second = customers[pickup].priority, customers[delivery].priority
+        forbidden = first is not None and second is not None and first > second
+        needs[pickup] = needs[delivery] = (-1,) if forbidden else needs[pickup] + needs[delivery]
+    return needs
 
 
 class Preferences:
@@ -74,9 +110,11 @@ class Customers:
         self.columns = np.array([*times, services, *self.demands], np.float64)
         self.open, self.close = self.columns[0], self.columns[1]
         check()
-        self.prize = _optional([c.prize for c in customers])
+        self.prize = _optional(_job_prizes(problem) if problem.rich_rules else [c.prize for c in customers])
         self.priority = _optional([c.priority for c in customers])
-        self.skills = [c.skills for c in customers]
+        self.skills: Sequence[Needs] = (
+            _needs(problem) if problem.rich_rules else [c.skills for c in customers]
+        )
         check()
         has_preferences = any(map(attrgetter("preferred"), customers))
         self.preferences = Preferences(customers, timing, self.columns[2]) if has_preferences else None
@@ -110,25 +148,34 @@ class Vehicle(NamedTuple):
     lead_duration: float
     via_open: float
     via_close: float
+    profile: Profile
+    real_lead_distance: float
+
+    @property
+    def has_costs(self) -> bool:
+        """Its legs have costs, which then stand in for its distances."""
+        return self.profile.table != self.profile.real_table
 
 
-def fleet_of(problem: Problem) -> list[Vehicle]:
-    return [_vehicle(problem, given) for given in problem.vehicle_types]
+def fleet_of(problem: Problem, profiles: Profiles) -> list[Vehicle]:
+    return [_vehicle(problem, given, profiles) for given in problem.vehicle_types]
 
 
-def _vehicle(problem: Problem, given: VehicleType) -> Vehicle:
+def _vehicle(problem: Problem, given: VehicleType, profiles: Profiles) -> Vehicle:
     index, depots, most = problem.depot_index, problem.depots, len(problem.customers)
     start, lead, via_window = index[str(given.depot)], (0.0, 0.0), _NO_PREFERENCE
+    profile, real_lead = profiles.of(given), 0.0
     if given.via is not None:
-        distance, duration = legs(problem, start, index[given.via])
-        start, lead = index[given.via], (float(distance), float(duration))
+        distance, duration = legs(profiles.tables[profile.table], start, index[given.via])
+        real_lead = float(legs(profiles.tables[profile.real_table], start, index[given.via])[0])
+        start, lead = index[given.via], (profile.stretch * float(distance), profile.pace * float(duration))
         via_window = depots[start].window
     end = index[given.end] if isinstance(given.end, str) else None
     return Vehicle(
         given,
         most if given.count is None else min(given.count, most),
         given.capacity or (math.inf,) * problem.dimensions,
-        math.inf if given.max_distance is None else given.max_distance,
+        math.inf if given.max_distance is None or profile.table != profile.real_table else given.max_distance,
         math.inf if given.max_duration is None else given.max_duration,
         most if given.max_stops is None else min(given.max_stops, most),
         start,
@@ -137,4 +184,6 @@ def _vehicle(problem: Problem, given: VehicleType) -> Vehicle:
         *(given.departure or _NO_PREFERENCE),
         *lead,
         *via_window,
+        profile,
+        real_lead,
     )

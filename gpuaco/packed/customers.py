@@ -35,7 +35,7 @@ def customers_of(
     groups = {skills: number for number, skills in enumerate(dict.fromkeys(customers.skills))}
     if len(groups) > 1:
         records["skill_group"] = np.array([groups[skills] for skills in customers.skills])[order]
-    abilities = [frozenset(v.given.skills) for v in fleet]
+    abilities = [{*v.given.skills, number} for number, v in enumerate(fleet)]
     return records, np.array([[has.issuperset(needs) for has in abilities] for needs in groups], np.uint8)
 
 

@@ -7,10 +7,12 @@ Times, distances, loads and costs are 64-bit integers in units chosen by `units.
 from __future__ import annotations
 
 from gpuaco.native.structs import F32, F64, I32, I64, U8, Ptr, Ref, Struct
+from gpuaco.packed.layout_rich import Break, Cargo, Job, Margins, Reload, Shift, Window
 
 REQUIRED = -1  # the prize of a customer who must be served
 NO_PRIORITY = -1
 NEVER = 1 << 61  # later, longer and larger than anything in a problem
+NO_PLAN = 1 << 30  # in place of a number of missing customers
 
 EXACT, DIMACS, NEAREST = 0, 1, 2  # roundings
 
@@ -108,6 +110,15 @@ class Instance(Struct):
     gumbel: Ptr[F32]  # quantiles
     normal_loss: Ptr[F32]  # E[max(Z - z, 0)] from z = 0
     normal_spread: Ptr[F32]  # Var[max(Z, z)] from z = -NORMAL_REACH
+    jobs: Ptr[Job]  # from here to `balance_rate`, only in the `rich` variant
+    shifts: Ptr[Shift]
+    windows: Ptr[Window]
+    reloads: Ptr[Reload]
+    breaks: Ptr[Break]
+    extra_changes: Ptr[I64]  # `Job.change` in the load dimensions after the first
+    balance_by: I32
+    ride_count: I32
+    balance_rate: F64
     horizon: I64  # longer than any valid route; also the excess for a lack of skills or a wrong order
     last_event: I64  # departing later than this gains nothing
     stop_load: I64  # the overload charged for each stop beyond `max_stops`: a mean demand
@@ -139,6 +150,14 @@ class Instance(Struct):
     late_at_end: U8
     reversible: U8  # driving a segment backwards is worth trying
     fewest_vehicles: U8
+    has_timetable: U8  # from here on, only in the `rich` variant
+    has_fees: U8
+    has_variances: U8
+    has_jumps: U8  # leaving later can move a service to another window, or a break to another leg
+    has_profiles: U8
+    has_reloads: U8
+    has_releases: U8
+    has_lengths: U8  # legs have costs, and their real distances matter too
 
 
 class Arc(Struct):
@@ -178,7 +197,7 @@ class Visit(Struct):
 class Totals(Struct):
     """What a route adds up to. `core/totals.py` turns these into its cost and its violations."""
 
-    room: I64  # capacity less load; negative when overloaded
+    room: I64  # capacity less load, and so negative when overloaded; in the `rich` variant, never positive
     rate: F32  # the vehicle's `distance_rate`, at hand for pricing
     size: I32  # stops
     distance: I64
@@ -187,7 +206,7 @@ class Totals(Struct):
     early: I64
     departure: I64
     vehicle_type: I32
-    broken: I32  # stops that break a rule of skills or priorities
+    broken: I32  # stops that break a rule which has no measure, such as skills or order
 
 
 class Route(Totals):
@@ -264,7 +283,7 @@ class Orders(Struct):
 
     # Read at a restart, and written with the best plan after each launch. It is
     # [routes, vehicle type * max_routes, end * max_routes, customer * customer_count],
-    # where route r's customers stop before end[r].
+    # where route r's customers stop before end[r]. In the `rich` variant, each customer's reload follows.
     plan: Ptr[I32]
     trails: Ref[Trails]
     key: I64  # of its random numbers
@@ -287,6 +306,8 @@ class Accepted(Struct):
     spans: Ptr[Span]
     visits: Ptr[Visit]
     loads: Ptr[I64]
+    cargo: Ptr[Cargo]
+    margins: Ptr[Margins]
     cost: I64
     overload: I64
     excess: I64
@@ -294,9 +315,10 @@ class Accepted(Struct):
 
 
 class Best(Struct):
-    """The best valid plan that an ant has held. With none, `missing` is above the number of customers."""
+    """The best valid plan that an ant has held. With none, `missing` is NO_PLAN."""
 
     next: Ptr[I32]  # by node
+    reloads: Ptr[I32]  # by customer
     vehicle_types: Ptr[I32]
     cost: I64
     vehicles: I32
@@ -322,6 +344,9 @@ class State(Struct):
     spans: Ptr[Span]
     visits: Ptr[Visit]
     loads: Ptr[I64]  # in the extra dimensions, by route
+    cargo: Ptr[Cargo]
+    margins: Ptr[Margins]
+    ride_starts: Ptr[I64]  # working space of a walk along a rich route
     used: Ptr[I32]  # vehicles of each type
     dirty_arcs: Ptr[I32]  # the journal: what differs from the accepted plan
     dirty_routes: Ptr[I32]
@@ -336,7 +361,7 @@ class State(Struct):
     overload: I64
     excess: I64
     vehicles: I32
-    missing: I32  # required customers on no route
+    missing: I32  # required customers on no route, each with its `Job.weight` if there are jobs
     absent_count: I32
     dirty_arc_count: I32
     dirty_route_count: I32

@@ -13,6 +13,7 @@ from gpuaco.model.problem import Problem
 from gpuaco.native.library import address, load
 from gpuaco.native.structs import record
 from gpuaco.packed.layout import DIMACS, EXACT, NEAREST
+from gpuaco.packed.profiles import has_matrices
 from gpuaco.packed.rounding import all_rounded_up
 from gpuaco.packed.travel_data import LOOPS, TravelData
 from gpuaco.packed.units import Units
@@ -27,12 +28,21 @@ _ROUNDINGS = {"exact": EXACT, "dimacs": DIMACS, "nearest": NEAREST}
 _MATRICES = ("distances", "distances_in", "durations", "durations_in")
 
 
-def _has_matrices(problem: Problem) -> bool:
-    return problem.travel.distances is not None or problem.travel.durations is not None
+def is_sparse(problem: Problem, units: Units) -> bool:
+    return (
+        not _needs_matrices(problem, units) and len(problem.depots) + len(problem.customers) > MOST_TABULATED
+    )
 
 
-def is_sparse(problem: Problem) -> bool:
-    return not _has_matrices(problem) and len(problem.depots) + len(problem.customers) > MOST_TABULATED
+def _needs_matrices(problem: Problem, units: Units) -> bool:
+    return units.two_matrices or has_matrices(problem)
+
+
+def stacked(tables: list[Roads]) -> dict[str, NDArray[Any]]:
+    """The arrays of an `Instance`: each profile's matrices below the one's before."""
+    if len(tables) == 1:
+        return tables[0].arrays
+    return {name: np.concatenate([roads.arrays[name] for roads in tables]) for name in _MATRICES}
 
 
 def spatial_order(problem: Problem) -> NDArray[np.intp]:
@@ -62,10 +72,10 @@ class Roads:
         self._problem, self._units = problem, units
         self._places = np.arange(first + len(order))
         np.add(order, first, out=self._places[first:])
-        self.sparse, self.two_matrices = is_sparse(problem), units.two_matrices
+        self.sparse, self.two_matrices = is_sparse(problem, units), units.two_matrices
         self.arrays: dict[str, NDArray[Any]] = {}
         self.scalars: dict[str, float] = {"places": len(self._places) + 1, "first_place": first}
-        if _has_matrices(problem):
+        if _needs_matrices(problem, units):
             self._convert_matrices(check)
             self._points = None
         else:

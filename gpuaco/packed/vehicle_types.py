@@ -45,8 +45,8 @@ def _last_departure(problem: Problem, vehicle: Vehicle, units: Units) -> int:
     close, lead = vehicle.via_close, vehicle.lead_duration
     if close == math.inf or lead == math.inf:
         return last
-    if problem.travel.speed_profile:
-        lead = SpeedProfile(problem.travel.speed_profile).backward(close, lead)
+    if speeds := problem.travel_of(vehicle.given).speed_profile:
+        lead = SpeedProfile(speeds).backward(close, lead)
     if close < units.end:
         return min(last, units.closing(close) - units.duration(lead))
     return min(last, units.closing(close - lead))

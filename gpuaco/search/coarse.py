@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuaco.packed.jobs import lone_jobs
 from gpuaco.packed.neighbours import WIDTH
 from gpuaco.packed.packed import Packed, Routes
 from gpuaco.search.segments import Joiner, feeless_customers, total_prizes
@@ -75,6 +76,9 @@ def coarsen(
         "diversification": _DIVERSIFICATION,
         "tabulated": True,
     }
+    if packed.is_rich:
+        arrays |= _rich_arrays(packed, segments, arrays["extra_demands"])
+        scalars["has_lengths"] = False
     coarse = replace(
         packed,
         arrays=packed.arrays | matrices | arrays,
@@ -158,13 +162,25 @@ def _extra_loads(packed: Packed, segments: Routes) -> dict[str, Ints]:
     return {"extra_demands": demands, "extra_capacities": capacities}
 
 
+def _rich_arrays(packed: Packed, segments: Routes, extra_demands: Ints) -> dict[str, NDArray[Any]]:
+    """Breaks and several windows are left to the anneal that follows, and all vehicles share one profile."""
+    members, starts, jobs = packed.arrays["jobs"][segments.stops], segments.starts, lone_jobs(len(segments))
+    jobs["change"] = np.add.reduceat(members["change"], starts)
+    jobs["release"] = np.maximum.reduceat(members["release"], starts)
+    extra_changes, shifts = -extra_demands, packed.arrays["shifts"].copy()
+    given = np.add.reduceat(packed.arrays["extra_changes"][segments.stops], starts)
+    extra_changes[:, : given.shape[1]] = given
+    shifts["first_row"], shifts["break_end"] = 0, shifts["first_break"]
+    return {"jobs": jobs, "extra_changes": extra_changes, "shifts": shifts}
+
+
 def _preferences(packed: Packed, segments: Routes) -> Records:
     """Each segment's soft window: the starts at which no stop pays a fee. Its rates are its stops' sums."""
     members, starts = packed.arrays["preferences"][segments.stops], segments.starts
     preferences = members[starts]
     for rate in ("early_rate", "late_rate"):
         preferences[rate] = np.add.reduceat(members[rate], starts)
-    if "walk" in packed.flags:
+    if "walk" in packed.flags or packed.scalars.get("has_fees"):
         summaries = Joiner(packed, feeless_customers(packed)).summarise(segments)
         preferences["open"], preferences["close"] = summaries["earliest"], summaries["latest"]
     return preferences

@@ -8,7 +8,7 @@ import numpy as np
 
 from gpuaco.backends.ants import FIRST_WEIGHT, Ants, DeviceProblem
 from gpuaco.backends.device import Task
-from gpuaco.packed.layout import RELAXED, STRICT
+from gpuaco.packed.layout import NO_PLAN, RELAXED, STRICT
 from gpuaco.packed.packed import Packed, Routes, Solution
 from gpuaco.search import tuning
 from gpuaco.search.candidates import candidate_trails
@@ -185,7 +185,7 @@ class Colony:
                     pool.add(solution)
             yield from self._lay_trails(leaders)
             # An ant that held no valid plan all this time pays more: a short anneal cannot wait for it.
-            ants.raise_prices(tuning.INVALID_PRICE_RISE, ants.state["best"]["missing"] > customers)
+            ants.raise_prices(tuning.INVALID_PRICE_RISE, ants.state["best"]["missing"] == NO_PLAN)
             ants.forget_best()
             iterations += 1
             search.end_iteration()

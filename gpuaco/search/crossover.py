@@ -20,17 +20,17 @@ def exchange_routes(packed: Packed, base: Routes, donor: Routes, random: np.rand
     count = int(random.integers(1, min(len(base), len(donor)) // 2 + 1))
     donated = donor.select(mark_least(_route_means(donor, packed.roads.legs(centre, places)[0]), count))
     taken = np.zeros(packed.customer_count, np.bool_)
-    taken[donated.stops] = True
+    taken[packed.leaders[donated.stops]] = True
+    taken = taken[packed.leaders]
     kept = base.select(~mark_least(-_route_means(base, taken), count))
     spare = packed.arrays["vehicle_types"]["count"] - np.bincount(
         donated.vehicle_types, minlength=len(packed.arrays["vehicle_types"])
     )
-    routes = list(donated)
-    for vehicle_type, stops in kept:
-        if spare[vehicle_type] > 0:
-            spare[vehicle_type] -= 1
-            routes.append((vehicle_type, stops[~taken[stops]]))
-    return Routes.of(routes)
+    has_vehicle = np.zeros(len(kept), np.bool_)
+    for route, vehicle_type in enumerate(kept.vehicle_types.tolist()):
+        has_vehicle[route] = spare[vehicle_type] > 0
+        spare[vehicle_type] -= 1
+    return Routes.joined([donated, kept.select(has_vehicle).without(taken)])
 
 
 def _route_means(routes: Routes, by_customer: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The search's own departure times, for a plan too large to be given them afresh in the time there is."""
+"""The search's own departure times, which the final pricing tries beside its own, or in a hurry keeps."""
 
 from __future__ import annotations
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from gpuaco.backends.ants import Ants, DeviceProblem
 from gpuaco.backends.cpu import CpuDevice
 from gpuaco.native.library import load
+from gpuaco.packed.layout import NO_PLAN
 from gpuaco.packed.packed import Packed, Routes, Solution
 from gpuaco.search.route_order import free_routes, reordered
 
@@ -47,7 +48,7 @@ class Descent:
         """Tries each neighbourhood in turn, and goes back to the first after any gain."""
         self._take(solution.routes)
         [score] = self._ant.scores()
-        neighbourhood = 0 if score.missing <= self._customers else _NEIGHBOURHOODS
+        neighbourhood = 0 if score.missing != NO_PLAN else _NEIGHBOURHOODS
         # On a route of thousands of stops every move is dear, and the descent could go on for minutes.
         calls = _MOST_CALLS + self._customers // 20
         while neighbourhood < _NEIGHBOURHOODS and calls and go_on():
@@ -76,9 +77,8 @@ class Descent:
 
     def route_costs(self, routes: Routes) -> NDArray[np.int64]:
         costs = np.empty(len(routes), np.int64)
-        self._library.price(
-            self._ant.jobs, routes.vehicle_types, routes.ends, routes.stops, len(routes), costs
-        )
+        columns = routes.vehicle_types, routes.ends, routes.stops, routes.all_reloads
+        self._library.price(self._ant.jobs, *columns, len(routes), costs)
         return costs
 
     def _take(self, routes: Routes) -> None:

@@ -11,7 +11,8 @@ import numpy as np
 
 from gpuaco.backends.ants import Ants
 from gpuaco.backends.device import Task
-from gpuaco.packed.layout import REQUIRED, SERVE_ALL
+from gpuaco.packed.layout import SERVE_ALL
+from gpuaco.packed.layout_rich import NO_PARTNER
 from gpuaco.packed.packed import Packed, Routes, Solution
 from gpuaco.search import tuning
 from gpuaco.search.colony import Colony
@@ -66,11 +67,12 @@ def minimise_fleet(
     their route only if fewest vehicles come first.
     """
     packed = colony.search.packed
-    required, fewest = packed.arrays["customers"]["prize"] == REQUIRED, _fleet_lower_bound(packed, plan)
+    weights, fewest = packed.required * packed.weights.astype(np.int64), _fleet_lower_bound(packed, plan)
     while len(routes := plan.routes) > fewest:
-        needs = np.add.reduceat(required[routes.stops].astype(np.int64), routes.starts)
-        route = int(needs.argmin())
-        if needs[route] < routes.sizes[route] and not packed.scalars["fewest_vehicles"]:
+        route = int(np.add.reduceat(weights[routes.stops], routes.starts).argmin())
+        needed = weights[routes.stops[routes.starts[route] : routes.ends[route]]]
+        has_first_stops = needed.max() > 2  # they weigh more than a shipment
+        if has_first_stops or not (needed.all() or packed.scalars["fewest_vehicles"]):
             break
         rest = routes.select(np.arange(len(routes)) != route)
         fitted = yield from _serve_with(colony, pace, rest, len(rest), plan.score.missing, until, patience)
@@ -132,28 +134,29 @@ def _serve_with(
 
 
 def _unservable_alone(packed: Packed, routes: Routes, descent: Descent) -> int:
-    """How many missing customers no vehicle can serve even alone; 0 if there are too many to try."""
-    waiting = packed.arrays["customers"]["prize"] == REQUIRED
-    waiting[routes.stops] = False
-    left_out = np.flatnonzero(waiting)
+    """The weight of the missing jobs that no vehicle can serve even alone; 0 if there are too many to try."""
+    leaders, everyone = packed.leaders, np.arange(packed.customer_count)
+    waiting = (packed.left_out(routes) & packed.required)[leaders]
+    firsts = np.flatnonzero(waiting & (packed.alternatives == leaders))
     vehicle_types = np.flatnonzero(packed.arrays["vehicle_types"]["count"])
-    trials = len(left_out) * len(vehicle_types)
-    if trials > _MOST_TRIALS:
+    if len(firsts) * len(vehicle_types) > _MOST_TRIALS:
         return 0
-    columns = (
-        np.tile(vehicle_types, len(left_out)),
-        np.arange(1, trials + 1),
-        left_out.repeat(len(vehicle_types)),
-    )
+    tried = firsts.repeat(len(vehicle_types))
+    partners = packed.arrays["jobs"]["partner"][tried] if packed.is_rich else np.full_like(tried, NO_PARTNER)
+    stops = np.column_stack([tried, partners])
+    present = stops != NO_PARTNER
+    columns = np.tile(vehicle_types, len(firsts)), present.sum(axis=1).cumsum(), stops[present]
     costs = descent.route_costs(Routes(*(column.astype(np.int32) for column in columns)))
-    return int((costs.reshape(len(left_out), len(vehicle_types)) < 0).all(axis=1).sum())
+    waiting[leaders[tried[costs >= 0]]] = False
+    return int(packed.weights[waiting & (leaders == everyone)].sum())
 
 
 def _fleet_lower_bound(packed: Packed, best: Solution) -> int:
     """A lower bound on the routes, from stops and the first load dimension. The heaviest are missing."""
-    customers = packed.arrays["customers"]
-    demands = np.sort(customers["demand"][customers["prize"] == REQUIRED])
-    demands = demands[: len(demands) - best.score.missing]
+    demands = packed.arrays["customers"]["demand"] * (not packed.scalars.get("has_reloads"))
+    np.minimum.at(demands, packed.alternatives, demands.copy())
+    demands = np.sort(demands[packed.required & (packed.alternatives == np.arange(len(demands)))])
+    demands = demands[: len(demands) - packed.unserved(best)]
     largest = max(int(packed.arrays["vehicle_types"]["capacity"].max()), 1)
     most_stops = max(int(packed.arrays["vehicle_types"]["max_stops"].max()), 1)
     return max(-(-int(demands.sum()) // largest), -(-len(demands) // most_stops))

@@ -11,7 +11,9 @@ from gpuaco.core.legs import SPARSE, distance, duration
 from gpuaco.core.routes import refresh, schedule
 from gpuaco.core.rules.costs import driving_cost
 from gpuaco.core.rules.max_stops import MAX_STOPS
+from gpuaco.core.rules.shipments import SHIPMENTS
 from gpuaco.core.rules.windows import WINDOWS, leave_after
+from gpuaco.core.variant import RICH
 from gpuaco.native.marks import compiled, f64, inlined
 from gpuaco.packed.layout import Ant, Instance, State
 
@@ -49,6 +51,8 @@ def replacement_bound(p: Instance, state: State, after: int, last: int, donor: i
     """Bounds one route's change in cost when another's (donor, donor_last] replaces its (after, last]."""
     arc, gap = state.arcs[after], state.arcs[last]
     totals = state.routes[arc.route]
+    if SHIPMENTS and state.cargo[after].aboard != state.cargo[last].aboard:
+        return HOPELESS  # one end of a shipment would stay behind
     length, room, size = -arc.distance, totals.room, totals.size
     node = after
     while node != last:
@@ -56,7 +60,7 @@ def replacement_bound(p: Instance, state: State, after: int, last: int, donor: i
         length -= state.arcs[node].distance
         room += p.customers[node].demand
         size -= 1
-    place, leave, has_windows = arc.source, arc.leave, WINDOWS and p.has_windows != 0
+    place, leave, has_windows = arc.source, arc.leave, (WINDOWS or RICH) and p.has_windows != 0
     while donor != donor_last:
         donor = state.arcs[donor].next
         stop = p.customers[donor]
@@ -73,7 +77,7 @@ def replacement_bound(p: Instance, state: State, after: int, last: int, donor: i
     if MAX_STOPS and size > p.vehicle_types[totals.vehicle_type].max_stops:
         return HOPELESS
     leg = distance(p, place, gap.target)
-    if room < 0 or (has_windows and leave + duration(p, place, gap.target, leg) > gap.due):
+    if (room < 0 and not RICH) or (has_windows and leave + duration(p, place, gap.target, leg) > gap.due):
         return HOPELESS
     return p.vehicle_types[totals.vehicle_type].distance_rate * f64(length + leg) - timing_costs(
         p, state, arc.route

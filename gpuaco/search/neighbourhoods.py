@@ -5,7 +5,10 @@ from __future__ import annotations
 from gpuaco.core.journal import keep, undo
 from gpuaco.core.plans import adopt, clear, is_best, leave_out, load_plan, mark_best, store_plan
 from gpuaco.core.routes import available, remove_stops, reverse, schedule
-from gpuaco.core.variant import WALK
+from gpuaco.core.rules.first_stops import is_locked
+from gpuaco.core.rules.groups import leader_of
+from gpuaco.core.rules.reloads import RELOADS, set_reload
+from gpuaco.core.variant import RICH, TIMETABLE, WALK
 from gpuaco.native.marks import compiled, entry, inlined, lesser
 from gpuaco.native.structs import I32, I64, Ptr
 from gpuaco.packed.layout import Ant, Instance
@@ -21,7 +24,7 @@ _LONGEST = 3
 def keep_if_better(p: Instance, ant: Ant, one: int, other: int) -> bool:
     reprice(p, ant, one, other)
     ant.scratch.effort += (ant.state.routes[one].size + ant.state.routes[other].size) * (
-        16 if WALK and p.variable_times else 2
+        16 if (WALK and p.variable_times) or (TIMETABLE and p.has_timetable) else 4 if RICH else 2
     )
     if not is_best(p, ant.state):
         undo(p, ant.state)
@@ -116,9 +119,12 @@ def sweep(ant: Ant, neighbourhood: int, start: int, effort: int) -> int:
 
 @compiled
 def worst_stop(p: Instance, ant: Ant, route: int) -> int:
-    """The node before the stop whose removal leaves the route least broken, and then cheapest."""
+    """The node before the stop whose removal leaves the route least broken, and then cheapest.
+
+    A vehicle's first stops go last.
+    """
     head = p.customer_count + route
-    worst, least = head, 1e300
+    worst, least, worst_is_locked = head, 1e300, True
     after = head
     while ant.state.arcs[after].next != head:
         ant.scratch.removed_count = 0
@@ -127,9 +133,10 @@ def worst_stop(p: Instance, ant: Ant, route: int) -> int:
         totals = ant.state.routes[route]
         left = p.typical_load_price * totals.overload + p.typical_time_price * totals.excess
         left = left * 1e6 + totals.broken * 1e200 + totals.cost
-        if left < least:
-            worst, least = after, left
         undo(p, ant.state)
+        locked = is_locked(p, leader_of(p, ant.state.arcs[after].next))
+        if left < least if locked == worst_is_locked else worst_is_locked:
+            worst, least, worst_is_locked = after, left, locked
         after = ant.state.arcs[after].next
     return worst
 
@@ -152,7 +159,7 @@ def repair(ant: Ant, effort: int) -> int:
                 return 0
             effort -= totals.size * totals.size
             after = worst_stop(p, ant, route)
-            leave_out(p, ant.state, ant.state.arcs[after].next, 1)
+            leave_out(p, ant.state, leader_of(p, ant.state.arcs[after].next), 1)
             ant.scratch.removed_count = 0
             remove_stops(p, ant, after, 1)
             schedule(p, ant, route)
@@ -170,7 +177,13 @@ def finish(ant: Ant) -> int:
 
 @entry
 def price(
-    ant: Ant, vehicle_types: Ptr[I32], ends: Ptr[I32], stops: Ptr[I32], count: int, costs: Ptr[I64]
+    ant: Ant,
+    vehicle_types: Ptr[I32],
+    ends: Ptr[I32],
+    stops: Ptr[I32],
+    reloads: Ptr[I32],
+    count: int,
+    costs: Ptr[I64],
 ) -> int:
     """Prices any number of routes, which may share customers. One that is not valid costs -1."""
     p = ant.instance
@@ -181,6 +194,8 @@ def price(
         while at < ends[route]:
             ant.state.arcs[node].next = stops[at]
             node = stops[at]
+            if RELOADS:
+                set_reload(ant.state, node, reloads[at])
             at += 1
         ant.state.arcs[node].next, ant.state.routes[0].vehicle_type = p.customer_count, vehicle_types[route]
         reprice(p, ant, 0, 0)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuaco.packed.layout_rich import NO_PARTNER
 from gpuaco.packed.packed import Packed, Routes, Score, Solution
 
 _PER_CUSTOMER = ("customers", "preferences", "extra_demands")
@@ -37,8 +38,8 @@ def cut(packed: Packed, routes: Routes, count: int, fleet: int, random: np.rando
     starts = np.searchsorted(owner[by_part], np.arange(count + 1))
     local = np.empty(packed.customer_count, np.int32)
     local[by_part] = np.arange(packed.customer_count) - starts[owner[by_part]]
-    shares: list[list[tuple[int, NDArray[np.int32]]]] = [[] for _ in range(count)]
-    for group, route in zip(groups.tolist(), routes.renamed(local), strict=True):
+    shares: list[list[Sequence[Any]]] = [[] for _ in range(count)]
+    for group, route in zip(groups.tolist(), routes.renamed(local).whole(), strict=True):
         shares[group].append(route)
     parts = []
     for k in range(count):
@@ -129,13 +130,18 @@ def _group_routes(
 
 
 def _assign_absent(packed: Packed, owner: NDArray[np.int64]) -> None:
-    """Puts each unserved customer in a served neighbour's part, or else in the previous customer's."""
+    """Puts each unserved customer in a served neighbour's part, or else in the previous customer's.
+
+    All of a shipment or a group is in one part.
+    """
+    owner[packed.leaders[owner >= 0]] = owner[owner >= 0]
     absent = np.flatnonzero(owner < 0)
     owners = owner[packed.arrays["neighbours"][absent] >> 1]
     owner[absent] = owners[np.arange(len(absent)), (owners >= 0).argmax(axis=1)]
     known = np.flatnonzero(owner >= 0)
     absent = np.flatnonzero(owner < 0)
     owner[absent] = owner[known[np.maximum(np.searchsorted(known, absent) - 1, 0)]]
+    owner[:] = owner[packed.leaders]
 
 
 def _spare_vehicles(packed: Packed, routes: Routes, fleet: int) -> NDArray[np.int64]:
@@ -173,6 +179,8 @@ def _restrict(
         2 * local[neighbours >> 1] + (neighbours & 1)
     )[inside]
     arrays = packed.arrays | {name: packed.arrays[name][members] for name in _PER_CUSTOMER}
+    if packed.is_rich:
+        arrays |= _own_jobs(packed, members, local)
     max_routes = max(1, min(len(members), len(routes) + int(min(spare[-1], spare[:-1].sum()))))
     scalars = packed.scalars | {"customer_count": len(members), "max_routes": max_routes}
     return replace(
@@ -181,3 +189,10 @@ def _restrict(
         scalars=scalars,
         members=members,
     )
+
+
+def _own_jobs(packed: Packed, members: NDArray[np.intp], local: NDArray[np.int32]) -> dict[str, NDArray[Any]]:
+    jobs = packed.arrays["jobs"][members]
+    jobs["leader"], jobs["next_member"] = local[jobs["leader"]], local[jobs["next_member"]]
+    jobs["partner"] = np.where(jobs["partner"] == NO_PARTNER, NO_PARTNER, local[jobs["partner"]])
+    return {"jobs": jobs, "extra_changes": packed.arrays["extra_changes"][members]}

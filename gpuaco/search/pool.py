@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuaco.packed.layout import REQUIRED
 from gpuaco.packed.packed import Packed, Routes, Solution
 from gpuaco.search.budget import Budget
 from gpuaco.search.descent import Descent
@@ -37,20 +36,24 @@ class _Answer(NamedTuple):
     reduced_costs: NDArray[np.float64]
 
 
+def _route(key: tuple[Any, ...]) -> tuple[Any, ...]:
+    return key[0], *[np.frombuffer(column, np.int32) for column in key[1:]]
+
+
 class RoutePool:
     """Each route is remembered with the cost of the best plan that it was part of."""
 
     def __init__(self, packed: Packed) -> None:
         self._packed = packed
-        self._plan_costs: dict[tuple[int, bytes], int] = {}
+        self._plan_costs: dict[tuple[Any, ...], int] = {}
 
     def __len__(self) -> int:
         return len(self._plan_costs)
 
     def add(self, solution: Solution) -> None:
         plan_costs, cost = self._plan_costs, solution.score.cost
-        for vehicle_type, stops in solution.routes:
-            key = vehicle_type, stops.tobytes()
+        for vehicle_type, *columns in solution.routes.whole():
+            key = vehicle_type, *[column.tobytes() for column in columns]
             if plan_costs.get(key, cost) >= cost:
                 plan_costs[key] = cost
 
@@ -62,10 +65,13 @@ class RoutePool:
         self.add(best)
         keys = sorted(self._plan_costs, key=self._plan_costs.__getitem__)[:_MOST_RELAXED]
         self._plan_costs = {key: self._plan_costs[key] for key in keys}
-        routes = Routes.of((vehicle_type, np.frombuffer(stops, np.int32)) for vehicle_type, stops in keys)
+        routes = Routes.of(map(_route, keys))
         prizes, unit = np.maximum(self._packed.arrays["customers"]["prize"], 0), self._packed.typical_cost
         net = descent.route_costs(routes) - np.add.reduceat(prizes[routes.stops], routes.starts)
-        costs, target = net / unit, (best.score.cost - prizes.sum()) / unit - _TOLERANCE
+        costs, target = (
+            net / unit,
+            (best.score.cost - prizes[np.unique(self._packed.leaders)].sum()) / unit - _TOLERANCE,
+        )
         relaxed = self._solve(routes, costs, best, budget)
         if relaxed is None or relaxed.cost > target:
             return None
@@ -88,7 +94,7 @@ class RoutePool:
     ) -> _Answer | None:
         """Solves the linear relaxation, or with a `cutoff`, the integer problem.
 
-        Rows: each customer at most once, and once if required and served by `best`;
+        Rows: each customer or group at most once, and once if required and served by `best`;
         each vehicle type's count; and the whole fleet.
         """
         seconds, integral = budget.seconds_left(), cutoff is not None
@@ -102,10 +108,11 @@ class RoutePool:
         vehicle_types, customers = packed.arrays["vehicle_types"], packed.customer_count
         rows = np.empty(len(routes.stops) + 2 * count, np.int32)
         ends = routes.ends + 2 * np.arange(1, count + 1, dtype=np.int32)
-        rows[np.arange(len(routes.stops)) + 2 * np.arange(count).repeat(routes.sizes)] = routes.stops
+        stops = packed.alternatives[routes.stops]
+        rows[np.arange(len(stops)) + 2 * np.arange(count).repeat(routes.sizes)] = stops
         rows[ends - 2], rows[ends - 1] = customers + routes.vehicle_types, customers + len(vehicle_types)
         needed = np.zeros(customers)
-        needed[best.routes.stops] = packed.arrays["customers"]["prize"][best.routes.stops] == REQUIRED
+        needed[packed.alternatives[best.routes.stops]] = packed.required[best.routes.stops]
         model = highspy.HighsLp()
         model.num_col_, model.num_row_ = count, customers + len(vehicle_types) + 1
         model.col_cost_, model.col_lower_, model.col_upper_ = (

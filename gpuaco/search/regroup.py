@@ -40,7 +40,7 @@ def regroup(colony: Colony, plan: Solution, until: float) -> Task[Solution]:
     end = budget.spent() + tuning.MOST_REGROUP_SHARE * span
     steps = tuning.FINE_STEPS * min(packed.customer_count, tuning.GRAINS[1] * tuning.SEGMENTS)
     all_neighbours = packed.customer_count <= WIDTH // 2
-    if all_neighbours or packed.scalars["first_place"] > tuning.MOST_DEPOTS:
+    if all_neighbours or not packed.forms_segments or packed.scalars["first_place"] > tuning.MOST_DEPOTS:
         return plan
     faster = speed_up(colony.workers, packed.customer_count)
     if faster * colony.pace.steps_until(end, len(colony.loners)) < steps:

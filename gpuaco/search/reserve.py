@@ -6,7 +6,7 @@ import time
 
 from gpuaco.model.pricing import Tour, price
 from gpuaco.model.problem import Problem
-from gpuaco.packed.pack import has_variable_times
+from gpuaco.packed.features import has_variable_times
 from gpuaco.packed.packed import Packed, Routes
 
 _PLAIN, _VARIABLE, _VARIABLE_AFRESH = 1.5e-5, 3e-5, 3e-4

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from gpuaco.native.library import address, load
 from gpuaco.native.structs import I32, I64, Ptr, Ref, Struct, record
 from gpuaco.packed.layout import NO_PRIORITY
+from gpuaco.packed.layout_rich import NO_PARTNER, UNLOCKED
 from gpuaco.packed.packed import Packed, Routes
 from gpuaco.packed.travel_data import TravelData
 
@@ -49,7 +50,7 @@ class RouteOrder(Struct):
 
 
 def free_routes(packed: Packed, routes: Routes) -> NDArray[np.bool_]:
-    """The long routes on which no stop has a window, a fee or a priority, so that shorter is better."""
+    """The long routes on which no stop has a reason to come early or late, so that shorter is better."""
     customers, preferences, vehicle_types = (
         packed.arrays[name] for name in ("customers", "preferences", "vehicle_types")
     )
@@ -62,6 +63,10 @@ def free_routes(packed: Packed, routes: Routes) -> NDArray[np.bool_]:
         bound |= (customers["open"] > vehicle_types["first_departure"].max()) | (
             customers["close"] < vehicle_types["due"].min()
         )
+    if packed.is_rich:
+        jobs = packed.arrays["jobs"]
+        bound |= (jobs["change"] != -customers["demand"]) | (jobs["window_end"] > jobs["first_window"])
+        bound |= (jobs["partner"] != NO_PARTNER) | (jobs["turn"] != UNLOCKED) | packed.scalars["has_reloads"]
     if not len(routes):
         return np.zeros(0, np.bool_)
     return (routes.sizes >= _SHORTEST) & ~np.logical_or.reduceat(bound[routes.stops], routes.starts)

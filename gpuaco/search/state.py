@@ -8,6 +8,7 @@ from gpuaco.backends.ants import DeviceProblem
 from gpuaco.backends.device import Device
 from gpuaco.model.plan import Progress
 from gpuaco.model.problem import Problem
+from gpuaco.packed.layout import NO_PLAN
 from gpuaco.packed.packed import Packed, Solution
 from gpuaco.search.budget import Budget
 from gpuaco.search.reserve import measured_seconds
@@ -41,9 +42,7 @@ class Search:
         self._reported = 0.0
 
     def offer(self, solution: Solution) -> None:
-        if solution.score.missing <= self.packed.customer_count and (
-            self.best is None or solution.score < self.best.score
-        ):
+        if solution.score.missing != NO_PLAN and (self.best is None or solution.score < self.best.score):
             if self.best is None and self.budget.seconds is not None:
                 self.budget.reserve = measured_seconds(
                     self.problem, self.budget.seconds, self.packed, solution.routes
@@ -61,10 +60,8 @@ class Search:
             self.best is self._last_recorded and seconds < self._reported + _REPORT_SECONDS
         ):
             return
-        score, routes = self.best
-        progress = Progress(
-            self.budget.iteration, seconds, self.packed.cost(self.best), len(routes), score.missing
-        )
+        cost, unserved = self.packed.cost(self.best), self.packed.unserved(self.best)
+        progress = Progress(self.budget.iteration, seconds, cost, len(self.best.routes), unserved)
         if self.best is not self._last_recorded:
             self.history.append(progress)
         self._last_recorded, self._reported = self.best, seconds

@@ -3,27 +3,33 @@
 // Writes down the links that some steps have changed, so that they can be taken back, or made elsewhere.
 #pragma once
 #include "../warp.cuh"
+#include "groups.cuh"
 #include "journal.cuh"
 #include "layout.cuh"
+#include "layout_rich.cuh"
 #include "plans.cuh"
+#include "reloads.cuh"
 #include "routes.cuh"
 
 constexpr int ABSENT = -1;
 
-// What a `Change` of this node is about. An empty route's vehicle type is -1.
-LANE int value_in(Instance* p, Arc* arcs, Route* routes, int node) {
+// What a `Change` of this node is about: a link with its reload, or a vehicle type, or else -1.
+LANE int value_in(Instance* p, Arc* arcs, Route* routes, Cargo* cargo, int node) {
     if (node < 0) {
         return routes[-1 - node].counted;
     }
-    return node < p->customer_count && arcs[node].route == p->max_routes ? ABSENT : arcs[node].next;
+    if (node < p->customer_count && arcs[node].route == p->max_routes) {
+        return ABSENT;
+    }
+    return RELOADS ? arcs[node].next | (cargo[node].reload << RELOAD_SHIFT) : arcs[node].next;
 }
 
 LANE int value_now(Instance* p, State* state, int node) {
-    return value_in(p, state->arcs, state->routes, node);
+    return value_in(p, state->arcs, state->routes, state->cargo, node);
 }
 
 LANE int value_accepted(Instance* p, State* state, int node) {
-    return value_in(p, state->accepted.arcs, state->accepted.routes, node);
+    return value_in(p, state->accepted.arcs, state->accepted.routes, state->accepted.cargo, node);
 }
 
 // The kth of the nodes in the journal, and for k below 0, of its routes.
@@ -116,11 +122,14 @@ LANE OUT_OF_LINE void set_value(Instance* p, State* state, int node, int value) 
         touch_route(state, route);
         state->route_count = greater(state->route_count, route + 1);
     }
+    if (RELOADS) {
+        set_reload(state, node, greater(value, 0) >> RELOAD_SHIFT);
+    }
     if (value == ABSENT) {
         leave_out(p, state, node, 1);
         unassign(p, arc, node);
     } else {
-        arc->next = value;
+        arc->next = RELOADS ? value & ((1 << RELOAD_SHIFT) - 1) : value;
     }
 }
 
@@ -149,6 +158,16 @@ LANE bool forms_routes(Instance* p, State* state, Change* changes, int count) {
         }
     }
     return unseen == 0;
+}
+
+// Two ants may each have served a group that was left out, at different members.
+WARP bool serves_twice(Instance* p, State* state, Change* changes, int count) {
+    for (int k = 0, k_end = count; ; ++k) {
+        k = first_where(k, k_end, [&](int k) { return (0 <= changes[k].node && changes[k].node < p->customer_count) && members_served(p, state, changes[k].node) > 1; });
+        if (k == k_end) break;
+        return true;
+    }
+    return false;
 }
 
 WARP OUT_OF_LINE void refresh_changed(Instance* p, Ant* ant) {

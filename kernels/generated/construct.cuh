@@ -10,6 +10,7 @@
 #include "plans.cuh"
 #include "random.cuh"
 #include "routes.cuh"
+#include "shipments.cuh"
 #include "totals.cuh"
 #include "trails.cuh"
 #include "transitions.cuh"
@@ -76,8 +77,16 @@ WARP int choose_next(Instance* p, Ant* ant, i64 key, int last) {
 LANE void note_stop(Instance* p, Ant* ant, int customer) {
     Construction* construction = &ant->state.construction;
     construction->demands[customer] = DONE;
-    ant->orders.plan[1 + 2 * p->max_routes + construction->stop_count] = customer;
-    construction->stop_count += 1;
+    if (RICH) {
+        int member = p->jobs[customer].next_member;
+        while (member != customer) {
+            construction->demands[member] = DONE;
+            member = p->jobs[member].next_member;
+        }
+    } else {
+        ant->orders.plan[1 + 2 * p->max_routes + construction->stop_count] = customer;
+        construction->stop_count += 1;
+    }
     leave_out(p, &ant->state, customer, -1);
 }
 
@@ -93,7 +102,7 @@ LANE void note_route(Instance* p, Ant* ant, int vehicle_type) {
 WARP void close_route(Instance* p, Ant* ant, int route) {
     State* state = &ant->state;
     schedule(p, ant, route);
-    if (WALK && state->routes[route].excess > 0) {
+    if ((WALK || RICH) && (state->routes[route].excess > 0 || state->routes[route].overload > 0)) {
         on_one_lane([&] {
             Arc* head = &state->arcs[p->customer_count + route];
             while (head->next < p->customer_count) {
@@ -202,11 +211,16 @@ WARP void build_plan(Instance* p, Ant* ant) {
 
 WARP void finish_plan(Instance* p, Ant* ant) {
     State* state = &ant->state;
+    if (RICH) {
+        // Deliveries have gone in between other stops, so the plan is only written now.
+        adopt(p, state);
+        store_plan(p, ant);
+    }
     on_one_lane([&] {
         bool valid = state->overload == 0 && state->excess == 0;
         state->best.cost = state->cost;
         state->best.vehicles = state->vehicles;
-        state->best.missing = valid ? state->missing : p->customer_count + 1;
+        state->best.missing = valid ? state->missing : NO_PLAN;
         state->restart = true;
     });
 }
@@ -218,7 +232,8 @@ WARP void construct(Instance* p, Ant* ant) {
     int steps = ant->orders.steps;
     if (state->restart && steps > 0) {
         across((p->customer_count + PADDING - 1) & -PADDING, [&](int k) {
-            construction->demands[k] = k < p->customer_count ? float_bits(f32(p->customers[k].demand)) : DONE;
+            bool waits = k < p->customer_count && !is_delivery(p, k);
+            construction->demands[k] = waits ? float_bits(f32(p->customers[k].demand)) : DONE;
         });
         on_one_lane([&] {
             construction->first_waiting = 0;
@@ -227,7 +242,7 @@ WARP void construct(Instance* p, Ant* ant) {
             construction->route = -1;
             state->restart = false;
         });
-        if (!(WALK || DIMENSIONS) && ant->orders.trails->dense && steps > 2 * p->customer_count) {
+        if (!(WALK || DIMENSIONS || RICH) && ant->orders.trails->dense && steps > 2 * p->customer_count) {
             build_plan(p, ant);
             finish_plan(p, ant);
             return;

@@ -8,6 +8,7 @@
 #pragma once
 #include "../warp.cuh"
 #include "changes.cuh"
+#include "groups.cuh"
 #include "journal.cuh"
 #include "layout.cuh"
 #include "merge.cuh"
@@ -30,7 +31,7 @@ LANE int effort_of(Instance* p, Ant* ant) {
     int effort = 2 + ant->scratch.removed_count;
     #pragma unroll 1
     for (int k = 0, k_end = ant->scratch.removed_count; k < k_end; ++k) {
-        effort += 2 * (ant->state.arcs[ant->scratch.removed[k]].route != p->max_routes);
+        effort += 2 * !is_out(p, &ant->state, ant->scratch.removed[k]);
     }
     return effort;
 }

@@ -19,6 +19,16 @@ LANE Route* touch_route(State* state, int route) {
     return totals;
 }
 
+// Whether a changed route breaks a rule that has no price. So no plan ever holds a split shipment.
+WARP bool breaks_structure(State* state) {
+    for (int k = 0, k_end = state->dirty_route_count; ; ++k) {
+        k = first_where(k, k_end, [&](int k) { return state->routes[state->dirty_routes[k]].broken > 0; });
+        if (k == k_end) break;
+        return true;
+    }
+    return false;
+}
+
 // One route's vehicle changes type; -1 is no vehicle.
 LANE void count_vehicle(State* state, int before, int after) {
     if (before >= 0) {
@@ -47,11 +57,17 @@ WARP OUT_OF_LINE void keep(Instance* p, State* state) {
         if (WALK) {
             accepted->visits[node] = state->visits[node];
         }
+        if (RICH) {
+            accepted->cargo[node] = state->cargo[node];
+        }
     });
     across(state->dirty_route_count, [&](int k) {
         int route = state->dirty_routes[k];
         state->routes[route].dirty = 0;
         accepted->routes[route] = state->routes[route];
+        if (RICH) {
+            accepted->margins[route] = state->margins[route];
+        }
         if (DIMENSIONS) {
             copy_loads(p, accepted->loads, state->loads, route);
         }
@@ -74,6 +90,9 @@ WARP void undo(Instance* p, State* state) {
         if (WALK) {
             state->visits[node] = accepted->visits[node];
         }
+        if (RICH) {
+            state->cargo[node] = accepted->cargo[node];
+        }
     });
     across(state->dirty_route_count, [&](int k) {
         int route = state->dirty_routes[k];
@@ -87,6 +106,9 @@ WARP void undo(Instance* p, State* state) {
             may_be_free(state, route);
         }
         state->routes[route] = *before;
+        if (RICH) {
+            state->margins[route] = accepted->margins[route];
+        }
         if (DIMENSIONS) {
             copy_loads(p, state->loads, accepted->loads, route);
         }

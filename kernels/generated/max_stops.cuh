@@ -5,6 +5,7 @@
 // Each stop too many is an overload of `Instance.stop_load`, so an ant prices it like one customer's goods.
 #pragma once
 #include "../warp.cuh"
+#include "capacity.cuh"
 #include "layout.cuh"
 
 #ifndef VARIANT_MAX_STOPS
@@ -16,6 +17,6 @@ LANE i64 stops_overload(Instance* p, Totals* totals) {
     return p->stop_load * i64(greater(totals->size - p->vehicle_types[totals->vehicle_type].max_stops, 0));
 }
 
-LANE i64 added_stops_overload(Instance* p, Totals* totals) {
-    return totals->size >= p->vehicle_types[totals->vehicle_type].max_stops ? p->stop_load : 0;
+LANE i64 added_stops_overload(Instance* p, Totals* totals, int stops) {
+    return p->stop_load * added_excess(stops, p->vehicle_types[totals->vehicle_type].max_stops - totals->size);
 }

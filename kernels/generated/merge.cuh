@@ -4,6 +4,7 @@
 #pragma once
 #include "../warp.cuh"
 #include "changes.cuh"
+#include "groups.cuh"
 #include "journal.cuh"
 #include "layout.cuh"
 #include "plans.cuh"
@@ -44,7 +45,8 @@ WARP void merge_changes(Instance* p, Ant* ant, Change* changes, int count, f32 t
     });
     if (forms_routes(p, state, changes, count)) {
         refresh_changed(p, ant);
-        if (within_fleet(p, ant, vehicles_before) && acceptable(p, ant, threshold, vehicles_before)) {
+        bool fits = within_fleet(p, ant, vehicles_before) && !(GROUPS && serves_twice(p, state, changes, count));
+        if (fits && acceptable(p, ant, threshold, vehicles_before)) {
             watch_for_best(p, state);
             keep(p, state);
             on_one_lane([&] {

@@ -3,19 +3,30 @@
 // Loads a plan into an ant, keeps track of the best that it holds, and writes that back.
 #pragma once
 #include "../warp.cuh"
+#include "groups.cuh"
 #include "journal.cuh"
 #include "layout.cuh"
+#include "reloads.cuh"
 #include "routes.cuh"
+#include "variant.cuh"
 #include "windows.cuh"
 
 constexpr f32 FORBIDDING = 1e+20;
 constexpr f32 AFFORDABLE = 1e+19;
 
+LANE int weight_of(Instance* p, int customer) {
+    return RICH ? p->jobs[customer].weight : 1;
+}
+
+LANE int* reloads_in(Instance* p, int* plan) {
+    return plan + (1 + 2 * p->max_routes + p->customer_count);
+}
+
 // Charges for leaving a customer out, or with sign -1 stops charging.
 LANE void leave_out(Instance* p, State* state, int customer, int sign) {
     i64 prize = p->customers[customer].prize;
     if (prize == REQUIRED) {
-        add_to(state->missing, sign);
+        add_to(state->missing, sign * weight_of(p, customer));
     } else {
         add_to(state->cost, sign * prize);
     }
@@ -36,7 +47,9 @@ WARP void clear_totals(Instance* p, State* state) {
         state->used[vehicle_type] = 0;
     });
     across(p->customer_count, [&](int customer) {
-        leave_out(p, state, customer, 1);
+        if (leader_of(p, customer) == customer) {
+            leave_out(p, state, customer, 1);
+        }
     });
 }
 
@@ -60,6 +73,14 @@ WARP void clear(Instance* p, State* state) {
         arc->leave = STALE;
         arc->due = STALE;
         unassign(p, arc, node);
+        if (RICH) {
+            Cargo* cargo = &state->cargo[node];
+            cargo->reload = 0;
+            cargo->is_awaited = 0;
+            cargo->room = 0;
+            cargo->room_before = 0;
+            cargo->room_after = 0;
+        }
     });
     across(p->max_routes + 1, [&](int route) {
         Route* totals = &state->routes[route];
@@ -111,7 +132,7 @@ WARP void list_absent(Instance* p, State* state) {
         state->absent_count = 0;
     });
     for (int customer = 0; ; ++customer) {
-        customer = first_where(customer, p->customer_count, [&](int customer) { return state->arcs[customer].route == p->max_routes; });
+        customer = first_where(customer, p->customer_count, [&](int customer) { return leader_of(p, customer) == customer && is_out(p, state, customer); });
         if (customer == p->customer_count) break;
         on_one_lane([&] {
             add_absent(state, customer);
@@ -131,7 +152,7 @@ WARP void adopt(Instance* p, State* state) {
         state->best.is_accepted = false;
         state->best.cost = NEVER;
         state->best.vehicles = p->max_routes;
-        state->best.missing = p->customer_count + 1;
+        state->best.missing = NO_PLAN;
         if (is_best(p, state)) {
             mark_best(state);
         }
@@ -160,6 +181,9 @@ WARP OUT_OF_LINE void load_plan(Instance* p, Ant* ant) {
                 // `refresh` would do this too, but on one lane.
                 set_target(p, arc, p->customers[arc->next].place);
             }
+            if (RELOADS) {
+                state->cargo[customer].reload = reloads_in(p, plan)[customer];
+            }
             leave_out(p, state, customer, -1);
         });
         on_one_lane([&] {
@@ -179,6 +203,11 @@ WARP OUT_OF_LINE void save_best(Instance* p, State* state) {
         across(p->customer_count + state->route_count, [&](int node) {
             state->best.next[node] = state->accepted.arcs[node].next;
         });
+        if (RELOADS) {
+            across(p->customer_count, [&](int customer) {
+                state->best.reloads[customer] = state->accepted.cargo[customer].reload;
+            });
+        }
         across(state->route_count, [&](int route) {
             state->best.vehicle_types[route] = state->accepted.routes[route].vehicle_type;
         });
@@ -193,9 +222,14 @@ WARP void write_plan(Instance* p, Best* best, int* plan);
 
 // Writes the best plan. With no valid plan seen, `Orders.plan` stays as it was given.
 WARP OUT_OF_LINE void store_plan(Instance* p, Ant* ant) {
-    if (ant->state.best.missing <= p->customer_count) {
+    if (ant->state.best.missing != NO_PLAN) {
         save_best(p, &ant->state);
         write_plan(p, &ant->state.best, ant->orders.plan);
+        if (RELOADS) {
+            across(p->customer_count, [&](int customer) {
+                reloads_in(p, ant->orders.plan)[customer] = ant->state.best.reloads[customer];
+            });
+        }
     }
 }
 

@@ -4,11 +4,15 @@
 #pragma once
 #include "../warp.cuh"
 #include "layout.cuh"
+#include "layout_rich.cuh"
 #include "legs.cuh"
 #include "pricing.cuh"
+#include "reloads.cuh"
 #include "routes.cuh"
+#include "shipments.cuh"
 #include "trails.cuh"
 #include "tuning.cuh"
+#include "variant.cuh"
 #include "windows.cuh"
 
 constexpr int NOWHERE = -1;
@@ -44,6 +48,16 @@ LANE i64 tolerance(f32 bound, f32 price) {
 // False if the position would add more overload than this.
 LANE bool may_fit_load(Instance* p, State* state, int customer, int after, i64 overload) {
     i64 demand = p->customers[customer].demand;
+    if (RICH) {
+        Cargo* cargo = &state->cargo[after];
+        i64 carried = demand + p->jobs[customer].change;
+        bool fits = greater(cargo->room_before, 0) >= demand - overload;
+        fits &= greater(partner_of(p, customer) == NO_PARTNER ? cargo->room_after : cargo->room, 0) >= carried - overload;
+        if (RELOADS && p->has_reloads) {
+            fits |= is_at_depot(p, state, after);
+        }
+        return fits & (state->arcs[after].route != p->max_routes);
+    }
     return state->routes[state->arcs[after].route].room >= (demand > overload ? demand - overload : -VAST);
 }
 
@@ -51,6 +65,9 @@ LANE bool may_fit_load(Instance* p, State* state, int customer, int after, i64 o
 LANE bool may_fit_time(Instance* p, State* state, int customer, int after, i64 time_warp) {
     Customer* stop = &p->customers[customer];
     Arc* arc = &state->arcs[after];
+    if (RELOADS && p->has_reloads && after >= p->customer_count) {
+        return true;
+    }
     i64 leaves = greater(arc->leave, stop->open) + (stop->service - time_warp);
     return (arc->leave <= stop->close + time_warp) & (leaves <= arc->due);
 }

@@ -18,9 +18,11 @@
 #include "route_duration.cuh"
 #include "routes.cuh"
 #include "skills.cuh"
+#include "solo.cuh"
 #include "totals.cuh"
 #include "variant.cuh"
 #include "walk.cuh"
+#include "ways.cuh"
 #include "windows.cuh"
 
 constexpr f32 BANNED = 3e+38;
@@ -43,7 +45,7 @@ LANE f32 limits_price(Instance* p, State* state, int customer, int after, i64 de
         overload += added_extra_overload(p, totals->vehicle_type, load_row(p, state->loads, route), customer);
     }
     if (MAX_STOPS) {
-        overload += added_stops_overload(p, totals);
+        overload += added_stops_overload(p, totals, 1);
     }
     if (MAX_DISTANCE) {
         excess += added_distance_excess(vehicle, totals, detour);
@@ -100,6 +102,9 @@ LANE f32 walk_price(Instance* p, State* state, int customer, int after, i64 inwa
 
 // The price of putting a customer after a node.
 LANE OUT_OF_LINE f32 price_after(Instance* p, State* state, int customer, int after, f32 bound) {
+    if (RICH) {
+        return price_job_after(p, state, customer, after, bound);
+    }
     Customer* stop = &p->customers[customer];
     Arc* arc = &state->arcs[after];
     Route* totals = &state->routes[arc->route];
@@ -132,6 +137,12 @@ LANE OUT_OF_LINE f32 price_after(Instance* p, State* state, int customer, int af
 
 // The price of a new route for this customer.
 LANE OUT_OF_LINE f32 price_alone(Instance* p, State* state, int customer, int vehicle_type) {
+    if (RICH) {
+        if (SKILLS && lacks_skills(p, p->customers[customer].skill_group, vehicle_type)) {
+            return BANNED;
+        }
+        return price_solo(p, state, customer, vehicle_type);
+    }
     Label labels[1] = {};
     Label* label = &labels[0];
     VehicleType* vehicle = &p->vehicle_types[vehicle_type];

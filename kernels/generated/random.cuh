@@ -28,6 +28,8 @@ constexpr int GREED = 16;
 constexpr int CHOICE = 17;
 constexpr int KICK = 18;
 constexpr int CENTRE = 19;
+constexpr int MEMBER = 20;
+constexpr int TRIP = 21;
 
 // The key of all the random numbers in the step of this number.
 LANE i64 key_at(Ant* ant, i64 count) {

@@ -6,11 +6,15 @@
 // worth serving, or possible to serve, where one is not.
 #pragma once
 #include "../warp.cuh"
+#include "choices.cuh"
+#include "first_stops.cuh"
+#include "groups.cuh"
 #include "layout.cuh"
 #include "plans.cuh"
 #include "positions.cuh"
 #include "pricing.cuh"
 #include "random.cuh"
+#include "reloads.cuh"
 #include "routes.cuh"
 #include "tuning.cuh"
 #include "variant.cuh"
@@ -24,7 +28,7 @@ LANE int sort_key(Instance* p, i64 key, int rule, int customer, int k) {
     if (rule < 4) {
         bits = int(draw(key, SHUFFLE, k) >> 1);
     } else if (rule < 8) {
-        bits = -float_bits(f32(stop->demand));
+        bits = -float_bits(f32(RICH ? stop->demand + greater(p->jobs[customer].change, 0) : stop->demand));
     } else if (rule < 10) {
         bits = -float_bits(stop->solo_cost);
     } else if (rule < 11) {
@@ -61,7 +65,7 @@ LANE f32 worsening(State* state) {
 
 // What the next insertion may cost if the step is to have a chance.
 LANE f32 allowance(Instance* p, State* state, f32 threshold) {
-    if (WALK && p->free_departure) {
+    if (searches_departures(p)) {
         // The fees and wages may all go once the departures are chosen again.
         i64 charges = 0;
         #pragma unroll 1
@@ -77,12 +81,12 @@ LANE f32 allowance(Instance* p, State* state, f32 threshold) {
 // The kth customer's term of `added_absences`.
 LANE i64 absence_change(Instance* p, Ant* ant, int k, int decided) {
     State* state = &ant->state;
-    int customer = ant->scratch.order[k];
+    int customer = leader_of(p, ant->scratch.order[k]);
     if (p->customers[customer].prize != REQUIRED) {
         return 0;
     }
-    bool is_out = k < decided && state->arcs[customer].route == p->max_routes;
-    return state->absences[customer] * (i64(is_out) - i64(state->absent_at[customer] >= 0));
+    i64 change = i64(k < decided && is_out(p, state, customer)) - i64(state->absent_at[customer] >= 0);
+    return change * state->absences[customer] * weight_of(p, customer);
 }
 
 // The absence counters of those now left out among the first `decided`, less those of all who were.
@@ -96,6 +100,9 @@ WARP OUT_OF_LINE int choose_position(Instance* p, Ant* ant, i64 key, int k, f32 
     bool may_skip = diversify && (!required || state->accepted.missing > 0);
     if (may_skip && chance(key, SKIP, k, DIVERSE_CHANCE)) {
         return NOWHERE;
+    }
+    if (FIRST_STOPS && is_locked(p, customer)) {
+        return locked_position(p, ant, customer, bound);
     }
     bool may_open = k == 0 && state->vehicles < ant->orders.fleet;
     if (may_open && chance(key, OPEN, 0, diversify ? DIVERSE_CHANCE : ALONE_CHANCE)) {
@@ -118,6 +125,9 @@ WARP OUT_OF_LINE int choose_position(Instance* p, Ant* ant, i64 key, int k, f32 
     if (position != NOWHERE && chance(key, BLINK, k, diversify ? DIVERSE_CHANCE : BLINK_CHANCE)) {
         int second = cheapest_position(p, ant, customer, bound, position);
         return second == NOWHERE ? position : second;
+    }
+    if (RELOADS && p->has_reloads) {
+        position = or_new_trip(p, state, customer, position, bound);
     }
     bool stuck = position == NOWHERE && required && bound >= AFFORDABLE;
     if (stuck && chance(key, SKIP, MOST_REMOVED + k, EVERYWHERE_CHANCE)) {
@@ -142,6 +152,12 @@ WARP bool recreate(Instance* p, Ant* ant, i64 key, f32 threshold, f32 reserve, b
         f32 held_back = reserve * f32(scratch->removed_count - 1 - k);
         f32 budget = at_any_cost ? AFFORDABLE : allowance(p, state, threshold - held_back);
         f32 bound = diversify ? ANY_PRICE : prize == REQUIRED ? budget : lesser(budget, f32(prize));
+        if (GROUPS && p->jobs[customer].next_member != customer) {
+            customer = choose_member(p, ant, key, customer, bound, diversify);
+            on_one_lane([&] {
+                scratch->order[k] = customer;
+            });
+        }
         int position = choose_position(p, ant, key, k, bound, diversify);
         if (position != NOWHERE) {
             int after = position >= 0 ? position : open_route(p, state, -2 - position);

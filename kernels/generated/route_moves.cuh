@@ -6,9 +6,13 @@
 #include "layout.cuh"
 #include "legs.cuh"
 #include "positions.cuh"
+#include "profiles.cuh"
 #include "random.cuh"
+#include "reloads.cuh"
 #include "routes.cuh"
+#include "trip_moves.cuh"
 #include "tuning.cuh"
+#include "variant.cuh"
 #include "windows.cuh"
 
 constexpr int UNCHANGED = -1;
@@ -26,6 +30,20 @@ LANE bool joins_in_time(Instance* p, Arc* head, Arc* tail) {
     return head->leave + travel_time(p, head->source, tail->target) <= tail->due;
 }
 
+LANE bool loads_may_trade(Instance* p, State* state, int first, int second, bool backwards) {
+    if (RICH) {
+        return tails_may_trade(p, state, first, second, backwards);
+    }
+    Route* one = &state->routes[state->arcs[first].route];
+    Route* other = &state->routes[state->arcs[second].route];
+    i64 given = p->vehicle_types[one->vehicle_type].capacity - one->room - load_up_to(p, state, first);
+    i64 taken = load_up_to(p, state, second);
+    if (!backwards) {
+        taken = p->vehicle_types[other->vehicle_type].capacity - other->room - taken;
+    }
+    return -other->room <= taken - given && taken - given <= one->room;
+}
+
 // 2-opt*, if loads and windows allow. Where direction hardly matters, one route may be reversed.
 WARP int trade_tails(Instance* p, State* state, i64 key, int first, int second) {
     Arc* one = &state->arcs[first];
@@ -34,18 +52,12 @@ WARP int trade_tails(Instance* p, State* state, i64 key, int first, int second) 
         return UNCHANGED;
     }
     bool backwards = p->reversible != 0 && chance(key, ROUTE_MOVE, 1, 500);
-    bool timed = WINDOWS && p->has_windows != 0 && !backwards;
+    bool drive_alike = !(PROFILES && p->has_profiles != 0) && p->period_count == 0;
+    bool timed = (WINDOWS || (RICH && drive_alike)) && p->has_windows != 0 && !backwards;
     if (timed && !(joins_in_time(p, one, other) && joins_in_time(p, other, one))) {
         return UNCHANGED;
     }
-    Route* one_totals = &state->routes[one->route];
-    Route* other_totals = &state->routes[other->route];
-    i64 given = p->vehicle_types[one_totals->vehicle_type].capacity - one_totals->room - load_up_to(p, state, first);
-    i64 taken = load_up_to(p, state, second);
-    if (!backwards) {
-        taken = p->vehicle_types[other_totals->vehicle_type].capacity - other_totals->room - taken;
-    }
-    if (!(-other_totals->room <= taken - given && taken - given <= one_totals->room)) {
+    if (!loads_may_trade(p, state, first, second, backwards)) {
         return UNCHANGED;
     }
     on_one_lane([&] {
@@ -64,7 +76,7 @@ WARP int divide_route(Instance* p, Ant* ant, i64 key, int first) {
     State* state = &ant->state;
     int vehicle_type = below(key, VEHICLE_TYPE, 0, p->type_count);
     bool spare = state->vehicles < ant->orders.fleet && available(p, state, vehicle_type);
-    if (!spare || state->arcs[first].next >= p->customer_count) {
+    if (!spare || state->arcs[first].next >= p->customer_count || (RICH && state->cargo[first].aboard > 0)) {
         return UNCHANGED;
     }
     int head = open_route(p, state, vehicle_type);
@@ -123,6 +135,24 @@ WARP int change_type(Instance* p, State* state, i64 key, int route, int nearby) 
     return UNCHANGED;
 }
 
+// Changes where the gap's route reloads, or gives its `whole` trip to any other route.
+WARP int move_trips(Instance* p, Ant* ant, i64 key, int gap, bool whole) {
+    State* state = &ant->state;
+    int route = ant->state.arcs[gap].route;
+    int other = whole ? below(key, PARTNER, 0, state->route_count) : route;
+    if (state->routes[other].size == 0 || (whole && other == route)) {
+        return UNCHANGED;
+    }
+    on_one_lane([&] {
+        if (whole) {
+            trade_trips(p, state, key, gap, other);
+        } else {
+            shift_reload(p, state, key, gap);
+        }
+    });
+    return other;
+}
+
 // Sometimes makes one of these moves, at the step's first gap and its last.
 WARP void move_routes(Instance* p, Ant* ant, i64 key) {
     State* state = &ant->state;
@@ -139,6 +169,11 @@ WARP void move_routes(Instance* p, Ant* ant, i64 key) {
         other = change_type(p, state, key, route, state->arcs[second].route);
     } else if (pick >= 1000 - REVERSAL_CHANCE && p->reversible) {
         other = reverse_segment(p, ant, key, first);
+    } else if (RELOADS && p->has_reloads) {
+        pick -= TAILS_CHANCE + DIVIDE_CHANCE + TYPE_CHANCE;
+        if (pick < RELOAD_CHANCE + TRIPS_CHANCE) {
+            other = move_trips(p, ant, key, first, pick >= RELOAD_CHANCE);
+        }
     }
     if (other != UNCHANGED) {
         refresh(p, state, route);

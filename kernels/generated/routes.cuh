@@ -5,6 +5,7 @@
 #include "../warp.cuh"
 #include "capacity.cuh"
 #include "departure.cuh"
+#include "edits.cuh"
 #include "journal.cuh"
 #include "layout.cuh"
 #include "legs.cuh"
@@ -12,6 +13,7 @@
 #include "route_duration.cuh"
 #include "skills.cuh"
 #include "totals.cuh"
+#include "trips.cuh"
 #include "variant.cuh"
 #include "walk.cuh"
 #include "windows.cuh"
@@ -27,7 +29,7 @@ LANE OUT_OF_LINE void update_cost(Instance* p, State* state, int route) {
     int counted = -1;
     if (totals->size > 0) {
         counted = totals->vehicle_type;
-        if (WALK) {
+        if (WALK || RICH) {
             wages = totals->wages;
             overrun = totals->overrun;
         }
@@ -95,10 +97,29 @@ WARP OUT_OF_LINE void reschedule(Instance* p, Ant* ant, int route) {
     });
 }
 
+// Whether a route may get cheaper when it is scheduled.
+LANE bool searches_departures(Instance* p) {
+    return (WALK || (TIMETABLE && (p->has_fees != 0 || p->variable_times != 0))) && p->free_departure != 0;
+}
+
+LANE bool may_depart_better(Instance* p, State* state, int route) {
+    Route* totals = &state->routes[route];
+    if (!searches_departures(p) || totals->size == 0) {
+        return false;
+    }
+    return p->variable_times != 0 || totals->early + totals->late > 0 || state->margins[route].idle > 0;
+}
+
 // Moves a route to its best departure. Other changes hold the departure, to stay cheap.
 WARP void schedule(Instance* p, Ant* ant, int route) {
     if (WALK && p->free_departure && ant->state.routes[route].size > 0) {
         reschedule(p, ant, route);
+    }
+    if (TIMETABLE && may_depart_better(p, &ant->state, route)) {
+        on_one_lane([&] {
+            retime(p, &ant->state, route, true);
+            update_cost(p, &ant->state, route);
+        });
     }
 }
 
@@ -181,24 +202,33 @@ LANE void count_limits(Instance* p, State* state, int route) {
     totals->broken = broken;
 }
 
-// Recomputes a route from its vehicle type and its `next` links alone.
+LANE void refresh_stops(Instance* p, State* state, int route) {
+    VehicleType* vehicle = &p->vehicle_types[state->routes[route].vehicle_type];
+    int head = p->customer_count + route;
+    state->arcs[head].source = vehicle->start;
+    relink(p, state, vehicle, route);
+    if (WINDOWS && p->has_windows) {
+        refresh_due_times(p, state, head);
+    }
+    if (LIMITS) {
+        count_limits(p, state, route);
+    }
+    if (WALK) {
+        depart_promptly(p, state, route);
+    }
+    if (DURATION && p->has_duration) {
+        span_route(p, state, vehicle, head);
+    }
+}
+
+// Recomputes a route from its vehicle type, its `next` links and its reloads alone.
 WARP OUT_OF_LINE void refresh(Instance* p, State* state, int route) {
     on_one_lane([&] {
-        VehicleType* vehicle = &p->vehicle_types[touch_route(state, route)->vehicle_type];
-        int head = p->customer_count + route;
-        state->arcs[head].source = vehicle->start;
-        relink(p, state, vehicle, route);
-        if (WINDOWS && p->has_windows) {
-            refresh_due_times(p, state, head);
-        }
-        if (LIMITS) {
-            count_limits(p, state, route);
-        }
-        if (WALK) {
-            depart_promptly(p, state, route);
-        }
-        if (DURATION && p->has_duration) {
-            span_route(p, state, vehicle, head);
+        touch_route(state, route);
+        if (RICH) {
+            refresh_trips(p, state, route);
+        } else {
+            refresh_stops(p, state, route);
         }
         update_cost(p, state, route);
     });
@@ -258,6 +288,13 @@ LANE void link_in(Instance* p, State* state, int customer, int after) {
 
 // Puts a customer after a node. While `appending`, only a route's last position stays priceable.
 WARP void insert(Instance* p, State* state, int customer, int after, bool appending) {
+    if (RICH) {
+        on_one_lane([&] {
+            link_job(p, state, customer, after);
+        });
+        refresh(p, state, state->arcs[after].route);
+        return;
+    }
     on_one_lane([&] {
         link_in(p, state, customer, after);
     });
@@ -305,8 +342,34 @@ LANE void link_out(Instance* p, Ant* ant, int after, int count) {
     totals->distance += arc->distance;
 }
 
+// In a rich route: removes the jobs of `count` stops after a node, spares some, and removes `more`.
+WARP OUT_OF_LINE void remove_jobs(Instance* p, Ant* ant, int after, int count, int spared, int more) {
+    State* state = &ant->state;
+    int* doomed = ant->scratch.order;
+    int route = ant->state.arcs[after].route;
+    on_one_lane([&] {
+        int node = after;
+        #pragma unroll 1
+        for (int k = 0, k_end = count + spared + more; k < k_end; ++k) {
+            node = state->arcs[node].next;
+            doomed[k] = node;
+        }
+        #pragma unroll 1
+        for (int k = 0, k_end = count + spared + more; k < k_end; ++k) {
+            if (k < count || k >= count + spared) {
+                cut_out_job(p, ant, doomed[k]);
+            }
+        }
+    });
+    refresh(p, state, route);
+}
+
 // Moves the `count` customers after a node to `Scratch.removed`.
 WARP OUT_OF_LINE void remove_stops(Instance* p, Ant* ant, int after, int count) {
+    if (RICH) {
+        remove_jobs(p, ant, after, count, 0, 0);
+        return;
+    }
     State* state = &ant->state;
     int route = ant->state.arcs[after].route;
     Route* totals = &state->routes[route];

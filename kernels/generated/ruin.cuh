@@ -5,6 +5,8 @@
 // String removal follows Christiaens and Vanden Berghe (2020).
 #pragma once
 #include "../warp.cuh"
+#include "first_stops.cuh"
+#include "groups.cuh"
 #include "journal.cuh"
 #include "layout.cuh"
 #include "plans.cuh"
@@ -56,11 +58,11 @@ WARP int choose_seed(Instance* p, Ant* ant, i64 key, int centre) {
 }
 
 LANE int recall_candidate(Instance* p, State* state, int seed, int k, bool everyone) {
-    return everyone && k >= 0 ? state->absent[k] : around(p, seed, k);
+    return everyone && k >= 0 ? state->absent[k] : leader_of(p, around(p, seed, k));
 }
 
 LANE bool is_still_out(Instance* p, State* state, int customer) {
-    return state->arcs[customer].route == p->max_routes && state->arcs[customer].dirty == 0;
+    return is_out(p, state, customer) && state->arcs[customer].dirty == 0;
 }
 
 // Gives those left out near the seed another chance; under SERVE_ALL all of them, if they are few.
@@ -111,8 +113,12 @@ WARP void remove_string(Instance* p, Ant* ant, i64 key, int customer, int longes
         ant->scratch.gaps[string] = after;
         ant->scratch.gap_count += 1;
     });
+    int first_part = spared > 0 ? 1 + below(key, OFFSET, MOST_STRINGS + string, length - 1) : length;
+    if (RICH) {
+        remove_jobs(p, ant, after, first_part, spared, length - first_part);
+        return;
+    }
     if (spared > 0) {
-        int first_part = 1 + below(key, OFFSET, MOST_STRINGS + string, length - 1);
         remove_stops(p, ant, after, first_part);
         length -= first_part;
         #pragma unroll 1
@@ -130,7 +136,7 @@ LANE bool is_ruined(Scratch* scratch, int strings, int longest) {
 
 LANE bool may_remove(Instance* p, State* state, int customer, bool again) {
     int route = state->arcs[customer].route;
-    return route != p->max_routes && (again || state->routes[route].dirty == 0);
+    return route != p->max_routes && (again || (state->routes[route].dirty == 0 && !is_locked(p, customer)));
 }
 
 // Removes strings near the seed until the step has this many, each from another route unless `again`.
@@ -166,6 +172,9 @@ WARP void ruin(Instance* p, Ant* ant, i64 key, int seed, bool diversify) {
     remove_strings(p, ant, key, seed, strings, longest, false);
     if (scratch->gap_count > 0) {
         move_routes(p, ant, key);
+        if (RICH && breaks_structure(state)) {
+            return;
+        }
     }
     // Where few routes pass, as in a town that one van serves, a route loses several strings.
     if (!is_ruined(scratch, strings, longest) && chance(key, STRINGS, 1, SAME_ROUTE_CHANCE)) {

@@ -3,6 +3,7 @@
 // One step: ruin, recreate, and the test of simulated annealing that keeps the result or takes it back.
 #pragma once
 #include "../warp.cuh"
+#include "groups.cuh"
 #include "journal.cuh"
 #include "layout.cuh"
 #include "plans.cuh"
@@ -34,6 +35,9 @@ WARP bool acceptable(Instance* p, Ant* ant, f32 threshold, int vehicles_before) 
     if (state->mode != RELAXED && (state->overload > accepted->overload || state->excess > accepted->excess)) {
         return false;
     }
+    if (RICH && breaks_structure(state)) {
+        return false;
+    }
     if (state->missing < accepted->missing) {
         return true;
     }
@@ -58,7 +62,7 @@ WARP bool acceptable(Instance* p, Ant* ant, f32 threshold, int vehicles_before) 
 }
 
 LANE bool absence_changed(Instance* p, State* state, int customer) {
-    return (state->arcs[customer].route == p->max_routes) != (state->absent_at[customer] >= 0);
+    return is_out(p, state, customer) != (state->absent_at[customer] >= 0);
 }
 
 LANE void toggle_absent(State* state, int customer) {
@@ -115,10 +119,13 @@ WARP bool try_step(Instance* p, Ant* ant, i64 key, int seed) {
     int vehicles_before = state->vehicles;
     begin_step(p, state, state->mode == RELAXED || diversify);
     ruin(p, ant, key, seed, diversify);
+    if (RICH && breaks_structure(state)) {
+        return false;
+    }
     if (!recreate(p, ant, key, threshold, f32(RESERVE) * p->typical_cost * spacing, diversify)) {
         return false;
     }
-    if (WALK) {
+    if (WALK || TIMETABLE) {
         #pragma unroll 1
         for (int k = 0, k_end = state->dirty_route_count; k < k_end; ++k) {
             schedule(p, ant, state->dirty_routes[k]);

@@ -5,6 +5,7 @@
 // The ants, the host's descent, savings and the papers' steps all come here.
 #pragma once
 #include "../warp.cuh"
+#include "balance.cuh"
 #include "capacity.cuh"
 #include "costs.cuh"
 #include "layout.cuh"
@@ -16,7 +17,10 @@ constexpr int INVALID = -1;
 
 LANE i64 route_cost(Instance* p, Totals* totals, i64 wages) {
     i64 cost = driving_cost(&p->vehicle_types[totals->vehicle_type], totals->distance) + wages;
-    return WALK ? cost + totals->late + totals->early : cost;
+    if (BALANCE) {
+        cost += squared_cost(p, balanced_measure(p, totals->distance, totals->size));
+    }
+    return WALK || RICH ? cost + totals->late + totals->early : cost;
 }
 
 // How much too much the vehicle carries, in all dimensions together, and its stops too many.
@@ -35,7 +39,7 @@ LANE i64 route_overload(Instance* p, Totals* totals, i64* extra_loads) {
 LANE i64 route_excess(Instance* p, Totals* totals, i64 overrun) {
     VehicleType* vehicle = &p->vehicle_types[totals->vehicle_type];
     i64 excess = totals->time_warp + overrun;
-    if (LIMITS && totals->broken > 0) {
+    if ((LIMITS || RICH) && totals->broken > 0) {
         excess += p->horizon;
     }
     if (MAX_DISTANCE) {

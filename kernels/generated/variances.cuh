@@ -5,7 +5,6 @@
 #include "../warp.cuh"
 #include "fees.cuh"
 #include "layout.cuh"
-#include "traffic.cuh"
 
 #ifndef VARIANT_VARIABLE_TIMES
 #define VARIANT_VARIABLE_TIMES 0
@@ -50,11 +49,9 @@ LANE Tuple<i64, f32> wait_until(Instance* p, i64 opening, i64 arrival, f32 varia
     return {arrival + expected_positive(p, wait, variance), variance_after_wait(p, wait, variance)};
 }
 
-LANE OUT_OF_LINE Tuple<i64, f32, i64, i64, i64> serve_uncertain(Instance* p, int customer, i64 leave, f32 variance, i64 driving) {
+LANE OUT_OF_LINE Tuple<i64, f32, i64, i64, i64> serve_uncertain(Instance* p, int customer, i64 arrival, f32 variance) {
     Customer* stop = &p->customers[customer];
     Preference* preferred = &p->preferences[customer];
-    i64 arrival = drive(p, leave, driving);
-    variance += p->travel_variance * f32(arrival - leave);
     i64 start;
     f32 start_variance;
     unpack(wait_until(p, stop->open, arrival, variance), start, start_variance);

@@ -18,3 +18,11 @@ constexpr bool WALK = VARIANT_WALK;
 #define VARIANT_DURATION 0
 #endif
 constexpr bool DURATION = VARIANT_DURATION;
+#ifndef VARIANT_RICH
+#define VARIANT_RICH 0
+#endif
+constexpr bool RICH = VARIANT_RICH;
+#ifndef VARIANT_TIMETABLE
+#define VARIANT_TIMETABLE 0
+#endif
+constexpr bool TIMETABLE = VARIANT_TIMETABLE;

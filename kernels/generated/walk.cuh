@@ -25,7 +25,8 @@ LANE Tuple<i64, f32> set_out(Instance* p, VehicleType* vehicle, i64 departure) {
 // Drives to a customer and serves it.
 LANE Tuple<i64, f32, i64, i64, i64> serve(Instance* p, int customer, i64 leave, f32 variance, i64 driving) {
     if (VARIABLE_TIMES && p->variable_times) {
-        return serve_uncertain(p, customer, leave, variance, driving);
+        i64 arrival = drive(p, leave, driving);
+        return serve_uncertain(p, customer, arrival, variance + p->travel_variance * f32(arrival - leave));
     }
     return serve_with_fees(p, customer, leave + driving, variance);
 }

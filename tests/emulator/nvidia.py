@@ -63,10 +63,11 @@ def _round_up(value, unit):
 
 
 def variants(path):
-    """The options to compile a kernel under: those of each broad variant, the last of them sparse too."""
+    """The options to compile a kernel under: those of each broad variant, the last two of them sparse too."""
     if path.stem == "trails":
         return [()]
-    return [options(flags)[1:] for flags in (*BROAD_VARIANTS[:-1], (*BROAD_VARIANTS[-1], "sparse"))]
+    sparse = [(*flags, "sparse") for flags in BROAD_VARIANTS[-2:]]
+    return [options(flags)[1:] for flags in (*BROAD_VARIANTS[:-2], *sparse)]
 
 
 def all_variants(folder=KERNELS):

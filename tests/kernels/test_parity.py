@@ -25,7 +25,7 @@ from gpuaco.search.savings import savings_routes
 from tests.batch.samples import essence
 from tests.emulator.errors import KernelFault
 from tests.kernels import samples
-from tests.strategies import tiny_problems
+from tests.strategies import rich_problem, tiny_problems
 
 SIZES = (1, 31, 32, 33, 100)
 
@@ -47,6 +47,13 @@ def test_every_variant(device, name):
 )
 def test_any_mix_of_features(device, problem, seed):
     parity.compare(device, pack(gpuaco.Problem.from_dict(problem)), steps=24, seed=seed)
+
+
+@pytest.mark.parametrize("customers", [5, 36])
+def test_any_mix_with_loads_and_the_working_day(device, customers):
+    for seed in range(20):
+        problem = gpuaco.Problem.from_dict(rich_problem(seed, customers=customers))
+        parity.compare(device, pack(problem), steps=24, seed=seed)
 
 
 @pytest.mark.parametrize("room", [0, 9000, 40_000], ids=["global", "partly shared", "shared"])

@@ -6,11 +6,11 @@ import gpuaco
 from gpuaco.algorithms import parity
 from gpuaco.packed.pack import pack
 from tests.batch.samples import essence
-from tests.strategies import tiny_problem
+from tests.strategies import rich_problem
 
 
 def problem_with(*features):
-    return gpuaco.Problem.from_dict(tiny_problem(1, 40, {"capacity", *features}))
+    return gpuaco.Problem.from_dict(rich_problem(1, {"capacity", *features}, 40))
 
 
 @pytest.mark.parametrize(
@@ -27,6 +27,13 @@ def problem_with(*features):
         (("preferred", "windows", "max_duration"), ("walk",)),
         (("variances",), ("walk", "variable_times")),
         (("profile",), ("walk", "variable_times", "traffic")),
+        (("vehicle_type", "types"), ("limits", "skills")),
+        (("pickup", "windows", "dimensions"), ("rich",)),
+        (("shipments",), ("rich", "shipments")),
+        (("reloads", "release"), ("rich", "reloads", "releases")),
+        (("several_windows",), ("rich", "several_windows")),
+        (("breaks",), ("rich", "breaks", "timetable")),
+        (("speed_factor", "duration_cost"), ("rich", "profiles", "timetable")),
     ],
 )
 def test_the_flags_are_the_rules_in_use(monkeypatch, features, flags):

@@ -17,13 +17,18 @@ def fee(rate: F32, amount: int) -> int:
 
 
 @inlined
+def fees_at(p: Instance, customer: I32, arrival: int, ready: int, close: int) -> tuple[int, int]:
+    """The late fee and the early fee, if service can start when `ready`, in a window with this close."""
+    preferred, early = p.preferences[customer], 0
+    if p.early_fees:
+        early = fee(preferred.early_rate, greater(preferred.open - (arrival if p.waits else ready), 0))
+    return fee(preferred.late_rate, greater(lesser(ready, close) - preferred.close, 0)), early
+
+
+@inlined
 def serve_with_fees(p: Instance, customer: I32, arrival: int, variance: F32) -> Outcome:
     """Where times are certain."""
-    stop, preferred = p.customers[customer], p.preferences[customer]
-    start, early = greater(arrival, stop.open), 0
-    if p.early_fees:
-        early = fee(preferred.early_rate, greater(preferred.open - (arrival if p.waits else start), 0))
-    time_warp = greater(start - stop.close, 0)
-    start -= time_warp
-    late = fee(preferred.late_rate, greater(start - preferred.close, 0))
-    return start + stop.service, variance, late, early, time_warp
+    stop = p.customers[customer]
+    ready = greater(arrival, stop.open)
+    late, early = fees_at(p, customer, arrival, ready, stop.close)
+    return lesser(ready, stop.close) + stop.service, variance, late, early, greater(ready - stop.close, 0)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from gpuaco.core.rules.fees import Outcome, fee
-from gpuaco.core.rules.traffic import drive
 from gpuaco.native.marks import compiled, f32, flag, greater, i32, i64, inlined, out_of_line, square_root
 from gpuaco.native.structs import F32, I32, Ptr
 from gpuaco.packed.layout import NORMAL_REACH, NORMAL_STEPS, Instance
@@ -53,10 +52,8 @@ def wait_until(p: Instance, opening: int, arrival: int, variance: F32) -> tuple[
 
 @out_of_line
 @compiled
-def serve_uncertain(p: Instance, customer: I32, leave: int, variance: F32, driving: int) -> Outcome:
+def serve_uncertain(p: Instance, customer: I32, arrival: int, variance: F32) -> Outcome:
     stop, preferred = p.customers[customer], p.preferences[customer]
-    arrival = drive(p, leave, driving)
-    variance += p.travel_variance * f32(arrival - leave)
     start, start_variance = wait_until(p, stop.open, arrival, variance)
     early = expected_positive(p, preferred.open - arrival, variance)
     if not p.waits and stop.open > 0:

@@ -17,6 +17,10 @@ _NARROWEST = 0.01
 
 def refusals(algorithm: str, *, needs_coordinates: bool = False) -> Callable[[Problem], None]:
     def check(problem: Problem) -> None:
+        if rules := [rule for rule in problem.rich_rules if rule != "vehicle_type"]:
+            raise InputError(
+                f"{algorithm} cannot handle {', '.join(map(repr, rules))}; use the algorithm colony"
+            )
         for customer in problem.customers:
             if customer.prize is not None:
                 raise InputError(
