@@ -7,7 +7,7 @@ import inspect
 import os
 import re
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Protocol
@@ -139,28 +139,38 @@ def load(
             raise InputError(
                 "--fleet goes with a table of orders, and this file has its own vehicles; leave it out"
             )
-        day, balance = _take(context.adjustments, _DAY), _take(context.adjustments, _BALANCE)
-        if context.adjustments:
-            problem = adjust(problem, **context.adjustments)
-        problem = with_working_day(problem, **day)
-        if context.server is not None:
-            from gpuaco.roads.travel import on_roads
-
-            problem, note = on_roads(problem, context.server)
-            context.note(note)
-        if balance:  # last, since the weight that suits a problem depends on its travel
-            problem = adjust(problem, **balance)
-            if problem.balance is not None:
-                by, cost = problem.balance.by, problem.balance.cost
-                context.note(f"Routes are balanced by {by}, with weight {cost:g} (--balance-cost sets it)")
+        problem = with_options(problem, context.adjustments, context.server, context.note)
         for check in (coordinates.check, units.check, effects.check):
             check(problem, context)
         return problem, context.notes
 
 
-def _take(options: dict[str, Any], names: Sequence[str]) -> dict[str, Any]:
-    """Remove these options, and return those that were given."""
-    return {name: value for name in names if (value := options.pop(name, None)) is not None}
+def with_options(
+    problem: Problem,
+    options: Mapping[str, Any],
+    server: Server | None,
+    note: Callable[[str], object] = lambda _: None,
+) -> Problem:
+    """The problem under the options of `load` that are not about a file, and on the server's roads."""
+
+    def given(names: Iterable[str]) -> dict[str, Any]:
+        return {name: options[name] for name in names if options.get(name) is not None}
+
+    if changes := given(name for name in _ADJUSTMENTS if name not in (*_DAY, *_BALANCE)):
+        problem = adjust(problem, **changes)
+    problem = with_working_day(problem, **given(_DAY))
+    if server is not None:
+        from gpuaco.roads.travel import on_roads
+
+        problem, source = on_roads(problem, server)
+        note(source)
+    if given(_BALANCE):  # last, since the weight that suits a problem depends on its travel
+        problem = adjust(problem, **given(_BALANCE))
+        if balance := problem.balance:
+            note(
+                f"Routes are balanced by {balance.by}, with weight {balance.cost:g} (--balance-cost sets it)"
+            )
+    return problem
 
 
 def road_server(

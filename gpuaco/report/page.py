@@ -162,11 +162,8 @@ def _route_cells(problem: Problem, route: Route, time: TimeWriter) -> Cells:
         "Stops": str(len(route.stops)),
         "Leaves": time(route.departure),
         "Ends": time(route.departure + route.duration),
-        "Lasts": summary.length(problem, route.duration)
-        if problem.balance or "overtime" in problem.rich_rules
-        else "",
+        "Lasts": summary.length(problem, route.duration, short=True) if problem.balance else "",
         "Overtime": summary.length(problem, extra) if (extra := summary.overtime(problem, route)) else "",
-        "Reloads": str(len(route.reloads) or ""),
         "Load": summary.load(problem, route) if any(route.load) else "",
         "Distance": amount(route.distance),
         "Cost": amount(route.cost),

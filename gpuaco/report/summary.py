@@ -74,11 +74,13 @@ def break_time(problem: Problem, route: Route) -> float:
     return sum(pause.duration for pause in vehicle_of(problem, route).breaks if pause.id in taken) + 0.0
 
 
-def length(problem: Problem, value: float) -> str:
+def length(problem: Problem, value: float, *, short: bool = False) -> str:
     """A length of time: in hours and minutes where the problem's times are minutes."""
     if problem.clock.kind == "number" and not in_km(problem):
         return brief(value)
     hours, minutes = divmod(round(value), 60)
+    if short:
+        return f"{hours}:{minutes:02}"
     return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
 
 

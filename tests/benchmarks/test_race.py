@@ -1,3 +1,4 @@
+import importlib
 import json
 import os
 
@@ -8,6 +9,20 @@ import gpuaco
 from benchmarks import race, standings
 from benchmarks.runners import Entrant, heats
 from benchmarks.sets import SETS, entries
+from benchmarks.solvers import Unsupported
+from benchmarks.solvers.integers import scaled
+from tests.formats.samples import BELHAIZA, LI_LIM, SARTORI, VRPLIB, parsed
+from tests.formats.test_pickups import AMOUNTS, BACKHAULS, GROUPS, TRIPS
+
+CASES = {
+    "shipments": (LI_LIM, 20),
+    "matrix": (SARTORI, 16),
+    "reloads": (TRIPS.replace("VEHICLES_MAX_RELOADS : 2", ""), 30),
+    "backhauls": (BACKHAULS[0], 20),
+    "simultaneous": (AMOUNTS, 20),
+    "groups": (GROUPS, 10),
+    "windows": (BELHAIZA, 20),
+}
 
 SOLOMON = """LINE
 
@@ -86,6 +101,47 @@ def test_a_race_appends_repriced_results_with_their_traces(tiny, capsys):
     assert "25.000%" in capsys.readouterr().out
 
 
+@pytest.mark.parametrize("solver", ["pyvrp", "vroom"])
+@pytest.mark.parametrize("kind", CASES)
+def test_a_peer_is_given_the_rule_and_its_answer_is_read_back(solver, kind):
+    pytest.importorskip(solver)
+    prepare = importlib.import_module(f"benchmarks.solvers.{solver}").prepare
+    text, cost = CASES[kind]
+    problem = parsed(text)
+    if (solver, kind) == ("vroom", "groups"):
+        with pytest.raises(Unsupported, match="group"):
+            prepare(problem, 1, {})
+    else:
+        result = race.price(problem, prepare(problem, 1, {})(0.02, 0).tours)
+        assert (result["status"], result["cost"]) == ("complete", pytest.approx(cost))
+
+
+@pytest.mark.parametrize(
+    "key", [{"speed_factor": 2}, {"breaks": [{"id": "b", "window": [1, 2], "duration": 1}]}]
+)
+def test_no_peer_is_raced_without_a_rule(key):
+    document = parsed(VRPLIB).to_dict()
+    document["vehicle_types"][0] |= key
+    with pytest.raises(Unsupported, match=next(iter(key))):
+        scaled(gpuaco.Problem.from_dict(document), ("pickup", "shipments"))
+
+
+def test_a_saved_solver_is_joined_and_sets_the_pace_where_no_best_value_is_known(tmp_path, capsys):
+    pytest.importorskip("pyvrp")
+    (tmp_path / "multiwindow").mkdir()
+    (tmp_path / "multiwindow" / "rm101.txt").write_text(BELHAIZA)
+    (entry,) = entries("multiwindow", tmp_path, [])
+    saved = race.describe(entry) | {"set": "multiwindow", "solver": "vroom@inf", "seed": 5, "seconds": 0.03}
+    saved |= {"status": "complete", "cost": 30, "vehicles": 2, "best_cost": None, "counts": {}}
+    peers, log = tmp_path / "peers.jsonl", tmp_path / "race.jsonl"
+    peers.write_text(json.dumps(saved) + "\n")
+    files = ["--data", os.fspath(tmp_path), "--join", os.fspath(peers), "--json", os.fspath(log)]
+    assert race.main(["multiwindow", "--seconds", "9", "--solvers", "pyvrp@vroom", *files]) == 0
+    ours, theirs = map(json.loads, log.read_text().splitlines())
+    assert (ours["time_limit"], ours["gap"], theirs["gap"]) == (0.03, 0, 50)
+    assert "gaps are to the best plan of each run" in capsys.readouterr().out
+
+
 @pytest.mark.parametrize(
     "name", [name for name, spec in SETS.items() if not (spec.table or spec.names or name == "multiwindow")]
 )
@@ -112,7 +168,6 @@ def test_the_shapes_best_plans_are_complete_without_their_optional_customers(dat
 @pytest.mark.parametrize(("name", "rounding"), [("x", "round"), ("site_dependent", "exact")])
 def test_pyvrp_gets_the_model_that_its_own_reader_builds(data, name, rounding):
     pyvrp = pytest.importorskip("pyvrp")
-    from benchmarks.solvers.integers import scaled
     from benchmarks.solvers.pyvrp import _data
 
     instance = entries(name, data, [])[0].instance

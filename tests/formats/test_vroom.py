@@ -185,6 +185,11 @@ def test_pyvroom_and_gpuaco_agree_on_a_random_file(seed):
         )
 
 
+def test_vehicles_that_an_option_adds_get_numbers():
+    plan = gpuaco.Plan.from_dict({"routes": [["7"], ["8"]]}, parsed(edited(), vehicles=2))
+    assert [route["vehicle"] for route in json.loads(vroom.dumps(plan))["routes"]] == [1, 2]
+
+
 def test_a_plan_from_another_format_is_numbered_and_reads_back(tmp_path):
     text = "id,lat,lon,demand,open,close\ndepot,52,4,0,08:00,18:00\nA-1,52.1,4,3,09:00,09:00\n"
     problem = parsed(text, capacity=5)

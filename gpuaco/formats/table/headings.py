@@ -275,7 +275,8 @@ def _of_an_order(words: list[str]) -> Match | None:
     if (rest := variants.without_pickup(words)) is not None:
         loaded = languages.ORIGIN.isdisjoint(words)
         if set(rest) <= languages.AMOUNT:
-            return Match("pickup", 0) if loaded and words != ["collect", *rest] else None
+            may_be_cash = any(word.startswith("collect") for word in words)
+            return Match("pickup", 0) if loaded and not may_be_cash else None
         found = plain(rest)
         known = found and found.meaning in (*variants.AT_PICKUP, *LOADS * loaded)
         return found._replace(meaning=variants.at_pickup(found.meaning)) if found and known else None

@@ -16,6 +16,8 @@ def dimensions(table: Table) -> list[str]:
     if picked and not any(load in table for load in LOADS):
         _find_deliveries(table)
     delivered = [load for load in LOADS if load in table]
+    if "demand" in picked and delivered:
+        _check_for_flags(table, delivered[0])
     free = [load for load in delivered if load not in picked]
     if "demand" in picked and "demand" not in delivered and free:
         measure = UNITS.get(table.unit("pickup"), ("", 1.0))[0]
@@ -29,6 +31,21 @@ def dimensions(table: Table) -> list[str]:
     elif delivered == free == ["demand"] and len(picked) == 1:
         table.rename(at_pickup(picked[0]), "pickup")
     return [load for load in LOADS if load in table or at_pickup(load) in table] or ["demand"]
+
+
+def _check_for_flags(table: Table, load: str) -> None:
+    column = table.columns["pickup"]
+    if (
+        column.chosen
+        or words_of(column.heading)[1:]
+        or {table.amount(row, "pickup") or 0 for row in table.rows} != {0, 1}
+    ):
+        return
+    if all((table.amount(row, load) or 0) > 1 for row in table.rows if table.amount(row, "pickup")):
+        table.context.warn(
+            f"{column} holds only 0 and 1, and was read as amounts; "
+            "if it marks the rows that are pickups, write 'pickup' in a column 'type' instead"
+        )
 
 
 def _find_deliveries(table: Table) -> None:

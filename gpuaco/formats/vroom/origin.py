@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import dataclass, field
 from itertools import chain, islice
@@ -69,7 +70,7 @@ def origin_of(problem: Problem) -> Origin:
     VROOM's ids are whole numbers. Where the problem's are not, things are numbered from 1 in their order,
     and the description holds the id.
     """
-    if isinstance(problem._origin, Origin):
+    if isinstance(problem._origin, Origin) and _still_fits(problem._origin, problem):
         return problem._origin
     kinds = {getattr(shipment, end): end for shipment in problem.shipments for end in ("pickup", "delivery")}
     names = _names([customer.id for customer in problem.customers], kinds)
@@ -82,6 +83,21 @@ def origin_of(problem: Problem) -> Origin:
         {depot.id: _place(depot, row) for row, depot in enumerate(problem.depots)},
         _vehicles(problem),
         None,
+    )
+
+
+def _still_fits(origin: Origin, problem: Problem) -> bool:
+    """Whether the problem has only what its file had. Options can add vehicles and breaks."""
+    for vehicle in problem.vehicle_types:
+        listed = origin.vehicles.get(vehicle.id, [])
+        if not listed or vehicle.count is None or vehicle.count > len(listed):
+            return False
+        theirs = [(pause.window, pause.duration) for pause in listed[0].breaks if pause.window[1] < math.inf]
+        if theirs != [(pause.window, pause.duration) for pause in vehicle.breaks]:
+            return False
+    return (
+        problem.customer_index.keys() <= origin.tasks.keys()
+        and problem.depot_index.keys() <= origin.depots.keys()
     )
 
 
