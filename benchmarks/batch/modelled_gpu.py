@@ -1,8 +1,8 @@
 """Estimates a GPU batch's problems a second, and their gap, under the modelled clock of benchmarks/width.py.
 
 One thread plays every process in turn, with the batch's own solver, remote device, server and launcher. A
-host process's work delays only that process's solves. The card stands idle while the worker prepares a launch.
-Every figure is an estimate: no GPU runs.
+host process's work delays only that process's solves. The card stands idle while the worker prepares a
+launch. Every figure is an estimate: no GPU runs.
 """
 
 from __future__ import annotations
