@@ -18,10 +18,12 @@ from gpuaco.model.adjust import adjust
 from gpuaco.packed.layout import RELAXED
 from gpuaco.packed.pack import pack
 from gpuaco.search.candidates import candidate_trails
+from gpuaco.search.teams import set_rounds
 from tests.emulator import cupy_double, nvidia, tools
 from tests.emulator.program import Activity
 
 _WARM_STEPS, _STEPS = 1500, 300
+_TEAM, _ROUNDS = 16, 8
 
 
 def main(argv: list[str] | None = None) -> None:
@@ -30,7 +32,7 @@ def main(argv: list[str] | None = None) -> None:
     parser.add_argument(
         "--sm", nargs="+", type=int, choices=nvidia.ARCHITECTURES, default=nvidia.ARCHITECTURES
     )
-    parser.add_argument("--shared", type=int, default=0, help="bytes of dynamic shared memory per block")
+    parser.add_argument("--shared", type=int, default=0, help="dynamic shared bytes in construct and rebuild")
     parser.add_argument("--activity", action="store_true", help="count active lanes in the emulator instead")
     parser.add_argument("--customers", type=int, default=100, help="of the problem for --activity")
     args = parser.parse_args(argv)
@@ -61,7 +63,7 @@ def _resources(files: list[Path], architectures: list[int], shared: int) -> Iter
         "occupancy",
     ]
     for path in files:
-        shape = (TRAIL_THREADS, 0) if path.stem == "trails" else (32, shared)
+        shape = (TRAIL_THREADS, 0) if path.stem == "trails" else (32, shared * (path.stem != "cooperate"))
         for flags in nvidia.variants(path):
             for usage in (
                 usage for sm in architectures for usage in nvidia.compile_with_nvrtc(path, sm, flags)
@@ -89,7 +91,7 @@ def _activity(customers: int) -> Iterator[list[object]]:
 
 
 def _counts(problem: gpuaco.Problem) -> Iterator[tuple[str, Activity]]:
-    """Of one ant. Rebuilding is counted once its plan is good, since steps then end sooner."""
+    """Of one ant, or one team. Rebuilding is counted once its plan is good, since steps then end sooner."""
     with cupy_double.installed(mode="activity") as machine:
 
         def take() -> Activity:
@@ -115,6 +117,13 @@ def _counts(problem: gpuaco.Problem) -> Iterator[tuple[str, Activity]]:
             ants.orders["steps"] = steps
             device.launch(ants.launch("rebuild"))
         yield "rebuild", take()
+        team = Ants(on_device, 1, [0], _TEAM)
+        team.give_all([ants.routes(0)])
+        team.state["mode"], team.state["temperature"] = RELAXED, ants.state["temperature"]
+        team.orders["steps"] = _ROUNDS
+        set_rounds([team])
+        device.launch(team.launch("cooperate"))
+        yield "cooperate", take()
 
 
 if __name__ == "__main__":

@@ -20,6 +20,7 @@ from gpuaco.model.adjust import adjust
 from gpuaco.model.errors import BackendError
 from gpuaco.model.generate import generate
 from gpuaco.model.problem import Problem
+from gpuaco.search.teams import largest_team
 
 _DISTINCT_PROBLEMS = 8
 _LONGER = 4
@@ -109,6 +110,8 @@ class Suite:
             for ants in scope.ants or _ant_counts(device):
                 note("tours", ants, partial(kernels.tours, problems[0], device, ants, scope.seconds))
                 note("steps", ants, partial(kernels.steps, problems[0], device, ants, scope.seconds))
+            for team in _team_sizes(scope.ants, device, size):
+                note("rounds", team, partial(kernels.rounds, problems[0], device, team, scope.seconds))
             seconds = _LONGER * scope.seconds
             note("solve", None, partial(solves.single, problems[0], device, seconds))
 
@@ -170,3 +173,9 @@ class Suite:
 def _ant_counts(device: Device) -> list[int]:
     full = device.workers
     return [full, 16 * full] if device.name == "cpu" else sorted({1, max(full // 8, 1), full, 2 * full})
+
+
+def _team_sizes(asked: Sequence[int] | None, device: Device, customers: int) -> list[int]:
+    """No team is larger than a solve would form on a problem of this size."""
+    counts = asked or ([device.workers] if device.name == "cpu" else _ant_counts(device))
+    return sorted({largest_team(count, customers) for count in counts} - {1})

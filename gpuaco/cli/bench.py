@@ -16,6 +16,7 @@ from gpuaco.report.text import count
 _MEASURES = {
     "tours": ("per_second", "Tours/s"),
     "steps": ("per_second", "Rebuild steps/s"),
+    "rounds": ("per_second", "A team's rounds/s"),
     "solve": ("cost", "Cost of one solve"),
     "batch": ("per_hour", "Problems/hour"),
 }

@@ -132,7 +132,7 @@ def test_bench_checks_parity_and_takes_every_measure_on_an_exclusive_card(
     report = json.loads(capsys.readouterr().out)
     assert (checked, report["parity"]["status"]) == ([0], "passed")
     assert [(row["measure"], row["backend"]) for row in report["results"]] == [
-        (measure, "cuda") for measure in ("batch", "tours", "steps", "solve", *["curve"] * 4)
+        (measure, "cuda") for measure in ("batch", "tours", "steps", "rounds", "solve", *["curve"] * 4)
     ]
     assert report["hardware"]["gpus"][0]["architecture"] == 86
 

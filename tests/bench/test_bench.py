@@ -17,7 +17,9 @@ def test_the_command_writes_a_table_and_json_with_every_measure(tmp_path, capsys
     report, table = json.loads((tmp_path / "bench.json").read_text()), capsys.readouterr().out
 
     found = {(row["measure"], row["backend"], row["ants"]): row for row in report["results"]}
-    for key in [("tours", "cpu", 1), ("tours", "cpu", 3), ("steps", "cpu", 3), ("tours", "numpy", 16)]:
+    assert ("rounds", "cpu", 1) not in found
+    ours = [("tours", "cpu", 1), ("tours", "cpu", 3), ("steps", "cpu", 3), ("rounds", "cpu", 3)]
+    for key in [*ours, ("tours", "numpy", 16)]:
         assert found[key]["per_second"] == pytest.approx(found[key]["count"] / found[key]["seconds"])
         assert f"{found[key]['per_second']:,.0f}" in table
     assert found["batch", "cpu", None]["count"] >= 1
@@ -46,6 +48,19 @@ def test_counts_are_of_work_that_the_device_did():
     assert row["count"] == sum(built[1:]) == 5 * row["launches"]
     row = kernels.steps(problem, Counting(), 2, 0.002)
     assert row["count"] == sum(taken[-row["launches"] :]) > 0
+
+
+def test_a_teams_rounds_are_those_that_it_was_launched_for():
+    class Counting(CpuDevice):
+        def launch(self, launch):
+            if launch.kernel == "cooperate":
+                ordered.append(int(launch.jobs[0]["orders"]["steps"].sum()))
+            super().launch(launch)
+
+    ordered = []
+    row = kernels.rounds(gpuaco.generate(40), Counting(), 4, 0.002)
+    assert row["count"] == sum(ordered[-row["launches"] :]) > 0
+    assert 0 < row["merged_per_round"] <= 4 <= row["steps_per_round"]
 
 
 def test_the_meter_keeps_transfers_apart_from_kernels(monkeypatch):
