@@ -8,19 +8,22 @@ that other programs hardly disturb it. Every figure is an estimate: no GPU runs.
 from __future__ import annotations
 
 import argparse
+import ctypes
 import heapq
+import json
 import statistics
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 from unittest import mock
 
 import numpy as np
 from numpy.typing import NDArray
 
 import gpuaco
-from benchmarks.sets import SETS, entries
+from benchmarks.sets import SETS, Entry, entries
 from gpuaco.algorithms.settings import Settings
 from gpuaco.algorithms.solving import solving
 from gpuaco.backends.cpu import CpuDevice
@@ -69,6 +72,7 @@ class ModelledDevice(CpuDevice):
         self.kernel_seconds = 0.0
         """As charged."""
         self.real_kernel_seconds = 0.0
+        self._clock_gettime = ctypes.cast(ctypes.CDLL(None).clock_gettime, ctypes.c_void_p).value
 
     def libraries(self, flags: tuple[str, ...]) -> list[Key]:
         return [*super().libraries(flags), (TIMED_ROUNDS, flags)]
@@ -100,11 +104,12 @@ class ModelledDevice(CpuDevice):
         """Every ant merges all its team's proposals, and then makes its own."""
         assert launch.workers <= self.workers
         turns = np.zeros((len(jobs), max(job["orders"]["steps"][0] for job in jobs) + 2))
+        rounds = load(TIMED_ROUNDS, launch.flags).rounds
         for job, seconds in zip(jobs, turns, strict=True):
             merging, slowest = np.zeros((2, len(seconds)), np.int64)
-            before = time.thread_time()
-            cycles = load(TIMED_ROUNDS, launch.flags).rounds(job, merging, slowest)
-            seconds[:] = (merging + slowest) * (time.thread_time() - before) / cycles
+            before = time.monotonic()  # which, like the cycle counter, runs on while the core is another's
+            cycles = rounds(job, self._clock_gettime, merging, slowest)
+            seconds[:] = 1e-9 * merging + slowest * (time.monotonic() - before) / cycles
         return self._machine.charge_turns(turns)
 
 
@@ -121,6 +126,23 @@ def modelled_solve(
         return run(solving(problem, settings, device), device), device
 
 
+def _record(
+    entry: Entry, problem: gpuaco.Problem, machine: str, seconds: float, seed: int, params: dict[str, str]
+) -> dict[str, Any]:
+    plan, device = modelled_solve(problem, Machine.named(machine), seconds, seed, params)
+    return {
+        "instance": entry.name,
+        "machine": machine,
+        "seconds": seconds,
+        "seed": seed,
+        **params,
+        "gap": 100 * (plan.cost / entry.best_cost - 1) if plan.status == "complete" else float("inf"),
+        "steps": plan.run.steps,
+        "host_share": 1 - device.kernel_seconds / plan.run.seconds,
+        "real_kernel_seconds": device.real_kernel_seconds,
+    }
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.width", description=__doc__)
     parser.add_argument("set", choices=SETS)
@@ -129,6 +151,7 @@ def main() -> None:
     parser.add_argument("--trails", default="focus", help="the parameter of `colony`")
     parser.add_argument("--seeds", nargs="+", type=int, default=[0])
     parser.add_argument("--only", nargs="+", default=[], help="names of instances or classes")
+    parser.add_argument("--json", type=Path, help="a file to which a line is added for each run")
     parser.add_argument("--data", type=Path, default=Path("../shared/data"))
     options = parser.parse_args()
     gaps: dict[str, list[float]] = {name: [] for name in options.machines}
@@ -140,11 +163,12 @@ def main() -> None:
         for name, found in gaps.items():
             machine, _, seconds = name.partition("@")
             limit, params = float(seconds or options.seconds), {"trails": options.trails}
-            runs = [modelled_solve(problem, Machine.named(machine), limit, s, params) for s in options.seeds]
-            complete = [plan.cost if plan.status == "complete" else float("inf") for plan, _ in runs]
-            found.append(100 * (statistics.fmean(complete) / entry.best_cost - 1))
-            host = 1 - statistics.fmean(device.kernel_seconds / plan.run.seconds for plan, device in runs)
-            cells.append(f"{found[-1]:11.2f}% {host:5.0%}")
+            runs = [_record(entry, problem, machine, limit, seed, params) for seed in options.seeds]
+            found.append(statistics.fmean(run["gap"] for run in runs))
+            cells.append(f"{found[-1]:11.2f}% {statistics.fmean(run['host_share'] for run in runs):5.0%}")
+            if options.json:
+                with options.json.open("a", encoding="utf-8") as file:
+                    file.writelines(json.dumps(run) + "\n" for run in runs)
         print(f"{entry.name:16}" + "".join(cells), flush=True)
     print(f"{'mean':16}" + "".join(f"{statistics.fmean(found):11.2f}%      " for found in gaps.values()))
 

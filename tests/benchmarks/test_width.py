@@ -1,5 +1,7 @@
 """The modelled clock."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -48,3 +50,19 @@ def test_timing_a_team_changes_nothing_that_it_does():
     device = ModelledDevice(Machine(4))
     assert annealed(device) == annealed(CpuDevice())
     assert device.kernel_seconds > 50 * device._machine.barrier_seconds
+
+
+def test_a_team_is_not_charged_less_when_its_thread_gets_less_of_the_core(monkeypatch):
+    def rounds(job, clock, merging, slowest):
+        merging[:2], slowest[:2] = 10**9, 300
+        return 1000
+
+    device = ModelledDevice(Machine(4, launch_seconds=0, barrier_seconds=0))
+    team = Ants(DeviceProblem(device, pack(gpuaco.generate(5))), 1, [0], team_size=4)
+    monkeypatch.setattr(width, "load", lambda *_: SimpleNamespace(rounds=rounds))
+    # The 1,000 cycles pass in 10 s, of which the thread has next to none.
+    monkeypatch.setattr(
+        width, "time", SimpleNamespace(thread_time=lambda: 0, monotonic=iter([0, 10]).__next__)
+    )
+    device.launch(team.launch("cooperate"))
+    assert device.kernel_seconds == pytest.approx(2 * (1 + 3))
