@@ -32,6 +32,7 @@ from gpuaco.native.library import Key, load
 
 TIMED_ROUNDS = "benchmarks.timed_rounds"
 MACHINES = "8 is eight cores, gpu is 1,024 ants, gpu4096 is 4,096, and 1@60 is one core with 60 s instead"
+_MANY_JOBS = 32
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,25 @@ class Machine:
         return self.launch_seconds + float((turns + self.barrier_seconds * (turns > 0)).sum(axis=1).max())
 
 
+def without_stalls(durations: Sequence[float], steps: NDArray[np.int64]) -> list[float]:
+    """Limits a job's time for a step to twice that within which 95% of the launch's jobs stay.
+
+    Even processor time has stalls of milliseconds, as when a virtual machine is paused. One of hundreds of
+    jobs often meets such a stall, which the whole launch would then be charged for, many times over.
+    """
+    if len(durations) < _MANY_JOBS:
+        return list(durations)
+    counts = np.maximum(steps, 1)
+    return np.minimum(durations, 2 * np.quantile(durations / counts, 0.95) * counts).tolist()
+
+
+def _steps(launch: Launch) -> NDArray[np.int64]:
+    """The steps that each job has taken so far."""
+    if launch.kernel == "trails":
+        return np.zeros(sum(map(len, launch.jobs)), np.int64)
+    return np.concatenate([jobs["state"]["step"] for jobs in launch.jobs])
+
+
 class ModelledDevice(CpuDevice):
     def __init__(self, machine: Machine) -> None:
         super().__init__()
@@ -92,11 +112,12 @@ class ModelledDevice(CpuDevice):
         self.real_kernel_seconds += time.thread_time() - started
 
     def _charge_jobs(self, launch: Launch, jobs: Sequence[Jobs]) -> float:
-        durations = []
+        durations, first_steps = [], _steps(launch)
         for job in jobs:
             before = time.thread_time()
             super().launch(launch._replace(jobs=[job]))
             durations.append(time.thread_time() - before)
+        durations = without_stalls(durations, _steps(launch) - first_steps)
         # A GPU gives a whole block to the trails, which makes it at least as quick as a core.
         return (Machine(self.workers) if launch.kernel == "trails" else self._machine).charge(durations)
 

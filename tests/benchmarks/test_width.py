@@ -33,6 +33,12 @@ def test_the_clock_charges_host_work_in_full_and_a_launch_as_modelled(monkeypatc
     assert ants.state["step"].tolist() == [3] * 4
 
 
+def test_a_stall_among_many_jobs_is_not_charged_but_a_job_of_many_steps_is():
+    durations, steps = [1.0] * 98 + [50.0, 50.0], np.array([10] * 99 + [500])
+    assert width.without_stalls(durations, steps) == pytest.approx([1.0] * 98 + [2.0, 50.0])
+    assert width.without_stalls(durations[-8:], steps[-8:]) == durations[-8:]
+
+
 def test_on_a_gpu_every_turn_waits_for_all_teams_and_on_cores_for_its_own():
     turns = np.array([[1.0, 5.0, 0.0], [4.0, 1.0, 0.0]])
     assert Machine(8, 8.0, launch_seconds=0.5).charge_turns(turns) == 8 * (4 + 5) + 2 * 0.5
