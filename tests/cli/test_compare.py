@@ -19,7 +19,7 @@ def test_it_prints_a_table_and_a_line_of_progress_for_each_run(gpuaco):
 
 def test_on_a_terminal_progress_is_a_bar(gpuaco, monkeypatch):
     monkeypatch.setattr(terminal, "is_terminal", lambda _: True)
-    monkeypatch.setenv("TTY_COMPATIBLE", "1")
+    monkeypatch.setenv("FORCE_COLOR", "1")
     monkeypatch.setenv("TERM", "xterm")
     shown = gpuaco(BRIEFLY).err
     assert "━" in shown and "4 of 4" in shown

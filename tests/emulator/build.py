@@ -30,7 +30,7 @@ RACES = [
 
 # For each mode: the kernel's flags, the observer linked in, and the linker's flags.
 MODES = {
-    "fast": (["-O2"], "unobserved", []),
+    "fast": (["-O1"], "unobserved", []),  # -O2 takes half as long again to compile, and runs no faster
     "races": (RACES, "races", []),
     "sanitize": (["-O0", SANITIZERS, "-fno-sanitize-recover=all"], "unobserved", [SANITIZERS]),
     "activity": (["-O1", "-fsanitize-coverage=trace-pc"], "activity", []),

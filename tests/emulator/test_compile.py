@@ -12,7 +12,9 @@ from tests.emulator.fixtures import require
 VARIANTS = nvidia.all_variants()
 # Each takes seconds, so variants take turns at the architectures. benchmarks/kernels.py compiles them all.
 PLAIN = [(path, flags) for path, flags in VARIANTS if len(flags) <= 1]
-BUILDS = [(*variant, sm) for variant in PLAIN for sm in nvidia.ARCHITECTURES]
+# Between them the plain variants of the ants' three kernels meet every architecture, and each the oldest.
+OLDEST, *LATER = nvidia.ARCHITECTURES
+BUILDS = [(*variant, sm) for k, variant in enumerate(PLAIN) for sm in (OLDEST, *LATER[k % 3 :: 3])]
 BUILDS += [
     (*variant, sm) for variant, sm in zip((v for v in VARIANTS if v not in PLAIN), cycle((80, 75, 90, 120)))
 ]

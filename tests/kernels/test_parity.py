@@ -175,10 +175,11 @@ def test_cards_before_sm_80_find_a_minimum_by_shuffles(emulate):
 def test_later_cards_find_it_by_a_reduction_whose_sign_matters(emulate, monkeypatch):
     emulate(architecture=80)
     source, call = cuda_source.source, "__reduce_min_sync(ALL_LANES, {})"
-    monkeypatch.setattr(
-        cuda_source,
-        "source",
-        lambda path: source(path).replace(call.format("value"), call.format("unsigned(value)")),
-    )
+
+    def broken(path):
+        argument = "unsigned(value)" if path.stem == "construct" else "value"  # one kernel to compile anew
+        return source(path).replace(call.format("value"), call.format(argument))
+
+    monkeypatch.setattr(cuda_source, "source", broken)
     with pytest.raises((gpuaco.BackendError, KernelFault), match=r"disagree|out-of-bounds"):
         parity.compare(CudaDevice(0), pack(gpuaco.generate(40)))
