@@ -176,11 +176,12 @@ def test_a_fault_names_its_row(text, message):
         (table("pair,demand", "1,4", "1,4"), "pairs rows, but none is a pickup"),
         (table("demand,pickup", "5,1", "6,0"), "holds only 0 and 1"),
         (table("Amount collected", "12.50"), "'Amount collected' may matter"),
+        (table("type", "P", "D"), "write pickup and delivery"),
         (table("max_ride", "30"), "max_ride has no effect"),
         (table("pickup_open", "09:00"), "'pickup_open' may matter"),
         (table("vehicle_type", "van"), "names none of the vehicles"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_what_cannot_take_effect_draws_a_warning(text, message):
     assert message in warnings_of(text)

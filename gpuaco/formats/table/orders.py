@@ -66,31 +66,17 @@ def build(book: Book, context: Context) -> Problem:
         duties.settle_travel(book.vehicles, axes == places.GEOGRAPHIC and not book.matrices)
     types = _vehicle_types(book, Fleet(orders, dimensions, windows, context), depots, depot_rows)
     choices.settle_vehicle_types(orders, rows, [kind["id"] for kind in types])
-    stops = [
-        stop
-        for number, row in enumerate(rows, 1)
-        for stop in shipments.stops(
-            row,
-            {"id": _identity(orders, row, str(number))} | _customer(orders, row, axes, dimensions, windows),
-            windows,
-        )
-    ]
-    shipments.tell_apart(stops)
-    _check_loads(orders, stops, context)
-    lines, stops = repeats.merge(orders, stops)
+    lines, stops = repeats.merge(orders, _stops(shipments, rows, dimensions, windows))
     pairs = shipments.join(stops, windows.in_minutes)
     rows, customers = [stop.row for stop in stops], [stop.record for stop in stops]
     for table in book.tables:
         table.ignore("address", "pickup_address")
-    if (carried := Carried(homes)).columns:
-        for depot, row in zip(depots, depot_rows, strict=True):
-            depot["details"] = carried.details([row] if row else [])
-    if (carried := Carried(orders)).columns:
-        for stop, own in zip(stops, lines, strict=True):
-            stop.record["details"] = carried.details(own, stop.side)
-    if any(stop.side == "delivery" for stop in stops) and any(
-        m.labels is None for m in book.matrices.values()
-    ):
+    _add_details(
+        homes, [(depot, [row] if row else [], "") for depot, row in zip(depots, depot_rows, strict=True)]
+    )
+    _add_details(orders, [(stop.record, own, stop.side) for stop, own in zip(stops, lines, strict=True)])
+    unlabelled = any(matrix.labels is None for matrix in book.matrices.values())
+    if unlabelled and any(stop.side == "delivery" for stop in stops):
         raise InputError("with two places on a row, a matrix needs labels: 'ID pickup' and 'ID delivery'")
     ids = [record["id"] for record in depots + customers]
     travel = _travel(book, ids, [*depot_rows, *rows], axes, windows, context)
@@ -109,6 +95,25 @@ def build(book: Book, context: Context) -> Problem:
     for table in book.tables:
         table.describe()
     return end_shifts(problem, {kind["id"] for kind in types if (kind.get("departure") or [0, None])[1]})
+
+
+def _stops(shipments: Shipments, rows: list[Row], dimensions: list[str], windows: Windows) -> list[Stop]:
+    table, stops = shipments.table, []
+    picks_up = any(at_pickup(load) in table for load in dimensions)
+    for number, row in enumerate(rows, 1):
+        record = {"id": _identity(table, row, str(number))}
+        record |= _customer(table, row, shipments.axes, dimensions, picks_up, windows)
+        stops += shipments.stops(row, record, windows)
+    shipments.tell_apart(stops)
+    _check_loads(table, stops, table.context)
+    return stops
+
+
+def _add_details(table: Table, records: list[tuple[dict[str, Any], list[Row], str]]) -> None:
+    """Each record comes with its rows, and with its side if a row has two places."""
+    if (carried := Carried(table)).columns:
+        for record, rows, side in records:
+            record["details"] = carried.details(rows, side)
 
 
 def _place_of(match: re.Match[str], sources: dict[str, tuple[Table, Any]]) -> str:
@@ -193,7 +198,7 @@ def _matrix_depot(book: Book) -> str | None:
 
 
 def _customer(
-    table: Table, row: Row, axes: tuple[str, ...], dimensions: list[str], windows: Windows
+    table: Table, row: Row, axes: tuple[str, ...], dimensions: list[str], picks_up: bool, windows: Windows
 ) -> dict[str, Any]:
     record = {
         **places.point(table, row, axes, False),
@@ -206,7 +211,7 @@ def _customer(
         **({"priority": _priority(table, row)} if "priority" in table else {}),
         **({"skills": duties.names(table, row, "skills")} if "skills" in table else {}),
     }
-    if any(at_pickup(load) in table for load in dimensions):
+    if picks_up:
         record["pickup"] = [loads.picked_up(table, row, load) for load in dimensions]
     if "release" in table and (release := windows.get(row, RELEASE)):
         record["release"] = release[0]
@@ -234,7 +239,9 @@ def _check_loads(table: Table, stops: list[Stop], context: Context) -> None:
     for load in LOADS:
         if not (meanings := [meaning for meaning in (load, at_pickup(load)) if meaning in table]):
             continue
-        empty = [stop for stop in stops if all(table.read(stop.row, m, str) is None for m in meanings)]
+        empty = stops
+        for meaning in meanings:
+            empty = [stop for stop in empty if table.read(stop.row, meaning, str) is None]
         blank = set(map(id, empty))
         filled = {stop.pair for stop in stops if stop.pair and id(stop) not in blank}
         if rows := list({id(stop.row): stop.row for stop in empty if stop.pair not in filled}.values()):

@@ -131,7 +131,12 @@ def _check_types(table: Table, values: list[str], marks_depots: bool) -> None:
         v: row for v, row in zip(values, table.rows, strict=True) if not names_depot(v) and v not in PICKUP
     }
     odd = [v for v in others if not _CUSTOMERS.fullmatch(v) and (marks_depots or _NO_DELIVERY.search(v))]
-    if odd:
+    if set(others) - {""} == {"p", "d"}:
+        table.context.warn(
+            f"rows whose {table.columns['type']} is P or D were all taken as customers to deliver to; "
+            "if those are the two ends of shipments, write pickup and delivery"
+        )
+    elif odd:
         types = ", ".join(
             quoted(table.text(row, "type")) for value, row in list(others.items())[:10] if value
         )

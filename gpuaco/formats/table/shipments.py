@@ -25,7 +25,7 @@ _SHARED = ("skills", "vehicle_type")
 """What the pickup of a row with two places has in common with its delivery."""
 
 
-@dataclass
+@dataclass(slots=True)
 class Stop:
     """A customer, with the row that it comes from."""
 
@@ -58,13 +58,14 @@ class Shipments:
         """The customers of a row. `record` is what its ordinary columns say."""
         table = self.table
         origin = places.point(table, row, self.axes, False, "pickup_") if self.two_places else {}
-        if not origin and not self.has_matrix:
-            places.point(table, row, self.axes, True)
+        if not origin and not self.has_matrix and self.axes[0] not in record:
+            places.point(table, row, self.axes, True)  # raises the error for a missing place
         collects = id(row) in self.collecting
         if collects and not origin:
             record = record | self._collected(row, record)
         if not origin:
-            return [Stop(row, record, collects=collects, pair=table.read(row, "shipment", label) or "")]
+            pair = table.read(row, "shipment", label) if self.collecting else None
+            return [Stop(row, record, collects=collects, pair=pair or "")]
         pickup = {
             **origin,
             **self._collected(row, record),
@@ -129,7 +130,8 @@ class Shipments:
         shipments = [self._shipment(name, own, in_minutes) for name, own in pairs.items()]
         rest = [stop for stop in stops if stop.pair not in pairs]
         table, context = self.table, self.table.context
-        if idle := [stop.row for stop in rest if table.read(stop.row, "max_ride", str) is not None]:
+        limited = rest if "max_ride" in table else []
+        if idle := [stop.row for stop in limited if table.read(stop.row, "max_ride", str) is not None]:
             context.warn(
                 f"{table.where(idle)}: max_ride has no effect, since the row is no part of a shipment"
             )

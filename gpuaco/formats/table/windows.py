@@ -80,8 +80,10 @@ class Windows:
         span = self.spans.get((id(row), names, 0))
         if span is None:
             return None
-        others = [(id(row), names, 1), *((id(row), more, 0) for more in self._further if names == HARD)]
-        if second := next(filter(None, map(self.spans.get, others)), None):
+        second = self.spans.get((id(row), names, 1))
+        for more in self._further if names == HARD else ():
+            second = second or self.spans.get((id(row), more, 0))
+        if second:
             raise span.table.error(
                 row, second.meanings[0], "only a customer's hard window can be several windows; keep one"
             )
@@ -92,6 +94,8 @@ class Windows:
 
     def hard(self, row: Row, prefix: str = "") -> dict[str, Any]:
         """A customer's `window` or `windows`. The prefix "pickup_" gives those of the row's pickup."""
+        if not (prefix or self._further or (id(row), HARD, 1) in self.spans):
+            return {"window": self.get(row)}
         found = self.all(row, PICKUP if prefix else HARD)
         for names in () if prefix else self._further:
             found += self.all(row, names)
