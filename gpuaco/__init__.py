@@ -36,6 +36,8 @@ if TYPE_CHECKING:
     from gpuaco.model.simulate import Simulation as Simulation
     from gpuaco.model.simulate import simulate as simulate
     from gpuaco.plan import Plan as Plan
+    from gpuaco.replanning import Replan as Replan
+    from gpuaco.replanning import replan as replan
 
 _MODULES = {
     "BackendError": "model.errors",
@@ -49,6 +51,7 @@ _MODULES = {
     "Plan": "plan",
     "Problem": "model.problem",
     "Progress": "model.plan",
+    "Replan": "replanning",
     "Route": "model.plan",
     "Shipment": "model.problem",
     "Simulation": "model.simulate",
@@ -62,6 +65,7 @@ _MODULES = {
     "iter_batch": "batch",
     "read": "formats",
     "read_plan": "formats",
+    "replan": "replanning",
     "simulate": "model.simulate",
     "solve": "algorithms",
     "solve_batch": "batch",

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from gpuaco.model.amendments import amended
 from gpuaco.model.errors import InputError
 from gpuaco.model.evaluate import evaluate
 from gpuaco.model.plan import PricedPlan, Run, Unserved
@@ -30,7 +31,7 @@ class Plan(PricedPlan):
         except (AttributeError, KeyError, TypeError) as error:
             raise InputError(f"the plan's 'unserved' or 'run' is malformed: {error}") from None
         unserved = tuple(Unserved(name, reasons.get(name, "it is on no route")) for name in checked.unserved)
-        return cls(problem, checked.routes, unserved, checked.cost, run)
+        return cls(amended(problem, checked.routes), checked.routes, unserved, checked.cost, run)
 
     # The writers are imported when they are used, so that a solve does not wait for them to load.
 

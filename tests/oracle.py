@@ -47,10 +47,17 @@ def all_tours(problem, kind):
     vehicle, first_of = problem.vehicle_types[kind], stands_for(problem)
     ids = problem.customer_index
     pairs = [(ids[shipment.pickup], ids[shipment.delivery]) for shipment in problem.shipments]
-    everyone = [k for k, c in enumerate(problem.customers) if c.vehicle_type in (None, vehicle.id)]
+    free = [
+        k
+        for k, c in enumerate(problem.customers)
+        if c.vehicle_type in (None, vehicle.id) and k not in problem.first_stop_of
+    ]
+    firsts = [ids[name] for name in vehicle.first_stops]
+    heads = [head for size in range(len(firsts) + 1) for head in combinations(firsts, size)]
+    tails = [tail for size in range(len(free) + 1) for tail in permutations(free, size)]
     depots = [problem.depot_index[name] for name in vehicle.reload_depots]
     # No order is skipped because a part of it fails: adding a stop can mend a route.
-    for order in (order for size in range(len(everyone)) for order in permutations(everyone, size + 1)):
+    for order in filter(None, (head + tail for head in heads for tail in tails)):
         at = {customer: position for position, customer in enumerate(order)}
         rides = [(at.get(a, math.inf), at.get(b, -1)) for a, b in pairs if a in at or b in at]
         if len({first_of[customer] for customer in order}) < len(order) or any(a > b for a, b in rides):

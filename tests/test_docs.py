@@ -25,7 +25,7 @@ BRIEFLY = {"iterations": 3, "time_limit": 5}
 BLOCK = re.compile(r"(<!-- not run.*?-->\s*)?^```(\w*)\n(.*?)^```", re.M | re.S)
 COMMAND = re.compile(r"(?:^|&&)[ $]*(?:\S*/)?(?:python3? -m )?gpuaco +([^|&>\n]*)", re.M)
 ELSEWHERE = re.compile(r"shared/|backend[ =]+\"?cuda|--scheduler|Client\(|^bench\b")
-READS = {"solve": 1, "convert": 1, "batch": 1, "check": 2, "simulate": 2}
+READS = {"solve": 1, "convert": 1, "batch": 1, "replan": 2, "check": 2, "simulate": 2}
 """How many files each command names first."""
 
 

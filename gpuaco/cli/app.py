@@ -11,6 +11,7 @@ from gpuaco.version import __version__
 
 COMMANDS = (
     "solve",
+    "replan",
     "check",
     "simulate",
     "batch",

@@ -32,5 +32,11 @@ def check(file: ProblemFile, plan: PlanFile, *, as_json: AsJson = False, reading
             ("Vehicles", f"{checked.vehicles:,}"),
             ("Served", f"{served:,} of {served + len(checked.unserved):,}"),
         ]
+        if made := [
+            stop.id for r in checked.routes for stop in r.stops if stop.id not in problem.customer_index
+        ]:
+            figures.append(
+                ("Cancelled", f"{count(len(made), 'stop')} made before replanning: {', '.join(made)}")
+            )
         display.facts([*figures, *summary.problem_facts(problem), *notes])
     raise Exit(Status.DONE if checked.feasible else Status.INCOMPLETE)

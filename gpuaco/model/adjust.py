@@ -11,6 +11,7 @@ import numpy as np
 from gpuaco.model.balancing import suitable_weight
 from gpuaco.model.checks.travel import own_keys
 from gpuaco.model.clock import Hours, TimeReader
+from gpuaco.model.doubts import doubt
 from gpuaco.model.errors import InputError
 from gpuaco.model.problem import ALWAYS, Customer, Depot, Problem, Travel
 from gpuaco.model.records import MATRICES, MEASURES, Balance
@@ -115,6 +116,11 @@ def _balanced(problem: Problem, by: Any, cost: float | None) -> Problem:
     by = own.by if by is None and own is not None else choice(by, "balance", MEASURES)
     if cost is None:
         cost = own.cost if own is not None and own.by == by and own.cost else suitable_weight(problem, by)
+    if own is None and problem.objective == "cost" and any(v.count is None for v in problem.vehicle_types):
+        doubt(
+            "balancing also favours more and shorter routes, and the fleet is unlimited; "
+            "give --vehicles N or --objective vehicles"
+        )
     return replace(problem, balance=Balance(by, amount(cost, "balance_cost")))
 
 
@@ -145,25 +151,32 @@ def only(problem: Problem, kept: Sequence[int]) -> dict[str, Any]:
 def between(travel: Travel, places: Sequence[int]) -> Travel:
     """Travel between these places, in this order. A place may be repeated."""
     rows = np.ix_(places, places)
-    return _with_matrices(travel, MATRICES, lambda matrix: matrix[rows])
+    return with_matrices(travel, MATRICES, lambda _, __, matrix: matrix[rows])
 
 
-def _with_matrices(travel: Travel, keys: Sequence[str], change: Callable[[Any], Any]) -> Travel:
-    """Change the matrices of these names, also those that profiles have of their own."""
+def with_matrices(
+    travel: Travel, keys: Sequence[str], change: Callable[[str | None, str, Any], Any]
+) -> Travel:
+    """Change the matrices of these names, also profiles' own, to `change(profile, key, matrix)`."""
 
-    def changed(roads: Travel, stated: Collection[str]) -> dict[str, Any]:
-        return {key: change(m) for key in keys if key in stated and (m := getattr(roads, key)) is not None}
+    def changed(name: str | None, roads: Travel, stated: Collection[str]) -> dict[str, Any]:
+        return {
+            key: change(name, key, m)
+            for key in keys
+            if key in stated and (m := getattr(roads, key)) is not None
+        }
 
     profiles = {
-        name: replace(roads, **changed(roads, own_keys(roads))) for name, roads in travel.profiles.items()
+        name: replace(roads, **changed(name, roads, own_keys(roads)))
+        for name, roads in travel.profiles.items()
     }
-    return replace(travel, **changed(travel, keys), profiles=profiles)
+    return replace(travel, **changed(None, travel, keys), profiles=profiles)
 
 
 def _scaled(travel: Travel, key: str, size: float) -> Travel:
     if all(getattr(roads, f"{key}s") is None for roads in (travel, *travel.profiles.values())):
         raise InputError(f"{key}_unit is for a matrix of {key}s, and there is none; give --{key}s FILE")
-    return _with_matrices(travel, [f"{key}s"], lambda m: m * size if size >= 1 else m / round(1 / size))
+    return with_matrices(travel, [f"{key}s"], lambda _, __, m: m * size if size >= 1 else m / round(1 / size))
 
 
 def _paced(problem: Problem, travel: Travel, speed: float | None, detour: float | None) -> Travel:

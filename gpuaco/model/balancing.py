@@ -10,8 +10,11 @@ import numpy as np
 from gpuaco.model.geometry import legs
 from gpuaco.model.problem import Problem, VehicleType
 
-SHARE = 0.5
-"""What the balance of a typical route costs, as a share of its cost in distance and time."""
+WEIGHT = 3.0
+"""What the balance of a typical route costs, as a multiple of its cost in distance and time.
+
+Most of that is the same in every plan, and at a much lower weight the routes stay as uneven as they were.
+"""
 SAMPLE = 64
 DETOUR = 1.4
 """How much longer a good route's legs are than the way to the nearest customer."""
@@ -32,7 +35,7 @@ def suitable_weight(problem: Problem, by: str) -> float:
     route = _typical_route(problem, vehicle)
     cost = vehicle.distance_cost * route.distance + vehicle.duration_cost * route.duration
     measure = getattr(route, by) or 1.0
-    return float(f"{SHARE * (cost or vehicle.fixed_cost or 1.0) / measure**2:.2g}")
+    return float(f"{WEIGHT * (cost or vehicle.fixed_cost or 1.0) / measure**2:.2g}")
 
 
 def _typical_route(problem: Problem, vehicle: VehicleType) -> TypicalRoute:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Literal, NamedTuple
 
 from gpuaco.model.loading import Load, loads
-from gpuaco.model.paths import paths
+from gpuaco.model.paths import Tour, paths
 from gpuaco.model.plan import Route, tour_of
 from gpuaco.model.problem import Problem
 from gpuaco.model.timetable import full_trip, speed_profile, timetable
@@ -29,14 +29,19 @@ class Call(NamedTuple):
 
 
 def calls(problem: Problem, route: Route) -> list[Call]:
-    tour = tour_of(problem, route)
+    return calls_of(problem, tour_of(problem, route))
+
+
+def calls_of(problem: Problem, tour: Tour) -> list[Call]:
+    """The calls of a tour that has a departure."""
+    assert tour.departure is not None
     vehicle = problem.vehicle_types[tour.vehicle_type]
     [path] = paths(problem, [tour])
     trip = full_trip(problem, tour, path, speed_profile(problem.with_profile(vehicle.profile)))
-    settled, timed = timetable(trip, route.departure)
+    settled, timed = timetable(trip, tour.departure)
     setting_out, leaving = map(iter, loads(problem, tour, []))
     load = next(setting_out) if vehicle.via is None else (0.0,) * problem.dimensions
-    times = (route.departure,) * 3
+    times = (tour.departure,) * 3
     result = [Call("start", problem.depot_index[str(vehicle.depot)], 0.0, *times, load)]
     for k, (place, (arrival, start, *_)) in enumerate(zip(path.places, timed.times, strict=True)):
         kind: Kind

@@ -71,7 +71,7 @@ def write(
         # One written time is enough to keep the clock, even if every window is at its default.
         data["depots"][0].setdefault("window", ["00:00", None])
     data["vehicle_types"] = [_vehicle_type(vehicle, clock) for vehicle in vehicle_types]
-    data["customers"] = [_customer(customer, clock) for customer in customers]
+    data["customers"] = [write_customer(customer, clock) for customer in customers]
     if shipments:
         data["shipments"] = [_object(shipment, clock) for shipment in shipments]
     for key, section in (("travel", travel), ("timing", timing), ("balance", balance)):
@@ -136,7 +136,7 @@ def _profile(profile: Travel, clock: Clock) -> dict[str, Any]:
     return written
 
 
-def _customer(customer: Customer, clock: Clock) -> dict[str, Any]:
+def write_customer(customer: Customer, clock: Clock) -> dict[str, Any]:
     written = _object(customer, clock)
     if customer.windows:
         written.pop("window", None)

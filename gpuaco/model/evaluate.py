@@ -8,10 +8,11 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from gpuaco.model.amendments import amended, amendments_of
 from gpuaco.model.plan import Breakdown, Route, json_number
 from gpuaco.model.pricing import Tour, Violation, price
 from gpuaco.model.problem import Problem
-from gpuaco.model.tours import read_tours
+from gpuaco.model.tours import read_tours, route_list
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +61,8 @@ def evaluate(problem: Problem, routes: Any) -> Evaluation:
     given, and breaks are placed if a route lists none. Routes that name no vehicle type are matched to the
     free vehicles that suit them best. An unknown id raises `InputError`.
     """
+    routes = route_list(problem, routes)
+    problem = amended(problem, routes)
     tours = read_tours(problem, routes)
     numbers = [number for number, tour in enumerate(tours) if tour.customers]
     priced = price(problem, [tours[number] for number in numbers])
@@ -67,7 +70,10 @@ def evaluate(problem: Problem, routes: Any) -> Evaluation:
     violations += shared_violations(problem, tours)
     left_out = {index: problem.prize_of(index) for index in absent(problem, tours)}
     violations += [_missing(problem, index) for index, prize in left_out.items() if prize is None]
-    used = tuple(route for route, _ in priced)
+    used = tuple(
+        replace(route, replanned=notes) if (notes := amendments_of(routes[number])) else route
+        for number, (route, _) in zip(numbers, priced, strict=True)
+    )
     unserved = tuple(problem.customers[index].id for index in left_out)
     return Evaluation(
         cost=math.fsum([route.cost for route in used] + [prize or 0.0 for prize in left_out.values()]),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field, fields
 from itertools import chain
 from operator import attrgetter
@@ -79,7 +80,10 @@ class TakenBreak:
 
 @dataclass(frozen=True, slots=True)
 class Route:
-    """One vehicle's day. `load` is the most that is aboard at any time, in each dimension."""
+    """One vehicle's day. `load` is the most that is aboard at any time, in each dimension.
+
+    `replanned` holds what a replanned route adds to its problem; see `amendments`.
+    """
 
     vehicle_type: str
     departure: float
@@ -90,6 +94,7 @@ class Route:
     stops: tuple[Stop, ...]
     reloads: tuple[Reload, ...] = ()
     breaks: tuple[TakenBreak, ...] = ()
+    replanned: Mapping[str, Any] | None = field(default=None, hash=False)
 
     def to_dict(self) -> dict[str, Any]:
         data: dict[str, Any] = {
@@ -105,12 +110,14 @@ class Route:
             data["reloads"] = list(map(_plain, self.reloads))
         if self.breaks:
             data["breaks"] = list(map(_plain, self.breaks))
+        if self.replanned:
+            data["replanned"] = deepcopy(self.replanned)
         return data
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Stops go as rows, which pickle several times as fast as records.
-        *totals, stops, reloads, breaks = _route_values(self)
-        return _route, (totals, list(map(_stop_values, stops)), reloads, breaks)
+        *totals, stops, reloads, breaks, replanned = _route_values(self)
+        return _route, (totals, list(map(_stop_values, stops)), reloads, breaks, replanned)
 
 
 _stop_values, _route_values = (attrgetter(*(f.name for f in fields(kind))) for kind in (Stop, Route))

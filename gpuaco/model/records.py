@@ -280,6 +280,10 @@ class Timing:
     travel_variance: float = 0.0
     service_variance: float = 0.0
 
+    @property
+    def uncertain(self) -> bool:
+        return self.travel_variance > 0 or self.service_variance > 0
+
 
 @dataclass(frozen=True, slots=True)
 class Balance:

@@ -94,7 +94,7 @@ class Trip:
 
     @property
     def uncertain(self) -> bool:
-        return self.timing.travel_variance > 0 or self.timing.service_variance > 0
+        return self.timing.uncertain
 
 
 class Schedule(NamedTuple):

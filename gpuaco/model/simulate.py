@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from gpuaco.model.amendments import amended
 from gpuaco.model.breaks import settle
 from gpuaco.model.costs import balance_cost, overtime_cost, route_cost
 from gpuaco.model.errors import InputError
@@ -19,7 +20,7 @@ from gpuaco.model.problem import Problem
 from gpuaco.model.schedule import Conditions, Times, Trip, Visit, drive
 from gpuaco.model.timetable import full_trip, speed_profiles
 from gpuaco.model.tolerance import latest
-from gpuaco.model.tours import read_tours
+from gpuaco.model.tours import read_tours, route_list
 from gpuaco.model.values import generator, whole
 
 CHUNK = 1 << 15
@@ -86,6 +87,8 @@ def simulate(problem: Problem, plan: Any, *, samples: int = 10_000, seed: int = 
     counts as not on time. Draws are not cut off at zero, since that would change their means.
     """
     samples, random = whole(samples, "samples", least=2), generator(seed)
+    plan = route_list(problem, plan)
+    problem = amended(problem, plan)
     numbered = {number: tour for number, tour in enumerate(read_tours(problem, plan)) if tour.customers}
     tours, profiles = list(numbered.values()), speed_profiles(problem)
     prizes = math.fsum(problem.prize_of(index) or 0.0 for index in absent(problem, tours))

@@ -29,6 +29,22 @@ def read_tours(problem: Problem, routes: Any, *, lenient: bool = False) -> list[
     Breaks are dropped too, and reloads that the vehicle may not make or that no longer lie between two
     customers.
     """
+    tours = []
+    for index, route in enumerate(route_list(problem, routes)):
+        try:
+            tours.append(_tour(problem, route, lenient))
+        except InputError as error:
+            raise InputError(f"route {index + 1}: {error}") from None
+    tours = _assign_types(problem, tours)
+    return (
+        [_with_allowed_reloads(problem, tour) if tour.reloads else tour for tour in tours]
+        if lenient
+        else tours
+    )
+
+
+def route_list(problem: Problem, routes: Any) -> list[Any]:
+    """The routes of a plan in any form, each still in its own."""
     if not isinstance(problem, Problem):
         raise InputError(
             f"the problem must be a Problem, from read or Problem.from_dict, not {show(problem)}"
@@ -40,18 +56,7 @@ def read_tours(problem: Problem, routes: Any, *, lenient: bool = False) -> list[
         if "routes" not in routes:
             raise InputError("the plan has no 'routes'")
         routes = routes["routes"]
-    tours = []
-    for index, route in enumerate(items(getattr(routes, "routes", routes), "routes")):
-        try:
-            tours.append(_tour(problem, route, lenient))
-        except InputError as error:
-            raise InputError(f"route {index + 1}: {error}") from None
-    tours = _assign_types(problem, tours)
-    return (
-        [_with_allowed_reloads(problem, tour) if tour.reloads else tour for tour in tours]
-        if lenient
-        else tours
-    )
+    return items(getattr(routes, "routes", routes), "routes")
 
 
 def _tour(problem: Problem, route: Any, lenient: bool) -> Tour:
@@ -85,8 +90,8 @@ def _tour(problem: Problem, route: Any, lenient: bool) -> Tour:
     if not isinstance(route, Route | Mapping):
         return Tour(vehicle_type, customers, departure)
     known_before.append(len(customers))
-    reloads = _reloads(problem, _entries(route, "reloads", len(known_before) - 1), lenient)
-    breaks = () if lenient else _breaks(problem, vehicle_type, _entries(route, "breaks", len(customers)))
+    reloads = _reloads(problem, entries(route, "reloads", len(known_before) - 1), lenient)
+    breaks = () if lenient else _breaks(problem, vehicle_type, entries(route, "breaks", len(customers)))
     return Tour(
         vehicle_type,
         customers,
@@ -96,12 +101,12 @@ def _tour(problem: Problem, route: Any, lenient: bool) -> Tour:
     )
 
 
-def _entries(
+def entries(
     route: Route | Mapping[str, Any], key: str, stops: int
 ) -> list[tuple[str, int, Mapping[str, Any]]]:
     """A route's reloads or breaks, in order. Each is (its name in messages, its `after`, all its keys)."""
     given = getattr(route, key) if isinstance(route, Route) else route.get(key)
-    entries = []
+    found = []
     for index, entry in enumerate([] if given is None else items(given, key)):
         name = f"{key}[{index}]"
         entry = asdict(entry) if isinstance(entry, Reload | TakenBreak) else entry
@@ -112,8 +117,8 @@ def _entries(
             raise InputError(
                 f"{name}: after is {after}, but the route has only {stops} stop{'s' * (stops != 1)}"
             )
-        entries.append((name, after, entry))
-    return sorted(entries, key=lambda entry: entry[1])
+        found.append((name, after, entry))
+    return sorted(found, key=lambda entry: entry[1])
 
 
 def _reloads(

@@ -156,11 +156,18 @@ def test_bad_input_is_named(stop, rest, message):
 @pytest.mark.parametrize("by", ["duration", "distance", "stops"])
 def test_the_chosen_balance_costs_the_same_share_in_any_unit(by):
     def share(unit):
-        problem = adjust(line(*({"x": unit * k, "y": unit * (k % 3)} for k in range(8))), balance=by)
+        problem = adjust(
+            line(*({"x": unit * k, "y": unit * (k % 3)} for k in range(8)), vehicle={"count": 2}), balance=by
+        )
         parts = evaluate(problem, [list("abcd"), list("efgh")]).breakdown
         return parts.balance / parts.distance
 
-    assert 0.2 < share(1) < 1 and share(1000) == pytest.approx(share(1))
+    assert 1 < share(1) < 6 and share(1000) == pytest.approx(share(1))
+
+
+def test_balancing_an_unlimited_fleet_draws_a_warning():
+    with pytest.warns(UserWarning, match="give --vehicles N"):
+        adjust(line({"x": 1}), balance="stops")
 
 
 def test_a_stated_weight_is_kept():
