@@ -44,12 +44,12 @@ class Outcome:
         return 100 * (1 - self.ours["cost"] / self.theirs["cost"])
 
 
-def our_objections(problem: Problem, solution: Document) -> list[str]:
+def our_objections(document: Document, problem: Problem, solution: Document) -> list[str]:
     """Where gpuaco refuses VROOM's routes, or prices them otherwise."""
     checked = gpuaco.evaluate(problem, gpuaco.read_plan(json.dumps(solution).encode(), problem))
     found = [f"of VROOM's plan, {broken}" for broken in checked.violations if broken.kind != "missing"]
     for ours, theirs in zip(checked.routes, solution["routes"], strict=True):
-        if abs(ours.cost - theirs["cost"]) > 3:
+        if not peer.priced_alike(document, theirs, ours.cost):
             found.append(
                 f"VROOM's vehicle {theirs['vehicle']} costs {ours.cost:.1f} here, not {theirs['cost']}"
             )
@@ -63,7 +63,7 @@ def run(document: Document, limit: float | None) -> Outcome:
     plan = gpuaco.solve(problem, time_limit=seconds, threads=1, backend="cpu")
     assert plan.run is not None
     ours = json.loads(vroom.dumps(plan))
-    objections = peer.objections(document, ours) + our_objections(problem, theirs)
+    objections = peer.objections(document, ours) + our_objections(document, problem, theirs)
     refused = [peer.refused_starts(document, solution) for solution in (ours, theirs)]
     return Outcome(ours["summary"], theirs["summary"], seconds, plan.run.seconds, objections, refused)
 

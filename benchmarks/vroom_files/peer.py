@@ -35,19 +35,24 @@ def tasks_of(route: Document) -> list[tuple[str, int]]:
     return [(step["type"], step["id"]) for step in route["steps"] if step["type"] in TASKS]
 
 
-def objections(document: Document, solution: Document) -> list[str]:
-    """What VROOM's plan mode finds wrong with each route and its breaks, or where it prices one otherwise.
+def priced_alike(document: Document, route: Document, cost: float) -> bool:
+    """Whether a route of VROOM's has this cost, but for VROOM's rounding.
 
-    VROOM cuts a route's time to whole seconds before it prices it, so costs may differ by what that is worth.
+    It prices the time that it reports, which can lose a fraction of a second at each wait and at the end.
     """
+    (vehicle,) = (vehicle for vehicle in document["vehicles"] if vehicle["id"] == route["vehicle"])
+    cuts = 1 + sum(step["waiting_time"] > 0 or step["type"] == "break" for step in route["steps"])
+    return abs(route["cost"] - cost) <= 1 + cuts * vehicle.get("costs", {}).get("per_hour", 3600) / 3600
+
+
+def objections(document: Document, solution: Document) -> list[str]:
+    """What VROOM's plan mode finds wrong with each route and its breaks, or where it prices one otherwise."""
     found = []
     for route in solution["routes"]:
-        alone = _alone(document, route)
-        (theirs,) = _input(alone).check().to_dict()["routes"]
-        second = alone["vehicles"][0].get("costs", {}).get("per_hour", 3600) / 3600
+        (theirs,) = _input(_alone(document, route)).check().to_dict()["routes"]
         if theirs["violations"]:
             found.append(f"VROOM finds {theirs['violations']} for vehicle {route['vehicle']}")
-        elif abs(theirs["cost"] - route["cost"]) > 1 + second:
+        elif not priced_alike(document, theirs, route["cost"]):
             found.append(
                 f"VROOM's cost for vehicle {route['vehicle']} is {theirs['cost']}, not {route['cost']}"
             )

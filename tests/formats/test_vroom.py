@@ -156,6 +156,14 @@ def test_steps_are_kept_as_the_start():
     assert [stop.id for stop in route.stops] == ["pickup 7", "7", "delivery 7"]
 
 
+def test_a_solve_keeps_what_vroom_would_by_priority_and_writes_it():
+    problem = parsed(edited({"max_tasks": 2}, {"priority": 3}, shipments=[SHIPMENT | {"priority": 2}]))
+    solution = json.loads(vroom.dumps(gpuaco.solve(problem, iterations=2, threads=1)))
+    assert [step["type"] for step in solution["routes"][0]["steps"]] == ["start", "pickup", "delivery", "end"]
+    assert (solution["summary"]["priority"], solution["summary"]["cost"]) == (4, 20 + 6 + 11)
+    assert [(task["type"], task["id"]) for task in solution["unassigned"]] == [("job", 7), ("job", 8)]
+
+
 def test_vrooms_own_solution_is_written_as_vroom_writes_it(data, tmp_path):
     problem, theirs = read(data / "formats/vroom/example_2.json"), data / "formats/vroom/example_2_sol.json"
     gpuaco.Plan.from_dict({"routes": read_plan(theirs, problem)}, problem).write(tmp_path / "plan.vroom.json")
@@ -172,7 +180,7 @@ def test_pyvroom_and_gpuaco_agree_on_a_random_file(seed):
 
     document = generate(seed, 24, features_of(seed))
     problem, theirs = parsed(json.dumps(document)), peer.solve(document, level=0)[0]
-    assert our_objections(problem, theirs) == []
+    assert our_objections(document, problem, theirs) == []
     plan = gpuaco.Plan.from_dict({"routes": read_plan(json.dumps(theirs).encode(), problem)}, problem)
     ours = json.loads(vroom.dumps(plan))
     assert peer.objections(document, ours) == []
