@@ -122,7 +122,7 @@ def _routes(plan: PricedPlan, canvas: Canvas) -> dict[str, Any]:
     stop_columns, stop_cells = _in_use(
         [_visit_cells(problem, visit, time) for visits in journeys for visit in visits]
     )
-    cells = iter(stop_cells)
+    cells, news = iter(stop_cells), summary.news(plan)
     routes = [
         {
             "vehicle": route.vehicle_type,
@@ -130,6 +130,7 @@ def _routes(plan: PricedPlan, canvas: Canvas) -> dict[str, Any]:
             "cells": route_cells[index],
             "costs": _costs(route.cost, Breakdown.of(problem, [route], ())),
             "span": [axis.percent(route.departure), axis.percent(route.departure + route.duration)],
+            **({"news": news[index]} if index in news else {}),
             **_overtime_span(problem, route, axis),
             "streets": [line.ravel().tolist() for line in canvas.streets(route, visits) or ()],
             "visits": [

@@ -97,7 +97,25 @@ def sequence(route: Route, most: int | None = None) -> str:
 
 def facts(plan: PricedPlan) -> Facts:
     """Labelled lines on the problem, and on how the plan was found."""
-    return [*problem_facts(plan.problem), *_travel_facts(plan.problem), *run_facts(plan)]
+    return [*problem_facts(plan.problem), *_travel_facts(plan.problem), *run_facts(plan), *_changes(plan)]
+
+
+def _changes(plan: PricedPlan) -> Facts:
+    """For a plan from `replan`, when it was made and what differs for each driver."""
+    if not hasattr(plan, "at"):
+        return []
+    lines = [("Change", str(change)) for change in getattr(plan, "changes", ()) if change.changed]
+    return [("Replanned", f"at {plan.problem.clock.format(plan.at)}"), *lines]
+
+
+def news(plan: PricedPlan) -> dict[int, str]:
+    """For a plan from `replan`, a line for the driver of each route, by the route's index."""
+    when = dict(_changes(plan)).get("Replanned")
+    return {
+        change.route: f"Replanned {when}: {change.message}"
+        for change in getattr(plan, "changes", ())
+        if change.route is not None
+    }
 
 
 def run_facts(plan: PricedPlan) -> Facts:

@@ -4,10 +4,12 @@ import io
 import math
 import re
 import shutil
+from dataclasses import replace
 
 import pytest
 from PIL import Image
 
+import gpuaco
 from tests.report import plans
 from tests.servers import serving
 
@@ -96,6 +98,15 @@ def test_reloads_breaks_overtime_and_shipments_are_shown_and_printed(show):
     assert rows[4] == ["Reload", "09:00", "tip", "1", "7", "7"]
     assert " ".join(rows[5]) == "Break 09:20 09:20 \u2013 09:30 tea, 15 min"
     assert not show(plans.morning()).is_visible("#legend-break")
+
+
+def test_a_replanned_sheet_tells_the_driver_what_changed(show):
+    plan = plans.morning()
+    noon = replace(plan.problem, customers=[c for c in plan.problem.customers if c.id != "b"])
+    page = show(gpuaco.replan(noon, plan, at="08:05", iterations=1, threads=1))
+    page.evaluate("drawSheets()")
+    assert "Replanned at 08:05: loses b (cancelled)" in page.locator(".sheet").first.text_content()
+    assert "route 1, van: loses b" in page.inner_text("#facts")
 
 
 def test_picking_a_route_anywhere_highlights_it_everywhere(show):

@@ -62,7 +62,8 @@ function routeSheet(route, index) {
     ["Done", "", (visit) => visit.order && html("div", { class: "tick" })],
   ]);
   const title = html("h2", {}, `Route ${index + 1} of ${plan.routes.length}: ${route.vehicle}`);
-  return html("section", { class: "sheet" }, title, html("p", {}, totals.filter(Boolean).join(" · ")), table);
+  const news = route.news ? [html("p", { class: "who" }, route.news)] : [];
+  return html("section", { class: "sheet" }, title, html("p", {}, totals.filter(Boolean).join(" · ")), news, table);
 }
 
 function unservedSheet() {
