@@ -15,14 +15,13 @@ from typing import Any
 from gpuaco.algorithms.settings import Settings
 from gpuaco.batch.cluster import run_on_cluster
 from gpuaco.batch.gpus import find_gpus
-from gpuaco.batch.inputs import adjustments, checked_reading, expand, read_input, server_of
+from gpuaco.batch.inputs import checked_reading, expand, read_input, server_of
 from gpuaco.batch.jobs import BatchOptions, Job, JobQueue, PlanFile, Result
 from gpuaco.batch.pool import Pool, worker_slots
 from gpuaco.formats import WARNING, load
 from gpuaco.formats.files import blame
-from gpuaco.formats.reading import Frame
+from gpuaco.formats.reading import Frame, with_options
 from gpuaco.model import frames
-from gpuaco.model.adjust import adjust
 from gpuaco.model.errors import InputError
 from gpuaco.model.problem import Problem
 from gpuaco.plan import Plan
@@ -214,11 +213,5 @@ def _problem(number: int, entry: Any, reading: Mapping[str, Any]) -> Problem:
     if not isinstance(problem, Problem):
         kind = type(entry).__name__
         raise InputError(f"problem {number} must be a Problem, a dict, a frame or a path, not {kind}")
-    changes = adjustments(reading)
-    problem = adjust(problem, **changes) if changes else problem
-    if (server := server_of(reading)) is None:
-        return problem
-    from gpuaco.roads.travel import on_roads
-
     with blame(f"problem {number}"):
-        return on_roads(problem, server)[0]
+        return with_options(problem, reading, server_of(reading))

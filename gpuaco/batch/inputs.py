@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import glob
-import inspect
 import os
 import re
 from collections.abc import Iterator, Mapping
@@ -12,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 from gpuaco.formats import load
 from gpuaco.formats.files import blame, content, name_of
 from gpuaco.formats.reading import road_server
-from gpuaco.model.adjust import adjust
 from gpuaco.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -120,7 +118,7 @@ def checked_reading(options: Mapping[str, Any]) -> dict[str, Any]:
     if (server := server_of(reading)) and reading.pop("osrm_refresh", False):
         server.forget()  # once, and not for each problem
     # These must suit each file, and the trial problem may not do.
-    particular = (*_FILES, *_ROADS, "encoding", "depot", "distance_unit", "duration_unit")
+    particular = (*_FILES, *_ROADS, "encoding", "depot", "hours", "breaks", "distance_unit", "duration_unit")
     general = {k: v for k, v in reading.items() if k not in particular}
     try:
         load(_TRIAL, name="?", **general)
@@ -132,9 +130,3 @@ def checked_reading(options: Mapping[str, Any]) -> dict[str, Any]:
 def server_of(reading: Mapping[str, Any]) -> Server | None:
     url, timeout, max_snap, refresh = map(reading.get, _ROADS)
     return road_server(url, timeout, max_snap, refresh, reading)
-
-
-def adjustments(reading: Mapping[str, Any]) -> dict[str, Any]:
-    """The reading options that also apply to a problem which is not read from a file."""
-    known = inspect.signature(adjust).parameters
-    return {name: value for name, value in reading.items() if name in known}

@@ -43,9 +43,9 @@ def test_results_are_those_of_solving_alone_in_input_order_and_a_failure_spoils_
 def test_reading_options_apply_to_files_and_to_problems(tmp_path):
     [problem] = mixed(1)
     write(tmp_path, [problem])
-    results = gpuaco.solve_batch(
-        [problem, f"{tmp_path}/*.json"], first=2, rounding="nearest", threads=1, **BRIEF
-    )
+    options = {"first": 2, "rounding": "nearest", "max_stops": 1, "threads": 1}
+    results = gpuaco.solve_batch([problem, f"{tmp_path}/*.json"], **options, **BRIEF)
+    assert [plan.problem.vehicle_types[0].max_stops for plan in results] == [1, 1]
     assert [(len(plan.problem.customers), plan.run.rounding) for plan in results] == [(2, "nearest")] * 2
 
 
