@@ -13,6 +13,8 @@ import heapq
 import json
 import statistics
 import time
+import weakref
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,13 +28,15 @@ import gpuaco
 from benchmarks.sets import SETS, Entry, entries
 from gpuaco.algorithms.settings import Settings
 from gpuaco.algorithms.solving import solving
-from gpuaco.backends.cpu import CpuDevice
+from gpuaco.backends.cpu import CpuDevice, HostBuffer
 from gpuaco.backends.device import Jobs, Launch, run
-from gpuaco.native.library import Key, load
+from gpuaco.native.library import Key, address, load
 
 TIMED_ROUNDS = "benchmarks.timed_rounds"
 MACHINES = "8 is eight cores, gpu is 1,024 ants, gpu4096 is 4,096, and 1@60 is one core with 60 s instead"
 _MANY_JOBS = 32
+_ALIGNMENT = 64
+_SPARE_MEMORY: defaultdict[int, list[NDArray[np.uint8]]] = defaultdict(list)  # blocks, by size
 
 
 @dataclass(frozen=True)
@@ -92,6 +96,7 @@ class ModelledDevice(CpuDevice):
         self.kernel_seconds = 0.0
         """As charged."""
         self.real_kernel_seconds = 0.0
+        """What this core has spent in the device's place."""
         self._clock_gettime = ctypes.cast(ctypes.CDLL(None).clock_gettime, ctypes.c_void_p).value
 
     def libraries(self, flags: tuple[str, ...]) -> list[Key]:
@@ -100,6 +105,20 @@ class ModelledDevice(CpuDevice):
     def prepare(self, flags: tuple[str, ...]) -> None:
         super().prepare(flags)
         load(TIMED_ROUNDS, flags)
+
+    def allocate(self, size: int) -> HostBuffer:
+        """A card has no page faults. So a GPU's memory is touched off the clock, and then used again."""
+        if self._machine.slowness == 1:
+            return super().allocate(size)
+        rounded = 1 << max(size - 1, 1).bit_length()
+        if not (spare := _SPARE_MEMORY[rounded]):
+            before = time.thread_time()
+            spare.append(np.full(rounded + _ALIGNMENT, 0, np.uint8))
+            self.real_kernel_seconds += time.thread_time() - before
+        block = spare.pop()
+        buffer = HostBuffer(block[-address(block) % _ALIGNMENT :][:size])
+        weakref.finalize(buffer, spare.append, block)
+        return buffer
 
     def now(self) -> float:
         return time.thread_time() - self.real_kernel_seconds + self.kernel_seconds

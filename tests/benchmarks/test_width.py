@@ -39,6 +39,15 @@ def test_a_stall_among_many_jobs_is_not_charged_but_a_job_of_many_steps_is():
     assert width.without_stalls(durations[-8:], steps[-8:]) == durations[-8:]
 
 
+def test_a_gpus_memory_is_used_again_only_once_it_is_free():
+    device = ModelledDevice(Machine.named("gpu"))
+    first, second = device.allocate(70_001), device.allocate(70_001)
+    freed = first.address
+    assert abs(second.address - freed) > 70_000 and freed % 64 == 0
+    del first
+    assert device.allocate(70_001).address == freed
+
+
 def test_on_a_gpu_every_turn_waits_for_all_teams_and_on_cores_for_its_own():
     turns = np.array([[1.0, 5.0, 0.0], [4.0, 1.0, 0.0]])
     assert Machine(8, 8.0, launch_seconds=0.5).charge_turns(turns) == 8 * (4 + 5) + 2 * 0.5
