@@ -26,7 +26,7 @@ from gpuaco.algorithms.settings import Settings
 from gpuaco.batch.jobs import BatchOptions, Job
 from gpuaco.batch.launcher import Launcher, Request, slice_seconds
 from gpuaco.batch.merging import DeviceShare, most_solves, share_of
-from gpuaco.batch.remote import DeviceServer, RemoteDevice
+from gpuaco.batch.remote import GATHER_SECONDS, DeviceServer, RemoteDevice
 from gpuaco.batch.solver import JobSolver, preload
 from gpuaco.packed.pack import pack
 
@@ -58,13 +58,14 @@ class Batch:
         heapq.heappush(self.events, (moment, next(self.order), action))
 
     def run(self, jobs: list[Job]) -> list[float]:
-        self.waiting, self.costs, self.pending = iter(jobs), {}, 0
         solves = most_solves(self.options.settings, self.device.workers, len(self.hosts))
+        self.waiting, self.costs, self.seconds_in_play = iter(jobs), {}, 0.0
+        self.most_in_play = self.in_play = solves * len(self.hosts)
         self.share = share_of(self.device.workers, len(self.hosts), solves)
         for host in self.hosts * solves:
             self.at(0.0, host.start)
         while self.events or self.launcher.patience() < math.inf:
-            self.launcher.expect(len(self.events) + self.pending)
+            self.launcher.expect(self.in_play)
             due = self.now() + self.launcher.patience()
             if self.events and self.events[0][0] <= due:
                 moment, _, action = heapq.heappop(self.events)
@@ -75,9 +76,11 @@ class Batch:
             self.launcher.expect(0)  # its wait is over, and must not be a real one
             before = time.thread_time() - self.device.real_kernel_seconds
             self.launcher.launch()
+            self.launching_seconds += time.thread_time() - self.device.real_kernel_seconds - before
+            before = time.thread_time()
             for host in self.hosts:
                 host.server.report_launches()
-            self.launching_seconds += time.thread_time() - self.device.real_kernel_seconds - before
+            self.worker_seconds += time.thread_time() - before
         return [self.costs[job.number] for job in jobs]
 
 
@@ -87,25 +90,33 @@ class Host:
         self.remote = RemoteDevice("cuda", batch.device.workers, self.to_worker)
         self.server = DeviceServer(batch.device, self, self.to_host, print)
         self.solver = JobSolver(batch.options)
+        self.due = math.inf
+        """When the launches that it has gathered will be sent."""
 
     def submit(self, request: Request) -> None:
-        def arrive(_: float) -> None:
-            self.batch.pending += 1
-            self.batch.launcher.submit(request)
+        self.batch.at(self.batch.clock(), lambda _: self.batch.launcher.submit(request))
 
-        self.batch.at(self.batch.clock(), arrive)
+    def send_launches(self, due: float) -> None:
+        """As the host's thread does when it wakes at that moment."""
+        if due == self.due:
+            self.due, own_clock, self.batch.host_clock = math.inf, self.batch.host_clock, lambda: due
+            self.remote.flush()
+            self.batch.host_clock = own_clock
 
     def to_worker(self, operations: list) -> None:
         data, before = pickle.dumps(operations, pickle.HIGHEST_PROTOCOL), time.thread_time()
+        unmodelled = self.batch.device.real_kernel_seconds
         for operation in pickle.loads(data):
             if operation[0] == "prepare":
                 self.remote.receive([(operation[1], self.batch.device.prepare(operation[2]))])
             else:
                 self.server.serve([operation])
         took, names = time.thread_time() - before, [operation[0] for operation in operations]
-        self.batch.counts.update(names)
-        copies = sum(name in ("read", "write") for name in names)
+        plans = sum(len(operation[-1]) for operation in operations if operation[0] == "launch")
+        copies = plans + sum(name in ("read", "write") for name in names)
+        self.batch.counts.update(messages=1, launches=names.count("launch"), copies=copies)
         self.served += took
+        took -= self.batch.device.real_kernel_seconds - unmodelled
         self.seconds += MESSAGE_SECONDS
         self.batch.worker_seconds += took + MESSAGE_SECONDS + copies * COPY_SECONDS + 1e-9 * len(data)
 
@@ -119,14 +130,16 @@ class Host:
     def start(self, moment: float) -> None:
         if job := next(self.batch.waiting, None):
             trip = 2 * slice_seconds(self.batch.options.settings)
+            self.batch.seconds_in_play -= moment or self.free_at  # the first ones wait for each other
             self.advance(moment, self.solver.solve(job, DeviceShare(self.remote, self.batch.share, trip)))
+        else:
+            self.batch.in_play -= 1
 
     def advance(self, moment: float, task, launch=None, records=None) -> None:
         """Does a solve's host work up to its next launch, once this process is free."""
         batch = self.batch
 
         def come_back(records: bytes) -> None:
-            batch.pending -= 1
             batch.at(batch.now(), lambda moment: self.advance(moment, task, wanted, records))
 
         started, before = max(moment, self.free_at), time.thread_time() - self.served
@@ -135,11 +148,18 @@ class Host:
             if launch:
                 launch.take_records(records)
             wanted = next(task)
+            if self.due <= batch.clock():
+                self.send_launches(self.due)
             self.remote.submit(Request.of(wanted, 0, come_back))
+            if self.due == math.inf:
+                self.due = batch.clock() + GATHER_SECONDS
+                batch.at(self.due, self.send_launches)
         except StopIteration as end:
             batch.costs[end.value.number] = end.value.value.totals.cost
             # The worker passes on the job and its result.
             batch.worker_seconds += 4 * MESSAGE_SECONDS + 2e-9 * len(pickle.dumps(end.value))
+            self.remote.flush()
+            batch.seconds_in_play += batch.clock()
             batch.at(batch.clock(), self.start)
         self.free_at, batch.host_clock = batch.clock(), None
         self.seconds += self.free_at - started
@@ -175,10 +195,12 @@ def main() -> None:
     gap = statistics.fmean(cost / entry.best_cost - 1 for cost, entry in zip(costs, chosen, strict=True))
     print("Estimates, under a modelled clock")
     print(f"{count / seconds:.0f} problems a second, at a mean gap of {gap:.2%}")
+    lasting = count / max(batch.seconds_in_play / batch.most_in_play, worker)
+    print(f"{lasting:.0f} a second with {batch.most_in_play} always in play, as in a long batch")
     print(f"the card is busy for {batch.device.kernel_seconds / seconds:.0%} of {seconds:.2f} s")
     print(f"a problem takes {1000 * sum(host.seconds for host in batch.hosts) / count:.1f} ms on a host")
     print(f"and {1000 * worker / count:.2f} ms in the worker")
-    print(*(f"{name}: {batch.counts[name] / count:.1f}" for name in ("launch", "read", "write")), sep=", ")
+    print(*(f"{name}: {total / count:.1f}" for name, total in batch.counts.items()), sep=", ")
 
 
 if __name__ == "__main__":

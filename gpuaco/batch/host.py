@@ -6,6 +6,7 @@ of a worker, and ("operations", for the `DeviceServer`).
 
 from __future__ import annotations
 
+import threading
 from typing import Any
 
 from gpuaco.batch.merging import Merger
@@ -29,4 +30,5 @@ def main(parent: Parent) -> None:
         merger = Merger(device, options.settings, solver.solve, solver.stop, send, device, hosts)
         actions: dict[str, Any] = {"jobs": merger.add, "answers": device.receive}
         parent.listen(lambda message: actions.get(message[0], lambda _: solver.stop.set())(message[1]))
+        threading.Thread(target=device.send_launches, name="gpuaco-launches", daemon=True).start()
         merger.serve()

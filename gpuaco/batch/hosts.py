@@ -7,6 +7,7 @@ formats its own problems, with a `Merger` on a `RemoteDevice`.
 from __future__ import annotations
 
 import functools
+import queue
 import threading
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -87,14 +88,25 @@ class Hosts:
 
     def serve(self) -> None:
         """Launches until something fails, and raises that. The death of any process is the worker's."""
+        launched: queue.SimpleQueue[bool] = queue.SimpleQueue()
+        threading.Thread(target=self._report, args=(launched,), name="gpuaco-reports", daemon=True).start()
         try:
             while self.launcher.launch():
-                for host in self.members:
-                    host.server.report_launches()
+                launched.put(True)
         finally:
+            launched.put(False)
             self.launcher.close()
         if self._failure:
             raise self._failure[0]
+
+    def _report(self, launched: queue.SimpleQueue[bool]) -> None:
+        """Reads plans and answers the hosts, while the card goes on with the next launch."""
+        try:
+            while launched.get():
+                for host in self.members:
+                    host.server.report_launches()
+        except BaseException as failure:
+            self.fail(failure)
 
     def _tell(self, host: _Host, message: object) -> None:
         with self._lock:

@@ -7,15 +7,24 @@ import signal
 import threading
 from contextlib import contextmanager
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import gpuaco
 from gpuaco.algorithms.settings import Settings
+from gpuaco.backends.ants import Ants, DeviceProblem
+from gpuaco.backends.cpu import CpuDevice
+from gpuaco.backends.device import Launch
 from gpuaco.batch import remote
 from gpuaco.batch.hosts import Hosts
 from gpuaco.batch.jobs import BatchOptions, Job
+from gpuaco.batch.launcher import Request
+from gpuaco.native.structs import dtype
+from gpuaco.packed.layout import Ant
+from gpuaco.packed.pack import pack
+from gpuaco.packed.packed import Routes
 from tests.batch.samples import alone, essence, mixed, until
 from tests.batch.test_merging import Wide
 
@@ -87,6 +96,43 @@ def test_a_problems_arrays_travel_as_one_write_and_come_back_whole(linked):
     for buffer, array in zip(buffers, arrays, strict=True):
         assert buffer.read(0, array.nbytes).view(np.int32).tolist() == array.tolist()
     assert [operation[0] for operation in messages[1]] == ["write", "write", "read"]
+
+
+def test_launches_travel_together_and_bring_their_plans_until_those_change():
+    def serve_launches():
+        client.flush()
+        while requests:
+            request = requests.pop()
+            jobs = np.frombuffer(bytearray(request.records), dtype(Ant))
+            device.launch(Launch(request.group.kernel, request.group.flags, [jobs]))
+            request.on_done(jobs.tobytes())
+        server.report_launches()
+
+    def rebuilt(on, launch):
+        groups = [Ants(DeviceProblem(on, pack(problem)), 2, [0]) for problem in mixed(2, smallest=20)]
+        for ants in groups:
+            ants.give_all([Routes.of([])])
+            ants.orders["steps"] = 1
+        for _ in range(2):
+            launch([ants.launch("rebuild") for ants in groups])
+            yield [ants.routes(1).stops.tolist() for ants in groups]
+        groups[0].give(1, Routes.of([(0, [3])]))
+        yield groups[0].routes(1).stops.tolist()
+
+    def remotely(launches):
+        messages.clear()
+        for launch in launches:
+            client.submit(Request.of(launch, 0, launch.take_records))
+        serve_launches()
+
+    messages, requests, device = [], [], CpuDevice()
+    client = remote.RemoteDevice("cpu", 1, lambda sent: (messages.append(sent), server.serve(sent)))
+    server = remote.DeviceServer(device, SimpleNamespace(submit=requests.append), client.receive, None)
+    first, second, given = rebuilt(device, lambda launches: list(map(device.launch, launches)))
+    assert first != second
+    stages = rebuilt(client, remotely)
+    assert [(next(stages), len(messages)) for _ in range(2)] == [(first, 1), (second, 1)]
+    assert next(stages) == given == [3]
 
 
 def test_memory_is_used_again_and_its_lack_is_a_memory_error(linked):
