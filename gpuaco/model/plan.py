@@ -7,14 +7,14 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, fields
-from itertools import chain
+from itertools import chain, starmap
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Literal
 
 from gpuaco.model.costs import balance_cost, overtime_cost
 from gpuaco.model.paths import Tour, paths
 from gpuaco.model.problem import Problem
-from gpuaco.model.records import restore
+from gpuaco.model.records import quick_constructor, restore
 
 
 def json_number(value: float) -> float | None:
@@ -120,12 +120,13 @@ class Route:
         return _route, (totals, list(map(_stop_values, stops)), reloads, breaks, replanned)
 
 
+new_stop = quick_constructor(Stop)
 _stop_values, _route_values = (attrgetter(*(f.name for f in fields(kind))) for kind in (Stop, Route))
 
 
 def _route(totals: list[Any], stops: list[tuple[Any, ...]], *later: Any) -> Route:
     """Pickled plans name this function. Those of release 0.1 have no fields after the stops."""
-    totals.append(tuple(Stop(*values) for values in stops))
+    totals.append(tuple(starmap(new_stop, stops)))
     return Route(*totals, *later)
 
 

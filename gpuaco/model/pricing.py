@@ -9,7 +9,7 @@ from gpuaco.model import loading, violations, workday
 from gpuaco.model.costs import balance_cost, overtime_cost, route_cost
 from gpuaco.model.paths import Path, paths
 from gpuaco.model.paths import Tour as Tour
-from gpuaco.model.plan import Reload, Route, Stop, TakenBreak
+from gpuaco.model.plan import Reload, Route, TakenBreak, new_stop
 from gpuaco.model.problem import Problem
 from gpuaco.model.schedule import schedule
 from gpuaco.model.speeds import SpeedProfile
@@ -53,7 +53,9 @@ def _price(problem: Problem, tour: Tour, path: Path, profile: SpeedProfile | Non
     load = tuple(map(math.fsum, zip(*[customer.demand for customer in customers], strict=True)))
     times = timed.times if vehicle.via is None else timed.times[1:]
     stops = [
-        Stop(customer.id, arrival, start, start - arrival if start > arrival else 0.0, early, late, on_time)
+        new_stop(
+            customer.id, arrival, start, start - arrival if start > arrival else 0.0, early, late, on_time
+        )
         for customer, (arrival, start, early, late, on_time) in zip(customers, times, strict=False)
     ]
     route = Route(vehicle.id, timed.departure, distance, timed.duration, cost, load, tuple(stops))
@@ -91,7 +93,7 @@ def _route(problem: Problem, tour: Tour, path: Path, times: Timetable, loads: lo
     shows_loads = not LOAD_RULES.isdisjoint(problem.rich_rules)
     served = [visit for place, visit in zip(path.places, timed.times, strict=True) if place >= depots]
     stops = [
-        Stop(
+        new_stop(
             problem.customers[index].id,
             arrival,
             start,

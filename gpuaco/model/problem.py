@@ -28,6 +28,7 @@ from gpuaco.model.records import (
     Travel,
     VehicleType,
     Window,
+    new_customer,
 )
 
 __all__ = [
@@ -244,7 +245,7 @@ class Problem:
         return self._field_values() | {"customers": rows, "_origin": self._origin}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        customers = tuple(starmap(Customer, state["customers"]))
+        customers = tuple(starmap(new_customer, state["customers"]))
         if "shipments" not in state:  # stored by release 0.1
             state = state | {"shipments": (), "balance": None}
             customers = tuple(replace(c, pickup=(0.0,) * len(c.demand)) for c in customers)

@@ -6,11 +6,11 @@ Each takes what a user would write. `Problem` checks them, and keeps copies with
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, make_dataclass
 from datetime import datetime, time, timedelta
 from enum import Enum
-from typing import TYPE_CHECKING, Any, Literal, Protocol
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +27,7 @@ MATRICES = ("distances", "durations", "costs")
 MEASURES = ("duration", "distance", "stops")
 """What routes can be balanced by."""
 
+Record = TypeVar("Record")
 Id = str | int
 Time = float | str | datetime | time | timedelta | np.datetime64 | np.timedelta64
 Duration = float | timedelta | np.timedelta64
@@ -291,6 +292,25 @@ class Balance:
 
     by: Literal["duration", "distance", "stops"]
     cost: float
+
+
+def quick_constructor(kind: type[Record]) -> Callable[..., Record]:
+    """A constructor for a frozen record with slots, several times as fast as its own.
+
+    It fills a record that has the same slots and is not frozen, and then changes that record's class.
+    """
+    columns = [(f.name, f.type, f.default) for f in fields(kind)]  # type: ignore[arg-type]
+    unfrozen = make_dataclass(kind.__name__, columns, slots=True, eq=False, repr=False, match_args=False)
+
+    def construct(*values: Any) -> Record:
+        record = unfrozen(*values)
+        record.__class__ = kind
+        return record
+
+    return construct
+
+
+new_customer = quick_constructor(Customer)
 
 
 def restore(record: Any, state: list[Any]) -> None:

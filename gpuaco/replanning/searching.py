@@ -138,10 +138,15 @@ def _search(
             else replace(run, seconds=run.seconds + plan.run.seconds, stopped=plan.run.stopped)
         )
         # Under variances, the search knows the past's uncertainty only roughly, and may miss a limit.
-        to_freeze = (outcome.faulty_routes & day.departed.keys()) - kept.faulty_routes - frozen
+        at_fault = outcome.faulty_routes & day.departed.keys()
+        undelivered = rest.aboard.intersection(outcome.checked.unserved)
+        at_fault |= {
+            n for n, route in day.departed.items() if not undelivered.isdisjoint(route.planned.stops)
+        }
+        to_freeze = at_fault - kept.faulty_routes - frozen
         if run.stopped == "interrupted":
             break
-        if not aboard_first and rest.aboard.intersection(outcome.checked.unserved):
+        if undelivered and not aboard_first:
             aboard_first = True
         elif to_freeze:
             frozen.update(number for number in to_freeze if number is not None)
@@ -187,6 +192,8 @@ def _reasons(day: Day, rest: Remainder, best: Outcome) -> tuple[Unserved, ...]:
             return "proven: no vehicle can go out again"
         if any(customer.demand) and name not in rest.aboard and not can_load and customer.group is None:
             return "proven: its goods are not aboard, and no vehicle can still leave or reload"
-        return reasons.get(name, "proven: it had to come before stops that are done")
+        found = reasons.get(name, "proven: it had to come before stops that are done")
+        now = day.problem.clock.format(day.at)
+        return found.replace(f"its load is released at {now}", f"its goods have yet to be loaded at {now}")
 
     return tuple(Unserved(name, reason(name)) for name in best.checked.unserved)

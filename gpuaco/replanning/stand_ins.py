@@ -25,6 +25,8 @@ from gpuaco.replanning.cargo import Cargo
 from gpuaco.replanning.day import Day
 from gpuaco.replanning.progress import Progress
 
+WIDTH = 1e-6
+
 
 @dataclass(frozen=True)
 class StandIn:
@@ -61,7 +63,9 @@ def stand_in(day: Day, route: Progress, unique: Callable[[str], str]) -> StandIn
     position: dict[str, Any] = {"x": site.x, "y": site.y, "lat": site.lat, "lon": site.lon}
     idle: list[tuple[str, float]] = []
     if route.stage == "under way":
-        starts = closes = route.loaded
+        starts = route.loaded
+        # The search rounds times, so the window needs some width, and yet must close before the moment.
+        closes = starts + min(WIDTH * (here.leave - starts), (day.at - starts) / 2)
         ready, service = here.leave, here.leave - starts
         markers, shipments = _markers(problem, route, day.cargo[route.driven.number], name, position, unique)
     else:
@@ -89,7 +93,7 @@ def stand_in(day: Day, route: Progress, unique: Callable[[str], str]) -> StandIn
         **_limits(problem, route, starts, len(markers)),
         **_costs(problem, route, starts),
     )
-    depot = Depot(name, **position, window=(starts, closes))
+    depot = Depot(name, **position, window=(None, closes))
     return StandIn(route.driven.number, remaining, depot, here.place, markers, shipments, idle)
 
 

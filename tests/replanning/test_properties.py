@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import pytest
 
-from gpuaco import Plan, Problem, algorithms, evaluate, replan
+from gpuaco import Plan, Problem, algorithms, evaluate, generate, replan
 from gpuaco.model.adjust import only
 from gpuaco.model.calls import calls
 from tests.oracle import plan_rank
@@ -132,6 +132,18 @@ def check_days(seeds, customers):
 
 def test_with_exhaustive_search(exhaustive):
     check_days(range(50), 4)
+
+
+def test_under_variances_every_vehicle_carries_on_and_new_orders_are_served():
+    today = replace(generate(100, seed=0), timing={"travel_variance": 1})
+    plan = algorithms.solve(replace(today, customers=today.customers[:95]), **SEARCH)
+    today = replace(
+        today,
+        customers=[c if k < 95 else replace(c, window=(0, None)) for k, c in enumerate(today.customers)],
+    )
+    new = replan(today, plan, at=222.6, **SEARCH)
+    assert_follows(plan, new, 222.6)
+    assert new.status == "complete"
 
 
 def test_with_the_search():

@@ -9,7 +9,7 @@ from gpuaco.model.checks.loads import NOTHING, read_collected, read_loads
 from gpuaco.model.clock import Hull, TimeReader
 from gpuaco.model.details import NO_DETAILS, read_details
 from gpuaco.model.errors import InputError
-from gpuaco.model.records import ALWAYS, Customer, Depot, Window
+from gpuaco.model.records import ALWAYS, Customer, Depot, Window, new_customer
 from gpuaco.model.values import amount, finite, is_list, items, show, text
 
 
@@ -64,7 +64,7 @@ def read_customer(
     if soft is not None and soft[0] > hard[1]:
         opens, closes = times.clock.format(soft[0]), times.clock.format(hard[1])
         raise InputError(f"preferred opens at {opens}, after window closes at {closes}; make them overlap")
-    return Customer(
+    return new_customer(
         text(id, "id"),
         *_place(x, y, lat, lon),
         NOTHING if demand is None else read_loads(demand, "demand", amount) or NOTHING,
