@@ -19,6 +19,7 @@ from gpuaco.search.colony import Colony
 from gpuaco.search.fleet import catch_up, give_up_routes, minimise_fleet, serve_everyone
 from gpuaco.search.pool import RoutePool
 from gpuaco.search.population import children, fittest
+from gpuaco.search.prizes import Rehearsal, lacks_huge_prize
 from gpuaco.search.regroup import regroup
 from gpuaco.search.rounds import anneal_in_parts
 from gpuaco.search.savings import savings_plan
@@ -57,11 +58,25 @@ def run(search: Search, params: ColonyParams) -> Task[None]:
     if packed.scalars["fewest_vehicles"]:
         yield from minimise_fleet(colony, colony.pace, colony.best, tuning.FEWEST_VEHICLES_UNTIL)
 
-    # 3. Improve: by generations of short anneals if there is time for several, and otherwise by one long one.
-    start = colony.best
+    # 3. If huge prizes decide who is served, settle that first, with smaller ones.
+    if lacks_huge_prize(packed, colony.best) and budget.remains():
+        rehearsal = Colony(Rehearsal(search), workers, params.trails, params.descent)
+        yield from improve(rehearsal, params, warm, tuning.REHEARSING_UNTIL)
+
+    # 4. Improve, and polish with a variable neighbourhood descent.
+    yield from improve(colony, params, warm, tuning.IMPROVING_UNTIL)
+    colony.descend(colony.best)
+
+
+def improve(colony: Colony, params: ColonyParams, warm: bool, last: float) -> Task[None]:
+    """By generations of short anneals if there is time for several, and otherwise by one long one.
+
+    Long routes then get 3-opt chains, until the share `last` of the budget is spent.
+    """
+    start, ants = colony.best, len(colony.loners)
     yield from colony.measure_pace()
-    reordering = schedule.reordering_share(packed, start.routes) if params.descent else 0.0
-    until, generations, team_size = schedule.outline(colony.pace, len(colony.loners), workers, reordering)
+    reordering = schedule.reordering_share(colony.search.packed, start.routes) if params.descent else 0.0
+    until, generations, team_size = schedule.outline(colony.pace, ants, colony.workers, reordering, last)
     if generations > 1:
         colony.form_teams(team_size)
         yield from evolve(colony, generations, until, params.recombination)
@@ -69,11 +84,8 @@ def run(search: Search, params: ColonyParams) -> Task[None]:
         start = colony.best if warm else (yield from give_up_routes(colony, colony.best, until))
         start = yield from regroup(colony, start, until)
         yield from anneal(colony, start.routes, until, warm, params.cutting)
-
-    # 4. Polish: 3-opt chains on long routes, and a variable neighbourhood descent.
     if reordering:
-        yield from colony.reorder_until(tuning.IMPROVING_UNTIL)
-    colony.descend(colony.best)
+        yield from colony.reorder_until(last)
 
 
 def anneal(colony: Colony, routes: Routes, until: float, warm: bool, cutting: bool) -> Task[None]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from gpuaco.core.legs import distance
 from gpuaco.core.pricing import price_after, price_alone
 from gpuaco.core.routes import available
+from gpuaco.core.rules.priorities import PRIORITIES, may_be_in_order
 from gpuaco.core.rules.reloads import RELOADS, is_at_depot
 from gpuaco.core.rules.shipments import partner_of
 from gpuaco.core.rules.windows import WINDOWS
@@ -85,6 +86,8 @@ def may_fit_load(p: Instance, state: State, customer: I32, after: I32, overload:
         )
         if RELOADS and p.has_reloads:
             fits |= is_at_depot(p, state, after)
+        if PRIORITIES:
+            fits &= may_be_in_order(p, state, customer, after)
         return fits & (state.arcs[after].route != p.max_routes)
     return state.routes[state.arcs[after].route].room >= (demand - overload if demand > overload else -VAST)
 

@@ -47,10 +47,12 @@ ANY_PRICE = f32(1e36)
 
 @inlined
 def sort_key(p: Instance, key: int, rule: I32, customer: I32, k: I32) -> I32:
-    """At random, heavy first, far, near, narrow window, early, or late. The low bits settle ties."""
+    """At random, dear or heavy first, far, near, narrow window, early, or late. The low bits settle ties."""
     stop = p.customers[customer]
     if rule < 4:
         bits = i32(draw(key, random.SHUFFLE, k) >> 1)
+    elif RICH and rule < 7 and stop.prize > 0:
+        bits = -float_bits(f32(stop.prize))
     elif rule < 8:
         bits = -float_bits(f32(stop.demand + greater(p.jobs[customer].change, 0) if RICH else stop.demand))
     elif rule < 10:

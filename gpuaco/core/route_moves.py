@@ -61,7 +61,9 @@ def trade_tails(p: Instance, state: State, key: int, first: I32, second: I32) ->
     one, other = state.arcs[first], state.arcs[second]
     if one.route == other.route:
         return UNCHANGED
-    backwards = p.reversible != 0 and chance(key, random.ROUTE_MOVE, 1, 500)
+    backwards = (
+        p.reversible != 0 and not (RICH and p.has_order != 0) and chance(key, random.ROUTE_MOVE, 1, 500)
+    )
     drive_alike = not (PROFILES and p.has_profiles != 0) and p.period_count == 0
     timed = (WINDOWS or (RICH and drive_alike)) and p.has_windows != 0 and not backwards
     if timed and not (joins_in_time(p, one, other) and joins_in_time(p, other, one)):

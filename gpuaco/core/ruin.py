@@ -14,6 +14,8 @@ from gpuaco.core.route_moves import move_routes
 from gpuaco.core.routes import depart_promptly, remove_jobs, remove_stops, update_cost
 from gpuaco.core.rules.first_stops import is_locked
 from gpuaco.core.rules.groups import is_out, leader_of
+from gpuaco.core.rules.reloads import RELOADS
+from gpuaco.core.rules.shipments import SHIPMENTS
 from gpuaco.core.trails import level_between
 from gpuaco.core.tuning import (
     FOCUS_TRIES,
@@ -23,8 +25,12 @@ from gpuaco.core.tuning import (
     MOST_RECALLED,
     MOST_SPARED,
     SAME_ROUTE_CHANCE,
+    SHIPMENT_REMOVED,
+    SHIPMENT_STRING,
     SPLIT_CHANCE,
     SURE_LEVEL,
+    TRIP_REMOVED,
+    TRIP_STRING,
 )
 from gpuaco.core.variant import RICH, WALK
 from gpuaco.native.marks import ON_ONE_LANE, across, compiled, f32, i32, inlined, lesser, out_of_line, scan
@@ -156,6 +162,16 @@ def remove_strings(
                 break
 
 
+@inlined
+def step_size(p: Instance, diversify: bool) -> tuple[I32, I32]:
+    """The mean number of stops in a step's strings, and the longest string."""
+    if SHIPMENTS and p.mostly_shipments and not diversify:
+        return SHIPMENT_REMOVED, SHIPMENT_STRING
+    if RELOADS and p.has_reloads and not diversify:
+        return TRIP_REMOVED, TRIP_STRING
+    return MEAN_REMOVED, LONGEST_STRING
+
+
 @compiled
 def ruin(p: Instance, ant: Ant, key: int, seed: I32, diversify: bool) -> None:
     state, scratch = ant.state, ant.scratch
@@ -163,11 +179,12 @@ def ruin(p: Instance, ant: Ant, key: int, seed: I32, diversify: bool) -> None:
         scratch.removed_count = scratch.gap_count = 0
     if state.absent_count > 0:
         recall_absent(p, ant, seed)
-    longest, served = LONGEST_STRING, p.customer_count - state.absent_count
+    removed, longest = step_size(p, diversify)
+    served = p.customer_count - state.absent_count
     while longest > 1 and not diversify and (longest - 1) * state.vehicles >= served:
         longest -= 1
     # In sixteenths of a string: shorter routes lose more strings, so that as many are removed.
-    reach = i32(f32(64 * MEAN_REMOVED) / f32(1 + longest)) - 16
+    reach = i32(f32(64 * removed) / f32(1 + longest)) - 16
     strings = lesser(1 + (below(key, random.STRINGS, 0, reach) >> 4), MOST_STRINGS)
     remove_strings(p, ant, key, seed, strings, longest, False)
     if scratch.gap_count > 0:

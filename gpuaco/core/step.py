@@ -10,7 +10,8 @@ from gpuaco.core.recreate import added_absences, recreate, worsening
 from gpuaco.core.routes import schedule
 from gpuaco.core.ruin import ruin
 from gpuaco.core.rules.groups import is_out
-from gpuaco.core.tuning import RESERVE
+from gpuaco.core.rules.shipments import SHIPMENTS
+from gpuaco.core.tuning import RESERVE, SHIPMENT_RESERVE
 from gpuaco.core.variant import RICH, TIMETABLE, WALK
 from gpuaco.native.marks import ON_ONE_LANE, across, compiled, f32, greater, inlined, scan
 from gpuaco.native.structs import F32, I32
@@ -109,7 +110,8 @@ def try_step(p: Instance, ant: Ant, key: int, seed: I32) -> bool:
     ruin(p, ant, key, seed, diversify)
     if RICH and breaks_structure(state):
         return False
-    if not recreate(p, ant, key, threshold, f32(RESERVE) * p.typical_cost * spacing, diversify):
+    reserve = f32(SHIPMENT_RESERVE) if SHIPMENTS and p.mostly_shipments else f32(RESERVE)
+    if not recreate(p, ant, key, threshold, reserve * p.typical_cost * spacing, diversify):
         return False
     if WALK or TIMETABLE:
         for k in range(state.dirty_route_count):

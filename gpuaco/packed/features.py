@@ -98,6 +98,8 @@ def _rich_features(
         "has_jumps": bool(rules & {"windows", "breaks"}),
         "has_profiles": any(v.profile.table or v.profile.stretch != 1 or v.profile.pace != 1 for v in fleet),
         "has_lengths": has_lengths,
+        "mostly_shipments": 4 * len(problem.shipments) > customers.count,
+        "has_order": customers.priority is not None or "first_stops" in rules,
         "has_reloads": "reload_depots" in rules,
         "has_releases": "release" in rules,
         "reversible": plain["reversible"] and "shipments" not in rules,

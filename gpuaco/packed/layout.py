@@ -155,6 +155,8 @@ class Instance(Struct):
     has_variances: U8
     has_jumps: U8  # leaving later can move a service to another window, or a break to another leg
     has_profiles: U8
+    mostly_shipments: U8
+    has_order: U8  # priorities or first stops keep a whole route from being driven backwards
     has_reloads: U8
     has_releases: U8
     has_lengths: U8  # legs have costs, and their real distances matter too

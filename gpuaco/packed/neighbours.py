@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuaco.native.library import load
+from gpuaco.packed.layout import NO_PRIORITY
 from gpuaco.packed.roads import Roads
 from gpuaco.packed.travel_data import LOOPS
 
@@ -18,6 +19,7 @@ _TIME_WARP_WEIGHT = 3.0
 _FEE_WEIGHT = 4.0  # a fee is seldom paid at one stop alone
 _SPATIAL_CANDIDATES = 96
 _BLOCK = 1 << 15
+_LAST_SCORE = 0x7F800000 << 32  # the bits of infinity
 
 
 def feeless_windows(customers: NDArray[np.void], preferences: NDArray[np.void]) -> list[NDArray[np.int64]]:
@@ -61,8 +63,34 @@ class Windows(NamedTuple):
         return cls(times, wait, time_warp) if has_windows else cls(times, 0.0, 0.0)
 
 
+class Bans(NamedTuple):
+    """No customer comes after one of a higher priority, nor is put beside another stop of its own job."""
+
+    priorities: NDArray[np.int32]
+    leaders: NDArray[np.int32]
+
+    @classmethod
+    def of(cls, customers: NDArray[np.void], jobs: NDArray[np.void] | None) -> Bans | None:
+        if jobs is None:
+            return None
+        priorities, leaders = customers["priority"].copy(), jobs["leader"].copy()
+        is_linked = (leaders != np.arange(len(leaders))).any()
+        return cls(priorities, leaders) if is_linked or priorities.max() > NO_PRIORITY else None
+
+    def put_last(self, keys: NDArray[np.int64], start: int) -> None:
+        """`keys` has a row for each customer from `start` on, as `loops.score_positions` makes them."""
+        own, positions = slice(start, start + len(keys)), keys.astype(np.int32)
+        others, mine = positions >> 1, self.priorities[own, None]
+        theirs = self.priorities[others]
+        banned = np.where(positions & 1, theirs < mine, theirs > mine) & (
+            np.minimum(theirs, mine) > NO_PRIORITY
+        )
+        banned |= self.leaders[others] == self.leaders[own, None]
+        keys[banned] = _LAST_SCORE | positions[banned].astype(np.int64)
+
+
 def neighbour_lists(
-    roads: Roads, windows: Windows, check: Callable[[], None], hurried: bool
+    roads: Roads, windows: Windows, check: Callable[[], None], hurried: bool, bans: Bans | None = None
 ) -> NDArray[np.int32]:
     """A row per customer, as `Instance.neighbours` describes."""
     count = candidates = windows.times.shape[1]
@@ -78,6 +106,8 @@ def neighbour_lists(
         keys = space[: stop - start]
         others = np.ascontiguousarray(nearest(np.arange(start, stop)), np.int64) if nearest else None
         load(LOOPS).score_positions(roads.travel, keys, start, stop, others, candidates, *windows)
+        if bans:
+            bans.put_last(keys, start)
         if candidates > 2 * width:
             keys.partition(width - 1)
             keys = keys[:, :width]

@@ -18,7 +18,7 @@ from gpuaco.packed.customers import customers_of, extra_demands, preferences_of
 from gpuaco.packed.features import features_of
 from gpuaco.packed.jobs import job_arrays
 from gpuaco.packed.layout import VehicleType
-from gpuaco.packed.neighbours import Windows, neighbour_lists
+from gpuaco.packed.neighbours import Bans, Windows, neighbour_lists
 from gpuaco.packed.packed import Packed
 from gpuaco.packed.profiles import Profiles
 from gpuaco.packed.roads import Roads, is_sparse, spatial_order, stacked
@@ -78,8 +78,9 @@ def pack(
         vehicle_type["distance_rate"] * pace + vehicle_type["duration_rate"] for vehicle_type in vehicle_types
     )
     soft = preferences if customers.preferences else None
+    bans = Bans.of(records, rest.get("jobs"))
     neighbours = neighbour_lists(
-        roads, Windows.of(records, soft, scalars["has_windows"], rate), check, hurried
+        roads, Windows.of(records, soft, scalars["has_windows"], rate), check, hurried, bans
     )
     arrays = {
         "customers": records,
@@ -92,6 +93,7 @@ def pack(
         **rest,
     }
     cost, time = typical_leg(roads, vehicle_types, preferences, neighbours)
+    cost *= 2 if features.get("mostly_shipments") else 1  # a job then brings two legs
     set_spacing(roads, records, neighbours, time, check)
     scalars |= {
         "customer_count": len(records),

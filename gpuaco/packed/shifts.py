@@ -44,7 +44,7 @@ def shift_arrays(
             ),
             "lead_length": rounded_up(vehicle.real_lead_distance * units.distance, units.farthest),
             "reload_service": units.duration(given.reload_service),
-            "via_close": record["last_departure"] if given.via is None else units.closing(vehicle.via_close),
+            "via_close": _loading_close(vehicle, record, units),
             "has_via": given.via is not None,
             "first_row": profile.table * places,
             "real_row": profile.real_table * places,
@@ -69,6 +69,14 @@ def shift_arrays(
 
 def _or_no_limit(value: float | None) -> float:
     return math.inf if value is None else value
+
+
+def _loading_close(vehicle: Vehicle, record: dict[str, Any], units: Units) -> int:
+    """A window of no width may be rounded shut, and is then given back the unit that it lost."""
+    if vehicle.given.via is None:
+        return int(record["last_departure"])
+    close = units.closing(vehicle.via_close)
+    return close + (close + 1 in (record["via_open"], record["first_departure"] + record["lead_duration"]))
 
 
 def _reloads(problem: Problem, vehicle: Vehicle, units: Units) -> list[tuple[int, int, int]]:

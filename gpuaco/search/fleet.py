@@ -100,10 +100,9 @@ def catch_up(colony: Colony) -> Task[None]:
 
 def _order_to_serve_all(ants: Ants, fleet: int, goal: int) -> None:
     ants.orders["fleet"], ants.orders["goal"], ants.orders["cooling"] = fleet, goal, 1.0
-    ants.state["mode"], ants.state["temperature"] = (
-        SERVE_ALL,
-        tuning.FLEET_TEMPERATURE * ants.packed.typical_cost,
-    )
+    has_shipments = ants.packed.scalars.get("mostly_shipments")
+    heat = tuning.SHIPMENT_FLEET_TEMPERATURE if has_shipments else tuning.FLEET_TEMPERATURE
+    ants.state["mode"], ants.state["temperature"] = SERVE_ALL, heat * ants.packed.typical_cost
 
 
 def _serve_with(

@@ -39,16 +39,16 @@ class Outline(NamedTuple):
     """In the generations."""
 
 
-def outline(pace: Pace, ants: int, workers: int, reordering: float) -> Outline:
-    """As many anneals as there is time for. `pace` is that of this many lone ants.
+def outline(pace: Pace, ants: int, workers: int, reordering: float, last: float) -> Outline:
+    """As many anneals as there is time for before the share `last`. `pace` is that of this many lone ants.
 
     Teams are as small as gives enough generations, since many plans make a more varied population.
     """
-    budget, customers, last = pace.search.budget, pace.search.packed.customer_count, tuning.IMPROVING_UNTIL
+    budget, customers = pace.search.budget, pace.search.packed.customer_count
     until = last - reordering * (last - min(budget.spent(), last))
     steps, enough = pace.steps_until(until, ants), tuning.TINY_STEPS * customers**2
     if customers <= tuning.TINY and budget.iterations is None and steps > enough:
-        until, steps = budget.spent() + (1 - budget.spent()) * enough / steps, enough
+        until, steps = budget.spent() + (last - budget.spent()) * enough / steps, enough
     alone = steps / (tuning.GENERATION_STEPS * customers**2 + 1000)
     largest = min(workers, max(int(tuning.DENSEST_GENERATION * customers), 1))
     for size in sorted({workers // teams for teams in range(-(-workers // largest), workers + 1)}):

@@ -30,9 +30,10 @@ class Search:
         seed: int,
         budget: Budget,
         on_progress: Callable[[Progress], object] | None,
+        uploaded: DeviceProblem | None = None,
     ) -> None:
         self.problem, self.packed, self.device, self.seed, self.budget = problem, packed, device, seed, budget
-        self.on_device = DeviceProblem(device, packed)
+        self.on_device = DeviceProblem(device, packed, uploaded)
         self.best: Solution | None = None
         """At the start, the repaired warm start if there is one."""
         self.steps = 0

@@ -37,6 +37,7 @@ TINY_STEPS = 1000
 
 # Fleet minimisation. The pairs are for plans with no fixed costs, and with nothing else.
 FLEET_TEMPERATURE = 1.0
+SHIPMENT_FLEET_TEMPERATURE = 10.0  # room for two stops at once takes more upheaval
 FLEET_SHARES = (0.1, 0.3)
 FLEET_PATIENCE = (15, 150)  # steps for each customer before a route is found to be needed
 FLEET_FEWEST_STEPS = 2  # for each customer: with time for fewer, no route is given up
@@ -71,6 +72,8 @@ WARM_START_HEAT = 0.2
 SHORT_ROUTE, MOST_HEAT = 20, 2.3  # with windows, routes of more stops start hotter, up to this factor
 INVALID_PRICE_RISE = 1.6  # for an ant that has held no valid plan in a whole iteration
 HUGE_PRIZE = 200  # typical legs: such a prize outbids the price of a broken rule, so no rule may be broken
+REHEARSED_PRIZE = 45  # typical legs, to which the mean huge prize is brought down at first
+REHEARSING_UNTIL = 0.7
 
 # Cutting a large plan into parts.
 PART = 600  # customers

@@ -182,6 +182,8 @@ struct Instance {
     u8 has_variances;
     u8 has_jumps;
     u8 has_profiles;
+    u8 mostly_shipments;
+    u8 has_order;
     u8 has_reloads;
     u8 has_releases;
     u8 has_lengths;
@@ -249,9 +251,11 @@ CHECK_OFFSET(Instance, has_fees, 315);
 CHECK_OFFSET(Instance, has_variances, 316);
 CHECK_OFFSET(Instance, has_jumps, 317);
 CHECK_OFFSET(Instance, has_profiles, 318);
-CHECK_OFFSET(Instance, has_reloads, 319);
-CHECK_OFFSET(Instance, has_releases, 320);
-CHECK_OFFSET(Instance, has_lengths, 321);
+CHECK_OFFSET(Instance, mostly_shipments, 319);
+CHECK_OFFSET(Instance, has_order, 320);
+CHECK_OFFSET(Instance, has_reloads, 321);
+CHECK_OFFSET(Instance, has_releases, 322);
+CHECK_OFFSET(Instance, has_lengths, 323);
 
 // A node and the leg that leaves it: all that pricing the position after it needs.
 struct Arc {

@@ -7,6 +7,7 @@
 #include "layout_rich.cuh"
 #include "legs.cuh"
 #include "pricing.cuh"
+#include "priorities.cuh"
 #include "reloads.cuh"
 #include "routes.cuh"
 #include "shipments.cuh"
@@ -55,6 +56,9 @@ LANE bool may_fit_load(Instance* p, State* state, int customer, int after, i64 o
         fits &= greater(partner_of(p, customer) == NO_PARTNER ? cargo->room_after : cargo->room, 0) >= carried - overload;
         if (RELOADS && p->has_reloads) {
             fits |= is_at_depot(p, state, after);
+        }
+        if (PRIORITIES) {
+            fits &= may_be_in_order(p, state, customer, after);
         }
         return fits & (state->arcs[after].route != p->max_routes);
     }

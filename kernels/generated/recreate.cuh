@@ -21,12 +21,14 @@
 
 constexpr f32 ANY_PRICE = 1e+36;
 
-// At random, heavy first, far, near, narrow window, early, or late. The low bits settle ties.
+// At random, dear or heavy first, far, near, narrow window, early, or late. The low bits settle ties.
 LANE int sort_key(Instance* p, i64 key, int rule, int customer, int k) {
     Customer* stop = &p->customers[customer];
     int bits;
     if (rule < 4) {
         bits = int(draw(key, SHUFFLE, k) >> 1);
+    } else if (RICH && rule < 7 && stop->prize > 0) {
+        bits = -float_bits(f32(stop->prize));
     } else if (rule < 8) {
         bits = -float_bits(f32(RICH ? stop->demand + greater(p->jobs[customer].change, 0) : stop->demand));
     } else if (rule < 10) {

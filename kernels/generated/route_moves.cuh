@@ -51,7 +51,7 @@ WARP int trade_tails(Instance* p, State* state, i64 key, int first, int second) 
     if (one->route == other->route) {
         return UNCHANGED;
     }
-    bool backwards = p->reversible != 0 && chance(key, ROUTE_MOVE, 1, 500);
+    bool backwards = p->reversible != 0 && !(RICH && p->has_order != 0) && chance(key, ROUTE_MOVE, 1, 500);
     bool drive_alike = !(PROFILES && p->has_profiles != 0) && p->period_count == 0;
     bool timed = (WINDOWS || (RICH && drive_alike)) && p->has_windows != 0 && !backwards;
     if (timed && !(joins_in_time(p, one, other) && joins_in_time(p, other, one))) {

@@ -12,8 +12,10 @@
 #include "plans.cuh"
 #include "positions.cuh"
 #include "random.cuh"
+#include "reloads.cuh"
 #include "route_moves.cuh"
 #include "routes.cuh"
+#include "shipments.cuh"
 #include "trails.cuh"
 #include "tuning.cuh"
 #include "variant.cuh"
@@ -151,6 +153,17 @@ WARP OUT_OF_LINE void remove_strings(Instance* p, Ant* ant, i64 key, int seed, i
     }
 }
 
+// The mean number of stops in a step's strings, and the longest string.
+LANE Tuple<int, int> step_size(Instance* p, bool diversify) {
+    if (SHIPMENTS && p->mostly_shipments && !diversify) {
+        return {SHIPMENT_REMOVED, SHIPMENT_STRING};
+    }
+    if (RELOADS && p->has_reloads && !diversify) {
+        return {TRIP_REMOVED, TRIP_STRING};
+    }
+    return {MEAN_REMOVED, LONGEST_STRING};
+}
+
 WARP void ruin(Instance* p, Ant* ant, i64 key, int seed, bool diversify) {
     State* state = &ant->state;
     Scratch* scratch = &ant->scratch;
@@ -161,13 +174,15 @@ WARP void ruin(Instance* p, Ant* ant, i64 key, int seed, bool diversify) {
     if (state->absent_count > 0) {
         recall_absent(p, ant, seed);
     }
-    int longest = LONGEST_STRING;
+    int removed;
+    int longest;
+    unpack(step_size(p, diversify), removed, longest);
     int served = p->customer_count - state->absent_count;
     while (longest > 1 && !diversify && (longest - 1) * state->vehicles >= served) {
         longest -= 1;
     }
     // In sixteenths of a string: shorter routes lose more strings, so that as many are removed.
-    int reach = int(f32(64 * MEAN_REMOVED) / f32(1 + longest)) - 16;
+    int reach = int(f32(64 * removed) / f32(1 + longest)) - 16;
     int strings = lesser(1 + (below(key, STRINGS, 0, reach) >> 4), MOST_STRINGS);
     remove_strings(p, ant, key, seed, strings, longest, false);
     if (scratch->gap_count > 0) {

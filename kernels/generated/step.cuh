@@ -11,6 +11,7 @@
 #include "recreate.cuh"
 #include "routes.cuh"
 #include "ruin.cuh"
+#include "shipments.cuh"
 #include "tuning.cuh"
 #include "variant.cuh"
 
@@ -122,7 +123,8 @@ WARP bool try_step(Instance* p, Ant* ant, i64 key, int seed) {
     if (RICH && breaks_structure(state)) {
         return false;
     }
-    if (!recreate(p, ant, key, threshold, f32(RESERVE) * p->typical_cost * spacing, diversify)) {
+    f32 reserve = SHIPMENTS && p->mostly_shipments ? f32(SHIPMENT_RESERVE) : f32(RESERVE);
+    if (!recreate(p, ant, key, threshold, reserve * p->typical_cost * spacing, diversify)) {
         return false;
     }
     if (WALK || TIMETABLE) {

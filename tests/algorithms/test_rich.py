@@ -2,6 +2,7 @@
 
 import csv
 from pathlib import Path
+from random import Random
 
 import pytest
 
@@ -122,6 +123,30 @@ def test_a_slower_profile_of_straight_lines_needs_no_matrix(monkeypatch):
     packed = pack(gpuaco.Problem.from_dict(data))
     assert "sparse" in packed.flags
     assert packed.arrays["shifts"]["pace"].tolist() == [1, 1]
+
+
+@pytest.mark.parametrize("time", [95.7118229185472, 1 / 3, 2**0.5])
+def test_a_loading_call_whose_window_has_no_width_is_made(time):
+    depots = [{"id": "d", "x": 0, "y": 0}, {"id": "dock", "x": 0, "y": 0, "window": [time, time]}]
+    van = {"depot": "d", "via": "dock", "departure": [time, time]}
+    problem = van_problem(on_line(1, pickup=1), van, depots=depots, timing={"travel_variance": 1})
+    assert solve(problem).status == "complete"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_huge_prizes_are_traded_for_each_other(seed):
+    """Which customers fill one van best is a knapsack problem, on which a descent gets stuck."""
+    random = Random(seed)
+    weights = [random.randint(20, 60) for _ in range(24)]
+    values = [weight + random.randint(0, 6) for weight in weights]
+    customers = on_line(*[random.uniform(1, 9) for _ in weights])
+    for customer, weight, value in zip(customers, weights, values, strict=True):
+        customer |= {"demand": weight, "prize": 1e9 * value}
+    most = [0] * 301
+    for weight, value in zip(weights, values, strict=True):
+        most = [max(most[room], value + most[room - weight] if room >= weight else 0) for room in range(301)]
+    plan = solve(van_problem(customers, {"capacity": 300}), 40)
+    assert sum(values) - plan.cost // 1e9 == most[300]
 
 
 @pytest.mark.parametrize("algorithm", NAMES[1:])

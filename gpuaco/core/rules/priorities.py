@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from gpuaco.native.marks import compiled, flag, inlined
+from gpuaco.native.marks import choose, compiled, flag, inlined
 from gpuaco.native.structs import I32
 from gpuaco.packed.layout import NO_PRIORITY, Instance, State
 
@@ -12,6 +12,17 @@ PRIORITIES = flag("priorities")
 @inlined
 def is_out_of_order(priority: I32, highest_before: I32) -> bool:
     return NO_PRIORITY < priority < highest_before
+
+
+@inlined
+def may_be_in_order(p: Instance, state: State, customer: I32, after: I32) -> bool:
+    """By the two stops beside the position alone, with no branch."""
+    priority, follower = p.customers[customer].priority, state.arcs[after].next
+    before = p.customers[choose(after < p.customer_count, after, customer)].priority
+    behind = p.customers[choose(follower < p.customer_count, follower, customer)].priority
+    return (priority == NO_PRIORITY) | (
+        (before <= priority) & ((behind >= priority) | (behind == NO_PRIORITY))
+    )
 
 
 @compiled
