@@ -49,11 +49,13 @@ def test_with_broad_variants_it_covers_every_algorithm_rule_and_size(home, compi
     assert main(["compile", "--algorithm", "all", "--backend", "cpu"]) == 0
     used = set()
     for plain in map(gpuaco.generate, (5, MOST_TABULATED + 1)):
-        for problem in (plain, with_vehicles(plain, max_duration=10_000), soft(plain)):
+        reloading = with_vehicles(plain, reload_depots=[plain.depots[0].id])
+        for problem in (plain, with_vehicles(plain, max_duration=10_000), soft(plain), reloading):
             for algorithm in NAMES:
                 with contextlib.suppress(gpuaco.InputError):  # it refuses this kind of problem
                     used |= needed(problem, algorithm=algorithm, initial=[[plain.customers[0].id]])
-    assert used == compiled
+    # The papers' algorithms refuse the rich rules.
+    assert used == {key for key in compiled if not ("papers" in key[0] and "rich" in key[1])}
 
 
 def test_otherwise_it_covers_the_usual_rules_and_says_how_to_get_more(home, compiled, monkeypatch, capsys):
