@@ -14,6 +14,7 @@ import time
 from pathlib import Path
 
 import gpuaco
+from benchmarks.step_cost import with_rich_rule
 from gpuaco.model.adjust import adjust
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -30,7 +31,7 @@ def command_seconds(example: str, **variables: str) -> float:
 
 
 def start_up() -> None:
-    for example in ("orders.csv --depot 52.37,4.90 --capacity 800", "full_model.json"):
+    for example in ("orders.csv --depot 52.37,4.90 --capacity 800", "full_model.json", "couriers.json"):
         with tempfile.TemporaryDirectory() as cache:
             first, *later = (command_seconds(example, GPUACO_CACHE=cache) for _ in range(6))
         print(f"{example}: first run {first:.1f} s, later ones {statistics.median(later):.2f} s", flush=True)
@@ -40,7 +41,12 @@ def time_limits() -> None:
     for customers, limits in LIMITS.items():
         hard = gpuaco.generate(customers)
         uncertain = adjust(hard, hard_margin=30, early_cost=0.5, travel_variance=0.2)
-        for name, problem in (("hard", hard), ("uncertain", uncertain))[: 2 if customers < 100_000 else 1]:
+        kinds = (
+            ("hard", hard),
+            ("uncertain", uncertain),
+            ("breaks", with_rich_rule(hard, "a break and overtime")),
+        )
+        for name, problem in kinds if customers < 100_000 else kinds[:1]:
             gpuaco.solve(adjust(problem, first=2500), iterations=0)  # compiles
             for limit in limits:
                 started = time.perf_counter()

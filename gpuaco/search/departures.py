@@ -4,12 +4,17 @@ from __future__ import annotations
 
 from gpuaco.backends.ants import Ants, DeviceProblem
 from gpuaco.packed.packed import Routes
+from gpuaco.search.descent import Descent
 
 
 def departures(on_device: DeviceProblem, routes: Routes) -> list[float]:
     """Each route's departure in the user's units, as an ant chooses it when it loads the plan."""
-    ant = Ants(on_device, 1, [0])
-    ant.give(0, routes)
-    on_device.device.launch(ant.launch("rebuild"))
+    if on_device.packed.is_rich:  # every small problem of a batch may come here, so it spares the device
+        totals = Descent(on_device.packed).totals(routes)
+    else:
+        ant = Ants(on_device, 1, [0])
+        ant.give(0, routes)
+        on_device.device.launch(ant.launch("rebuild"))
+        totals = ant.totals(0)
     origin, scale = on_device.packed.clock
-    return (origin + ant.totals(0)["departure"][: len(routes)] / scale).tolist()
+    return (origin + totals["departure"][: len(routes)] / scale).tolist()

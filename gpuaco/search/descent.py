@@ -40,6 +40,11 @@ class Descent:
         self._take(routes)
         return Solution(self._ant.scores()[0], routes)
 
+    def totals(self, routes: Routes) -> NDArray[np.void]:
+        """The `Route` records of these routes, in their order."""
+        self._take(routes)
+        return self._ant.totals(0)
+
     def untangle(self, routes: Routes, go_on: Callable[[], bool]) -> Routes:
         """Shortens the routes whose stops may come in any order. They need not be valid."""
         return reordered(self._packed, routes, free_routes(self._packed, routes), 0, 0, go_on)

@@ -9,8 +9,8 @@ from gpuaco.model.problem import Problem
 from gpuaco.packed.features import has_variable_times
 from gpuaco.packed.packed import Packed, Routes
 
-_PLAIN, _VARIABLE, _VARIABLE_AFRESH = 1.5e-5, 3e-5, 3e-4
-"""Guesses at the seconds to price one stop. The last includes the numeric search for departures."""
+_PLAIN, _LOADS, _KEPT, _SWEPT, _SEARCHED = 1.5e-5, 2e-5, 3e-5, 8e-5, 3e-4
+"""Guesses at the seconds to price one stop. The last two include choosing departures, in two ways."""
 
 _NEGLIGIBLE = 0.01
 _TRIAL_SECONDS = 0.004
@@ -18,16 +18,26 @@ _MARGIN = 1.7
 _AFFORDABLE_SHARE, _AFFORDABLE_SECONDS = 0.03, 0.5
 
 
+def _seconds_afresh(problem: Problem) -> float:
+    if has_variable_times(problem):
+        return _SEARCHED
+    if {"breaks", "windows", "max_ride"} & set(problem.rich_rules):
+        return _SEARCHED if any(customer.preferred for customer in problem.customers) else _SWEPT
+    return _LOADS if problem.rich_rules else _PLAIN
+
+
 def keeps_departures(problem: Problem, seconds: float | None) -> bool:
     """Whether choosing the routes' departures afresh would take too much of this time limit."""
     affordable = _AFFORDABLE_SECONDS if seconds is None else _AFFORDABLE_SHARE * seconds
-    afresh = _VARIABLE_AFRESH * len(problem.customers)
-    return has_variable_times(problem) and afresh > min(max(affordable, _NEGLIGIBLE), _AFFORDABLE_SECONDS)
+    per_stop = _seconds_afresh(problem)
+    afresh = per_stop * len(problem.customers)
+    return per_stop > _KEPT and afresh > min(max(affordable, _NEGLIGIBLE), _AFFORDABLE_SECONDS)
 
 
 def guessed_seconds(problem: Problem, seconds: float | None) -> float:
-    per_stop = _VARIABLE if keeps_departures(problem, seconds) else _VARIABLE_AFRESH
-    return (per_stop if has_variable_times(problem) else _PLAIN) * len(problem.customers)
+    return (_KEPT if keeps_departures(problem, seconds) else _seconds_afresh(problem)) * len(
+        problem.customers
+    )
 
 
 def measured_seconds(problem: Problem, seconds: float, packed: Packed, routes: Routes) -> float:

@@ -83,6 +83,7 @@ LANE void go_forward(Instance* p, State* state, int route) {
     unpack(first_trip(p, vehicle, shift, release), start, time_warp);
     state->arcs[head].source = vehicle->start;
     state->cargo[head].start = start;
+    totals->departure = shift->has_via != 0 ? vehicle->first_departure : start;
     int node = head;
     int opener = head;
     i64 leave = start + vehicle->via_service;

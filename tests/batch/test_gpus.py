@@ -17,6 +17,7 @@ from tests.batch.samples import alone, essence, mixed, workers_of
 from tests.batch.test_merging import merged
 from tests.emulator import cupy_double
 from tests.emulator.fixtures import require
+from tests.strategies import rich_problem
 
 BUILD_ONLY = {"iterations": 0, "params": {"ants": 1}}
 
@@ -54,6 +55,13 @@ def test_a_mixed_batch_gives_the_plans_of_solving_alone_in_far_fewer_launches(em
     assert list(map(essence, together)) == apart == alone(problems, **settings)
     assert 0 < computer.counts.launches["cooperate_kernel"] < launches["cooperate_kernel"] / 3
     assert computer.counts.launches["construct_kernel"] < launches["construct_kernel"] / 3
+
+
+def test_a_batch_with_loads_and_breaks_gives_the_plans_of_solving_alone(emulate, few_steps):
+    emulate()
+    problems = [gpuaco.Problem.from_dict(rich_problem(seed, customers=12)) for seed in range(6)]
+    settings = {"iterations": 2, "params": {"ants": 2}}
+    assert list(map(essence, merged(problems, CudaDevice(0), **settings))) == alone(problems, **settings)
 
 
 def test_on_a_small_card_the_group_shrinks_and_goes_on(emulate, few_steps, monkeypatch):

@@ -74,6 +74,7 @@ def go_forward(p: Instance, state: State, route: I32) -> None:
     demand, release = trip_needs(p, state, shift, head)
     start, time_warp = first_trip(p, vehicle, shift, release)
     state.arcs[head].source, state.cargo[head].start = vehicle.start, start
+    totals.departure = vehicle.first_departure if shift.has_via != 0 else start
     node, opener, leave, busy = head, head, start + vehicle.via_service, vehicle.via_service
     room, least, overload, length = vehicle.capacity - demand, NEVER, 0, vehicle.lead_distance
     size, aboard, reloads, broken, highest, turn = 0, 0, 0, 0, NO_PRIORITY, 0
