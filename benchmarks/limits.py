@@ -31,7 +31,8 @@ def command_seconds(example: str, **variables: str) -> float:
 
 
 def start_up() -> None:
-    for example in ("orders.csv --depot 52.37,4.90 --capacity 800", "full_model.json", "couriers.json"):
+    courier = f"courier.csv --fleet {EXAMPLES / 'courier_fleet.csv'}"
+    for example in ("orders.csv --depot 52.37,4.90 --capacity 800", "full_model.json", courier):
         with tempfile.TemporaryDirectory() as cache:
             first, *later = (command_seconds(example, GPUACO_CACHE=cache) for _ in range(6))
         print(f"{example}: first run {first:.1f} s, later ones {statistics.median(later):.2f} s", flush=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -65,6 +66,8 @@ def _extension(path: Path) -> str:
 def check_writable(path: Path) -> None:
     """Raise InputError unless a file can be put at `path`. Only trying tells, so a scratch file is made."""
     try:
+        with suppress(FileNotFoundError, NotADirectoryError):
+            path.lstat()  # from Python 3.14 the tests below hide errors, such as a name that is too long
         if path.is_dir():
             raise InputError(f"{path}: cannot be written: it is a folder")
         if path.exists() and not os.access(path, os.W_OK):

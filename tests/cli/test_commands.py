@@ -13,6 +13,7 @@ from gpuaco import __version__, read
 from gpuaco.cli import app
 from gpuaco.cli.options import ProblemOptions
 from gpuaco.formats import load
+from gpuaco.formats.working_day import with_working_day
 from gpuaco.model.adjust import adjust
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -31,7 +32,9 @@ def test_version_and_help(gpuaco):
 
 
 def test_every_option_of_the_readers_is_on_the_command_line():
-    taken = {*inspect.signature(load).parameters, *inspect.signature(adjust).parameters}
+    taken = {
+        name for reader in (load, adjust, with_working_day) for name in inspect.signature(reader).parameters
+    }
     assert {field.name for field in fields(ProblemOptions)} == taken - {
         "path",
         "name",

@@ -77,7 +77,7 @@ def test_an_encoding_that_does_not_fit_is_refused():
         (b"dear diary\n", "format is not"),
         (b"Route #1: 1 2\nCost 9\n", "a plan"),
         (b'{"depots": [], "depots": []}', "'depots' is repeated"),
-        (b'{"depots": [1,]}', "line 1, column 15"),
+        (b'{"depots": [1 2]}', "line 1, column 15"),
     ],
 )
 def test_what_is_no_problem_is_named(content, cause):
