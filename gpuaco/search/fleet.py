@@ -43,14 +43,15 @@ def give_up_routes(colony: Colony, plan: Solution, until: float) -> Task[Solutio
     )
     now = search.budget.spent()
     end = now + share * (until - now)
-    hurried = (
-        colony.pace.steps_until(end, len(colony.loners)) < tuning.FLEET_FEWEST_STEPS * packed.customer_count
-    )
-    if hurried or packed.scalars["fewest_vehicles"] or plan.score.missing:
+    steps = colony.pace.steps_until(end, len(colony.loners))
+    needed = tuning.FLEET_FEWEST_STEPS * packed.customer_count
+    if steps * _head_start(colony) < needed or packed.scalars["fewest_vehicles"] or plan.score.missing:
         return plan
     # These steps are slower than an anneal's, so they keep a pace of their own.
     few = len(plan.routes) <= tuning.FEW_ROUTES
-    return (yield from minimise_fleet(colony, Pace(search), plan, end, patience, at_any_cost=few))
+    fewest = yield from minimise_fleet(colony, Pace(search), plan, end, patience, at_any_cost=few)
+    # Many slow ants give routes up in time, but their anneal would be too short to open them again.
+    return colony.best if steps < needed else fewest
 
 
 def minimise_fleet(
@@ -98,6 +99,11 @@ def catch_up(colony: Colony) -> Task[None]:
     ants.state["restart"] = True
 
 
+def _head_start(colony: Colony) -> float:
+    """About how many times as soon as one of a few ants the luckiest of them all serves everyone."""
+    return max(math.sqrt(len(colony.loners) / tuning.ANTS_WHEN_COUNTING), 1.0)
+
+
 def _order_to_serve_all(ants: Ants, fleet: int, goal: int) -> None:
     ants.orders["fleet"], ants.orders["goal"], ants.orders["cooling"] = fleet, goal, 1.0
     has_shipments = ants.packed.scalars.get("mostly_shipments")
@@ -118,7 +124,7 @@ def _serve_with(
     search, ants = colony.search, colony.loners
     ants.give_all([routes])
     _order_to_serve_all(ants, fleet, goal)
-    wanted, left = 250, patience * search.packed.customer_count
+    wanted, left = tuning.FLEET_FIRST_STEPS / _head_start(colony), patience * search.packed.customer_count
     while pace.has_time_until(until) and left > 0:
         steps = pace.iteration_steps(len(ants), wanted, until)
         yield from pace.rebuild([ants], steps)

@@ -41,6 +41,7 @@ SHIPMENT_FLEET_TEMPERATURE = 10.0  # room for two stops at once takes more uphea
 FLEET_SHARES = (0.1, 0.3)
 FLEET_PATIENCE = (15, 150)  # steps for each customer before a route is found to be needed
 FLEET_FEWEST_STEPS = 2  # for each customer: with time for fewer, no route is given up
+FLEET_FIRST_STEPS = 250  # of a few ants, before the host looks whether one has served everyone
 FEW_ROUTES = 200  # among more, one route is worth too little to make the plan dearer for
 CATCH_UP_STEPS = 500  # in which a generation's ants must serve as many as the best plan does
 
