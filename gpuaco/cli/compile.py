@@ -106,7 +106,14 @@ def _libraries(variants: Sequence[Variant], algorithms: Sequence[str]) -> list["
     found = [find(name) for name in algorithms]
     modules = [TWINS, descent.LIBRARY, *(module for algorithm in found for module in algorithm.libraries)]
     common = [(LOOPS, ()), *(key for algorithm in found for key in algorithm.common_libraries)]
-    return list(dict.fromkeys([*((module, flags) for module in modules for flags in variants), *common]))
+    # The papers' algorithms refuse rich problems, so their own modules need no such variant.
+    own = [
+        (module, flags)
+        for module in modules
+        for flags in variants
+        if "rich" not in flags or module in modules[:2]
+    ]
+    return list(dict.fromkeys([*own, *common]))
 
 
 def _folder() -> Path:

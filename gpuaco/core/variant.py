@@ -15,7 +15,7 @@ DURATION = flag("duration")
 """Outside `WALK`: a route's duration is limited or charged for, so each node has a `Span`."""
 
 RICH = flag("rich")
-"""Routes are held and priced by the package `rich`, in place of all three above and the flag `windows`."""
+"""Routes are held and priced by the package `rich`, in place of the three flags above and `windows`."""
 
 TIMETABLE = flag("timetable")
 """In `RICH`: windows alone do not say whether a route is valid and what it costs, so it is timed whole."""

@@ -53,9 +53,8 @@ def pack(
     fleet = fleet_of(problem, profiles)
     units = Units(problem, customers, fleet, profiles.tables, check)
     features = features_of(problem, customers, fleet, units)
-    flags = flags_for(problem, customers, fleet, features) + ("sparse",) * is_sparse(
-        profiles.tables[0], units
-    )
+    flags = flags_for(problem, customers, fleet, features)
+    flags += ("sparse",) * is_sparse(profiles.tables[0], units)
     check()
     prepare(flags)
     order = spatial_order(problem)

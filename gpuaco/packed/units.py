@@ -143,11 +143,8 @@ class Units:
         self.end = max(min(self.natural_end, max(v.due for v in fleet)), self.first)
         # A missing road takes this long: more than all the time there is, even at the highest speed.
         impassable = 2 * (self.end - self.origin or self.slowest or 1.0) * max(factors)
-        room = (
-            min(2.0**51, 2.0**60 / (count + reloads + 16))
-            * min(factors)
-            / max(v.profile.stretch for v in fleet)
-        )
+        room = min(2.0**51, 2.0**60 / (count + reloads + 16)) * min(factors)
+        room /= max(v.profile.stretch for v in fleet)
         self.time = _decimal_scale(max(impassable, self.slowest * (self.end == self.origin)), room)
         self.horizon = int(impassable * self.time)
         self.distance = (
@@ -162,12 +159,9 @@ class Units:
         )
         driven *= max(v.profile.stretch for v in fleet)
         routes, types = min(count, sum(v.number for v in fleet)), [v.given for v in fleet]
+        wage = max(v.duration_cost + v.overtime_cost for v in types)
         costs = float(
-            routes
-            * (
-                max(v.fixed_cost for v in types)
-                + max(v.duration_cost + v.overtime_cost for v in types) * 4 * span
-            )
+            routes * (max(v.fixed_cost for v in types) + wage * 4 * span)
             + max(v.distance_cost for v in types) * driven
             + (customers.early_costs + customers.late_costs) * span
         )

@@ -329,7 +329,8 @@ LANE f32 lowest_price(Instance* p, State* state, int customer, int after) {
     if (p->has_windows && !meets_traffic(shift)) {
         time_warp = greater(added_time_warp(arc, stop, driving_in, driving_on), 0);
     }
-    f32 price = size_price(p, state, totals, inward + onward - arc->distance, 1) + state->time_price * f32(time_warp);
+    f32 price = size_price(p, state, totals, inward + onward - arc->distance, 1);
+    price += state->time_price * f32(time_warp);
     return TIMETABLE ? price - f32(totals->early) : price;
 }
 
@@ -339,5 +340,8 @@ LANE f32 price_job_after(Instance* p, State* state, int customer, int after, f32
     if (!(RELOADS && p->has_reloads != 0 && is_at_depot(p, state, after))) {
         lowest = lowest_price(p, state, customer, after);
     }
-    return lowest >= bound ? lowest : greater(cheapest_way(p, state, customer, after, bound, ways), lowest);
+    if (lowest >= bound) {
+        return lowest;
+    }
+    return greater(cheapest_way(p, state, customer, after, bound, ways), lowest);
 }

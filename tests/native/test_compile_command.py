@@ -54,8 +54,7 @@ def test_with_broad_variants_it_covers_every_algorithm_rule_and_size(home, compi
             for algorithm in NAMES:
                 with contextlib.suppress(gpuaco.InputError):  # it refuses this kind of problem
                     used |= needed(problem, algorithm=algorithm, initial=[[plain.customers[0].id]])
-    # The papers' algorithms refuse the rich rules.
-    assert used == {key for key in compiled if not ("papers" in key[0] and "rich" in key[1])}
+    assert used == set(compiled)
 
 
 def test_otherwise_it_covers_the_usual_rules_and_says_how_to_get_more(home, compiled, monkeypatch, capsys):

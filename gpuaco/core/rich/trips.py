@@ -120,10 +120,8 @@ def go_forward(p: Instance, state: State, route: I32) -> None:
             turn = p.jobs[follower].turn
         node, size = follower, size + 1
     totals.room, totals.distance, totals.size = -(overload + greater(-least, 0)), length, size
-    totals.rate, totals.time_warp = (
-        f32(vehicle.distance_rate),
-        time_warp + greater(leave + state.arcs[node].duration - vehicle.due, 0),
-    )
+    totals.rate = f32(vehicle.distance_rate)
+    totals.time_warp = time_warp + greater(leave + state.arcs[node].duration - vehicle.due, 0)
     totals.broken = broken + aboard + greater(reloads - shift.max_reloads, 0)
     totals.late = totals.early = totals.wages = totals.overrun = 0
     state.margins[route].reloads_left = shift.max_reloads - reloads

@@ -74,10 +74,8 @@ def leg_to_job(p: Instance, state: State, customer: I32, after: I32, reload: I32
         leave = start + p.vehicle_types[vehicle_type].via_service
     elif RELEASES and release > state.cargo[cargo.opener].start:
         start = lesser(release, state.cargo[cargo.opener].latest_start)
-        leave, time_warp = (
-            greater(leave, start if meets_traffic(shift) else start + cargo.busy),
-            release - start,
-        )
+        leave = greater(leave, start if meets_traffic(shift) else start + cargo.busy)
+        time_warp = release - start
     length, driving = own_leg_in(p, shift, arc.source, place)
     return length, driving, own_drive(p, shift, leave, driving), time_warp
 
@@ -251,9 +249,8 @@ def lowest_price(p: Instance, state: State, customer: I32, after: I32) -> F32:
         onward, driving_on = lesser(onward, there + back), lesser(driving_on, driving_there + driving_back)
     if p.has_windows and not meets_traffic(shift):
         time_warp = greater(added_time_warp(arc, stop, driving_in, driving_on), 0)
-    price = size_price(p, state, totals, inward + onward - arc.distance, 1) + state.time_price * f32(
-        time_warp
-    )
+    price = size_price(p, state, totals, inward + onward - arc.distance, 1)
+    price += state.time_price * f32(time_warp)
     return price - f32(totals.early) if TIMETABLE else price
 
 
@@ -263,6 +260,6 @@ def price_job_after(p: Instance, state: State, customer: I32, after: I32, bound:
     lowest = -f32(3e38)
     if not (RELOADS and p.has_reloads != 0 and is_at_depot(p, state, after)):
         lowest = lowest_price(p, state, customer, after)
-    return (
-        lowest if lowest >= bound else greater(cheapest_way(p, state, customer, after, bound, ways), lowest)
-    )
+    if lowest >= bound:
+        return lowest
+    return greater(cheapest_way(p, state, customer, after, bound, ways), lowest)
