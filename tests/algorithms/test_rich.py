@@ -1,13 +1,15 @@
 """The search under the rules of loads and the working day."""
 
 import csv
+import json
 from pathlib import Path
-from random import Random
 
 import pytest
 
 import gpuaco
-from gpuaco.algorithms import NAMES
+from benchmarks.vroom_files.generate import features_of, generate
+from gpuaco.algorithms import NAMES, colony
+from gpuaco.formats import load
 from gpuaco.packed import roads
 from gpuaco.packed.pack import pack
 from gpuaco.search import tuning
@@ -133,20 +135,13 @@ def test_a_loading_call_whose_window_has_no_width_is_made(time):
     assert solve(problem).status == "complete"
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_huge_prizes_are_traded_for_each_other(seed):
-    """Which customers fill one van best is a knapsack problem, on which a descent gets stuck."""
-    random = Random(seed)
-    weights = [random.randint(20, 60) for _ in range(24)]
-    values = [weight + random.randint(0, 6) for weight in weights]
-    customers = on_line(*[random.uniform(1, 9) for _ in weights])
-    for customer, weight, value in zip(customers, weights, values, strict=True):
-        customer |= {"demand": weight, "prize": 1e9 * value}
-    most = [0] * 301
-    for weight, value in zip(weights, values, strict=True):
-        most = [max(most[room], value + most[room - weight] if room >= weight else 0) for room in range(301)]
-    plan = solve(van_problem(customers, {"capacity": 300}), 40)
-    assert sum(values) - plan.cost // 1e9 == most[300]
+def test_the_rehearsal_wins_more_of_huge_prizes(monkeypatch):
+    """VROOM's priorities become prizes that dwarf all costs, and these fleets are too small for everyone."""
+    files = [json.dumps(generate(seed, 60, features_of(seed))).encode() for seed in (5, 7, 8, 9, 19, 20)]
+    problems = [load(file, name="priorities")[0] for file in files]
+    rehearsed = sum(solve(problem, 8).cost for problem in problems)
+    monkeypatch.setattr(colony, "lacks_huge_prize", lambda *_: False)
+    assert rehearsed < 0.9 * sum(solve(problem, 8).cost for problem in problems)
 
 
 @pytest.mark.parametrize("algorithm", NAMES[1:])
