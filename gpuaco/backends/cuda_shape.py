@@ -18,7 +18,7 @@ STATIC_SHARED = 1792
 
 _DRIVERS_SHARED = 1024  # bytes of each block's shared memory that the driver takes
 _USUAL_SHARED = 14 << 10  # an ant's in all, with the arcs of 100 customers and an unlimited fleet
-MOST_WARPS = 12  # on a multiprocessor: 168 registers a thread, which no variant spills from
+MOST_WARPS = 12  # on a multiprocessor: 168 registers a thread, from which only rich variants spill
 _UNIT = 256
 _IN_MEMORY = ("arcs", "routes", "spans", "visits", "loads", "used", "dirty_arcs", "dirty_routes")
 _HOTTEST_FIRST = ("used", "arcs", "routes", "dirty_routes", "dirty_arcs", "spans", "visits", "loads")

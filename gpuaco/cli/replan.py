@@ -10,6 +10,7 @@ from typer import Option
 from gpuaco.cli import display, terminal
 from gpuaco.cli.options import PlanFile, ProblemFile, ProblemOptions, SearchOptions
 from gpuaco.cli.planning import OutputOptions
+from gpuaco.model.errors import InputError
 
 if TYPE_CHECKING:
     from gpuaco.model.problem import Problem
@@ -42,6 +43,8 @@ def replan(
     moment: Any = at
     with suppress(ValueError):
         moment = float(at)
+    if isinstance(moment, float) and problem.clock.kind != "number":
+        raise InputError(f"--at {at}: the problem's times are on the clock, so write a time like 11:30")
     doubts: list[str] = []
     try:
         with doubts_to(doubts.append), outputs.watch(search) as on_progress:

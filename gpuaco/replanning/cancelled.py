@@ -11,6 +11,7 @@ import numpy as np
 
 from gpuaco.model import document
 from gpuaco.model.amendments import enter_legs, leg_values, place_names, with_customers
+from gpuaco.model.doubts import doubt
 from gpuaco.model.errors import InputError
 from gpuaco.model.matrices import Matrix
 from gpuaco.model.problem import Problem
@@ -28,6 +29,7 @@ def restored(
     """
     if not names:
         return problem
+    _check_whole_orders(problem, old, names)
     customers = [old.customers[old.customer_index[name]] for name in names]
     plain: list[Any] = [replace(c, group=None, vehicle_type=None, prize=None) for c in customers]
     if old.clock.origin != problem.clock.origin:
@@ -73,3 +75,17 @@ def restored(
         return with_customers(problem, plain, fill)
     except (AttributeError, KeyError, TypeError, InputError) as error:
         raise InputError(f"a cancelled stop of the old problem does not fit today's: {error}") from None
+
+
+def _check_whole_orders(problem: Problem, old: Problem, names: Sequence[str]) -> None:
+    """Without its pickup a delivery reads as goods from the depot, and an alternative as a new order."""
+    for name in names:
+        index = old.customer_index[name]
+        shipment, group = old.shipment_of.get(index), old.customers[index].group
+        gone = f"{name!r} stays in the plan but is gone from today's problem, which still has its"
+        advice = f"put {name!r} back, or delete the whole order"
+        if shipment and shipment.pickup == name and shipment.delivery in problem.customer_index:
+            raise InputError(f"{gone} delivery {shipment.delivery!r}; {advice}")
+        others = [old.customers[k].id for k in old.groups.get(group or "", ())]
+        if kept := [other for other in others if other in problem.customer_index]:
+            doubt(f"{gone} alternative {kept[0]!r}, so that order is served again; if it is done, {advice}")

@@ -1,6 +1,8 @@
 import json
 from pathlib import Path
 
+import pytest
+
 HEADER = "id,x,y,demand,from,to\ndepot,0,0,0,08:00,18:00\n"
 MORNING = HEADER + "a,30,0,4,08:00,09:00\nb,60,0,4,,\nc,90,0,2,,\n"
 NOON = HEADER + "b,60,0,4,,\nd,-10,0,5,,\n"
@@ -45,3 +47,24 @@ def test_a_plan_without_ids_or_times_is_replanned_with_a_warning(gpuaco):
 def test_balance_prints_its_weight(gpuaco):
     result = gpuaco("check problem.json best.sol --balance distance")
     assert result.status == 0 and "balanced by distance, with weight" in result.words
+
+
+def test_a_bare_number_is_no_time_of_day(gpuaco):
+    Path("morning.csv").write_text(MORNING)
+    Path("plan.json").write_text(json.dumps({"routes": [["a", "b", "c"]]}))
+    result = gpuaco(f"replan morning.csv plan.json --at 11 {FLEET}")
+    assert result.status == 2 and "write a time like 11:30" in result.err
+
+
+@pytest.mark.parametrize(
+    ("columns", "done", "other", "relation"),
+    [("type,shipment", "pickup,s", "delivery,s", "delivery"), ("type,one of", ",g", ",g", "alternative")],
+)
+def test_deleting_half_an_order_is_not_passed_over(gpuaco, columns, done, other, relation):
+    rows = [f"id,x,y,demand,from,to,{columns}", "depot,0,0,0,08:00,18:00,depot,", f"b,60,0,4,,,{other}"]
+    Path("noon.csv").write_text("\n".join(rows))
+    Path("morning.csv").write_text("\n".join([*rows, f"a,30,0,4,08:00,09:00,{done}"]))
+    Path("plan.json").write_text(json.dumps({"routes": [["a", "b"] if relation == "delivery" else ["a"]]}))
+    result = gpuaco(f"replan noon.csv plan.json --at 08:35 --old morning.csv {FLEET}")
+    assert result.status == (2 if relation == "delivery" else 0)
+    assert f"still has its {relation} 'b'" in " ".join(result.err.split())

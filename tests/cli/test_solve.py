@@ -144,3 +144,24 @@ def test_progress_on_a_terminal_is_one_live_line(capsys, monkeypatch):
     shown = capsys.readouterr().err
     assert "cost 30.00, 2 vehicles, 1 unserved" in shown
     assert shown.endswith("\x1b[2K")  # the line is erased at the end
+
+
+PLACES = "id,lat,lon,demand\nA,52.38,4.91,6\nB,52.35,4.88,6\n"
+
+
+def test_hours_in_bare_numbers_are_refused_for_places_on_the_globe(gpuaco):
+    Path("places.csv").write_text(PLACES)
+    result = gpuaco("solve places.csv --depot 52.37,4.9 --capacity 20 --hours 8-17")
+    assert result.status == 2 and "write times like 12:00" in result.err
+
+
+def test_a_reload_that_takes_no_time_is_still_allowed(gpuaco):
+    Path("places.csv").write_text(PLACES)
+    Path("fleet.csv").write_text("id,count,capacity,reload time\nvan,1,6,0\n")
+    result = gpuaco("solve places.csv --depot 52.37,4.9 --fleet fleet.csv --iterations 2 --json")
+    assert len(json.loads(result.out)["routes"][0]["reloads"]) == 1
+
+
+def test_no_as_the_name_of_a_group_draws_a_warning(gpuaco):
+    Path("places.csv").write_text("id,lat,lon,one of\nA,52.38,4.91,no\nB,52.35,4.88,no\n")
+    assert "taken as the name of a group" in gpuaco("solve places.csv --depot 52.37,4.9 --iterations 0").err

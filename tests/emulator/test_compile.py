@@ -23,7 +23,7 @@ BUILDS += [
 @pytest.mark.parametrize(
     ("path", "flags", "architecture"), BUILDS, ids=[f"{p.stem}-{len(f)}-{sm}" for p, f, sm in BUILDS]
 )
-def test_compiles_under_cupys_options_with_no_spills(path, flags, architecture):
+def test_compiles_under_cupys_options_with_no_spills_unless_rich(path, flags, architecture):
     require("nvrtc")
     (usage,) = nvidia.compile_with_nvrtc(path, architecture, flags)
     # With every rich rule at once, a few functions save registers around their calls.

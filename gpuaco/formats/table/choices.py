@@ -10,7 +10,8 @@ from collections.abc import Collection
 from gpuaco.formats.table import loads
 from gpuaco.formats.table.cells import Table, label
 from gpuaco.formats.table.grid import Row, letter
-from gpuaco.formats.table.headings import INFERRED
+from gpuaco.formats.table.headings import INFERRED, key
+from gpuaco.formats.table.languages import NO
 
 MOST_ALTERNATIVES = 4
 """Rows under a heading as vague as "group" that may still be the places of one order."""
@@ -27,6 +28,11 @@ def settle_groups(table: Table, rows: list[Row]) -> None:
             members.setdefault(name, []).append(row)
     groups = [own for own in members.values() if own[1:]]
     option = f"--column {letter(column.index)}"
+    if plain := [name for name, own in members.items() if own[1:] and key(name) in NO]:
+        table.context.warn(
+            f"{column} holds {plain[0]!r}, which is taken as the name of a group of alternatives; "
+            "leave the cell empty for an order that has none"
+        )
     if not groups:
         table.set_aside("group")
     elif column.rank <= INFERRED:

@@ -60,7 +60,7 @@ def allow_reloads(kind: dict[str, Any], wanted: list[str], depots: list[str], wi
     answer = key(wanted[0]) if len(wanted) == 1 and wanted[0] not in depots else None
     implied = (
         not wanted
-        and (kind.get("reload_service") or kind.get("max_reloads"))
+        and (kind.get("reload_service") is not None or kind.get("max_reloads"))
         and kind.get("max_reloads") != 0
     )
     if answer in NO or not (wanted or implied):

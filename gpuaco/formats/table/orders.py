@@ -58,7 +58,10 @@ def build(book: Book, context: Context) -> Problem:
     depots, depot_rows = _depots(book, axes, windows, context)
     if windows.in_minutes and (hours := context.adjustments.get("hours")) is not None:
         # Set this early, the hours also say which day the orders' times of day are on.
-        depots = [depot | {"window": read_hours(hours)} for depot in depots]
+        # Plain numbers wait for `with_working_day`, which would take them here for the problem's own.
+        window = read_hours(hours)
+        if not isinstance(hours, str) or all(isinstance(end, str) for end in window):
+            depots = [depot | {"window": window} for depot in depots]
     taken = {id(row) for row in depot_rows}
     rows = [row for row in orders.rows if id(row) not in taken]
     choices.settle_groups(orders, rows)
