@@ -29,7 +29,6 @@ def restored(
     """
     if not names:
         return problem
-    _check_whole_orders(problem, old, names)
     customers = [old.customers[old.customer_index[name]] for name in names]
     plain: list[Any] = [replace(c, group=None, vehicle_type=None, prize=None) for c in customers]
     if old.clock.origin != problem.clock.origin:
@@ -77,10 +76,11 @@ def restored(
         raise InputError(f"a cancelled stop of the old problem does not fit today's: {error}") from None
 
 
-def _check_whole_orders(problem: Problem, old: Problem, names: Sequence[str]) -> None:
+def check_whole_orders(problem: Problem, old: Problem, done: Sequence[str]) -> None:
     """Without its pickup a delivery reads as goods from the depot, and an alternative as a new order."""
-    for name in names:
-        index = old.customer_index[name]
+    for name in done:
+        if name in problem.customer_index or (index := old.customer_index.get(name)) is None:
+            continue
         shipment, group = old.shipment_of.get(index), old.customers[index].group
         gone = f"{name!r} stays in the plan but is gone from today's problem, which still has its"
         advice = f"put {name!r} back, or delete the whole order"

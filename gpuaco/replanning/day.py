@@ -14,7 +14,7 @@ from gpuaco.model.doubts import doubts_to
 from gpuaco.model.errors import InputError
 from gpuaco.model.problem import Problem
 from gpuaco.model.values import show
-from gpuaco.replanning.cancelled import restored
+from gpuaco.replanning.cancelled import check_whole_orders, restored
 from gpuaco.replanning.cargo import Cargo, cargo_of
 from gpuaco.replanning.driven import Driven
 from gpuaco.replanning.progress import Progress, progress_of
@@ -59,6 +59,8 @@ def day_so_far(
             raise InputError(f"route {route.number + 1}: {error}") from None
     under_way = {number: route for number, route in progress.items() if route.stage == "under way"}
     past = [name for route in progress.values() for name in route.past.stops]
+    if old is not None:
+        check_whole_orders(today, old, past)
     problem = _with_cancelled(
         today, old, driven, past, [route.past.stops[-1] for route in under_way.values()]
     )

@@ -68,3 +68,5 @@ def test_deleting_half_an_order_is_not_passed_over(gpuaco, columns, done, other,
     result = gpuaco(f"replan noon.csv plan.json --at 08:35 --old morning.csv {FLEET}")
     assert result.status == (2 if relation == "delivery" else 0)
     assert f"still has its {relation} 'b'" in " ".join(result.err.split())
+    not_yet = gpuaco(f"replan noon.csv plan.json --at 07:00 --old morning.csv {FLEET}")
+    assert not_yet.status == 0 and "still has" not in not_yet.err
