@@ -15,6 +15,7 @@ from pathlib import Path
 
 import gpuaco
 from benchmarks.step_cost import with_rich_rule
+from gpuaco.cli.status import Status
 from gpuaco.model.adjust import adjust
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -26,7 +27,9 @@ def command_seconds(example: str, **variables: str) -> float:
     started = time.perf_counter()
     name, *options = example.split()
     line = [*SOLVE, str(EXAMPLES / name), *options, "--iterations", "0", "--quiet"]
-    subprocess.run(line, env=os.environ | variables, stdout=subprocess.DEVNULL, check=True)
+    done = subprocess.run(line, env=os.environ | variables, stdout=subprocess.DEVNULL)
+    if done.returncode != Status.INCOMPLETE:  # a first plan need not serve everyone
+        done.check_returncode()
     return time.perf_counter() - started
 
 

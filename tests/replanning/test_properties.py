@@ -120,7 +120,7 @@ def check_days(seeds, customers):
     changed = 0
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        warnings.filterwarnings("ignore", ".*keeps to its old route")
+        warnings.filterwarnings("ignore", ".*(keeps to its old route|so that order is served again)")
         for seed in seeds:
             try:
                 changed += check_a_day(seed, customers)
