@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from gpuaco.core.journal import touch, touch_route
+from gpuaco.core.journal import touch, touch_route, unassign
 from gpuaco.core.plans import leave_out
-from gpuaco.core.routes import refresh, schedule, unassign
+from gpuaco.core.routes import refresh, schedule
 from gpuaco.core.rules.groups import members_served
 from gpuaco.core.rules.reloads import RELOADS, set_reload
 from gpuaco.native.marks import ON_ONE_LANE, across, compiled, greater, inlined, out_of_line, scan

@@ -41,6 +41,12 @@ def touch_route(state: State, route: I32) -> Route:
 
 
 @inlined
+def unassign(p: Instance, arc: Arc, customer: I32) -> None:
+    """Puts a customer on the spare route, which has no room, so that positions beside it are never priced."""
+    arc.route, arc.prev = p.max_routes, customer
+
+
+@inlined
 def breaks_structure(state: State) -> bool:
     """Whether a changed route breaks a rule that has no price. So no plan ever holds a split shipment."""
     for k in scan(0, state.dirty_route_count):  # noqa: SIM110

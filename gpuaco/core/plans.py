@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from gpuaco.core.journal import keep
-from gpuaco.core.routes import refresh, schedule, set_target, unassign
+from gpuaco.core.journal import keep, unassign
+from gpuaco.core.routes import refresh, schedule
 from gpuaco.core.rules.groups import is_out, leader_of
 from gpuaco.core.rules.reloads import RELOADS
 from gpuaco.core.rules.windows import STALE
+from gpuaco.core.stops import set_target
 from gpuaco.core.variant import RICH
 from gpuaco.native.marks import (
     ON_ONE_LANE,

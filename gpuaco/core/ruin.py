@@ -11,11 +11,12 @@ from gpuaco.core.plans import leave_out
 from gpuaco.core.positions import neighbours_of
 from gpuaco.core.random import below, chance
 from gpuaco.core.route_moves import move_routes
-from gpuaco.core.routes import depart_promptly, remove_jobs, remove_stops, update_cost
+from gpuaco.core.routes import remove_jobs, remove_stops, update_cost
 from gpuaco.core.rules.first_stops import is_locked
 from gpuaco.core.rules.groups import is_out, leader_of
 from gpuaco.core.rules.reloads import RELOADS
 from gpuaco.core.rules.shipments import SHIPMENTS
+from gpuaco.core.stops import depart_promptly
 from gpuaco.core.trails import level_between
 from gpuaco.core.tuning import (
     FOCUS_TRIES,

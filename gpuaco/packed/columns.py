@@ -27,9 +27,13 @@ Needs = tuple[str | int, ...]
 _NO_PREFERENCE = (-math.inf, math.inf)
 
 
+def rules_needing_rich(problem: Problem) -> list[str]:
+    """Those that need the `rich` variant. To the search, a customer's `vehicle_type` is just a skill."""
+    return [rule for rule in problem.rich_rules if rule != "vehicle_type"]
+
+
 def is_rich(problem: Problem) -> bool:
-    """Whether it needs the `rich` variant. To the search, a customer's `vehicle_type` is just a skill."""
-    return any(rule != "vehicle_type" for rule in problem.rich_rules)
+    return bool(rules_needing_rich(problem))
 
 
 def largest(values: NDArray[Any]) -> float:

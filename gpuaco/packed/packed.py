@@ -75,14 +75,19 @@ class Packed:
         return self.arrays["jobs"]["weight"] if self.is_rich else np.ones(self.customer_count, np.int32)
 
     @cached_property
+    def locked(self) -> NDArray[np.bool_]:
+        """The customers who are some vehicle's first stops."""
+        if not self.is_rich:
+            return np.zeros(self.customer_count, np.bool_)
+        return np.asarray(self.arrays["jobs"]["turn"] != UNLOCKED)
+
+    @cached_property
     def forms_segments(self) -> bool:
         """Whether any stops in a row can be moved as one, as savings and coarse problems do."""
         if not self.is_rich:
             return True
         linked = self.leaders != np.arange(self.customer_count)
-        return not (
-            self.scalars["has_reloads"] or linked.any() or self.arrays["jobs"]["turn"].min() < UNLOCKED
-        )
+        return not (self.scalars["has_reloads"] or linked.any() or self.locked.any())
 
     def left_out(self, routes: Routes) -> NDArray[np.bool_]:
         """Marks one customer for each stop that a plan lacks: of a group, its leader."""

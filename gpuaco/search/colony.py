@@ -16,6 +16,7 @@ from gpuaco.search.descent import Descent
 from gpuaco.search.pace import Pace
 from gpuaco.search.parts import Part
 from gpuaco.search.pool import RoutePool
+from gpuaco.search.prizes import huge_prizes
 from gpuaco.search.schedule import Cooling
 from gpuaco.search.state import Search
 from gpuaco.search.teams import largest_team, recall_strays, speed_up
@@ -36,9 +37,7 @@ class Colony:
         self.trails = candidate_trails(search.on_device)
         self.random = np.random.default_rng([search.seed, 1])
         self._has_trails = False
-        self._huge_prizes = (
-            packed.arrays["customers"]["prize"].max() > tuning.HUGE_PRIZE * packed.typical_cost
-        )
+        self._huge_prizes = huge_prizes(packed).any()
 
     @property
     def best(self) -> Solution:

@@ -71,9 +71,10 @@ def minimise_fleet(
     weights, fewest = packed.required * packed.weights.astype(np.int64), _fleet_lower_bound(packed, plan)
     while len(routes := plan.routes) > fewest:
         route = int(np.add.reduceat(weights[routes.stops], routes.starts).argmin())
-        needed = weights[routes.stops[routes.starts[route] : routes.ends[route]]]
-        has_first_stops = needed.max() > 2  # they weigh more than a shipment
-        if has_first_stops or not (needed.all() or packed.scalars["fewest_vehicles"]):
+        stops = routes.stops[routes.starts[route] : routes.ends[route]]
+        if packed.locked[stops].any() or not (
+            packed.required[stops].all() or packed.scalars["fewest_vehicles"]
+        ):
             break
         rest = routes.select(np.arange(len(routes)) != route)
         fitted = yield from _serve_with(colony, pace, rest, len(rest), plan.score.missing, until, patience)

@@ -1,7 +1,7 @@
 """A rehearsal with smaller prizes, for problems in which prizes decide who is served.
 
 Beside prizes that dwarf every leg, an anneal is a mere descent: it never gives up one customer to make room
-for a better one later. So it first runs on prizes of a few dozen legs, in the same proportions.
+for a better one later. So it first runs on prizes of a few dozen legs, in proportion up to a cap.
 """
 
 from __future__ import annotations
@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpuaco.packed.packed import Packed, Solution
 from gpuaco.search import tuning
@@ -16,9 +17,12 @@ from gpuaco.search.descent import Descent
 from gpuaco.search.state import Search
 
 
+def huge_prizes(packed: Packed) -> NDArray[np.bool_]:
+    return np.asarray(packed.arrays["customers"]["prize"] > tuning.HUGE_PRIZE * packed.typical_cost)
+
+
 def lacks_huge_prize(packed: Packed, plan: Solution) -> bool:
-    prizes = packed.arrays["customers"]["prize"]
-    is_huge = prizes > tuning.HUGE_PRIZE * packed.typical_cost
+    is_huge = huge_prizes(packed)
     return bool(is_huge.any() and (is_huge & packed.left_out(plan.routes)).any())
 
 
@@ -44,6 +48,6 @@ class Rehearsal(Search):
 def _with_small_prizes(packed: Packed) -> Packed:
     customers, huge = packed.arrays["customers"].copy(), tuning.HUGE_PRIZE * packed.typical_cost
     prizes = customers["prize"]
-    factor = tuning.REHEARSED_PRIZE * packed.typical_cost / prizes[prizes > huge].mean()
+    factor = tuning.REHEARSED_PRIZE * packed.typical_cost / prizes[huge_prizes(packed)].mean()
     customers["prize"] = np.where(prizes > 0, np.minimum(prizes * factor, huge).astype(np.int64), prizes)
     return replace(packed, arrays=packed.arrays | {"customers": customers})

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from gpuaco.native.library import address, load
 from gpuaco.native.structs import I32, I64, Ptr, Ref, Struct, record
 from gpuaco.packed.layout import NO_PRIORITY
-from gpuaco.packed.layout_rich import NO_PARTNER, UNLOCKED
+from gpuaco.packed.layout_rich import NO_PARTNER
 from gpuaco.packed.packed import Packed, Routes
 from gpuaco.packed.travel_data import TravelData
 
@@ -66,7 +66,7 @@ def free_routes(packed: Packed, routes: Routes) -> NDArray[np.bool_]:
     if packed.is_rich:
         jobs = packed.arrays["jobs"]
         bound |= (jobs["change"] != -customers["demand"]) | (jobs["window_end"] > jobs["first_window"])
-        bound |= (jobs["partner"] != NO_PARTNER) | (jobs["turn"] != UNLOCKED) | packed.scalars["has_reloads"]
+        bound |= (jobs["partner"] != NO_PARTNER) | packed.locked | packed.scalars["has_reloads"]
     if not len(routes):
         return np.zeros(0, np.bool_)
     return (routes.sizes >= _SHORTEST) & ~np.logical_or.reduceat(bound[routes.stops], routes.starts)

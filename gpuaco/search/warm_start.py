@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gpuaco.model.pricing import Tour
-from gpuaco.packed.layout_rich import NO_PARTNER, UNLOCKED
+from gpuaco.packed.layout_rich import NO_PARTNER
 from gpuaco.packed.packed import Packed, Routes
 
 Stops = dict[int, int]
@@ -56,7 +56,7 @@ def _first_stops(packed: Packed) -> dict[int, list[int]]:
     stops: dict[int, list[int]] = {}
     if packed.is_rich:
         jobs = packed.arrays["jobs"]
-        for customer in np.argsort(jobs["turn"], kind="stable")[: (jobs["turn"] != UNLOCKED).sum()].tolist():
+        for customer in np.argsort(jobs["turn"], kind="stable")[: packed.locked.sum()].tolist():
             stops.setdefault(int(jobs["owner"][customer]), []).append(customer)
     return stops
 
@@ -64,7 +64,7 @@ def _first_stops(packed: Packed) -> dict[int, list[int]]:
 def _deliver_first_pickups(packed: Packed, routes: list[tuple[int, Stops]]) -> None:
     """A first stop's shipment stays on its vehicle, and is delivered last unless the route says otherwise."""
     jobs = packed.arrays["jobs"]
-    bound = (jobs["turn"] != UNLOCKED) & (jobs["partner"] != NO_PARTNER)
+    bound = packed.locked & (jobs["partner"] != NO_PARTNER)
     for _, stops in routes:
         for customer in [customer for customer in stops if bound[customer]]:
             stops.setdefault(int(jobs["partner"][customer]), -1)

@@ -60,8 +60,7 @@ LANE OUT_OF_LINE void cut_out(Instance* p, Ant* ant, int customer) {
             scratch->gaps[k] = arc->prev;
         }
     }
-    arc->route = p->max_routes;
-    arc->prev = customer;
+    unassign(p, arc, customer);
 }
 
 // Moves a customer's job to `Scratch.removed`, unless it has just gone there.

@@ -19,6 +19,12 @@ LANE Route* touch_route(State* state, int route) {
     return totals;
 }
 
+// Puts a customer on the spare route, which has no room, so that positions beside it are never priced.
+LANE void unassign(Instance* p, Arc* arc, int customer) {
+    arc->route = p->max_routes;
+    arc->prev = customer;
+}
+
 // Whether a changed route breaks a rule that has no price. So no plan ever holds a split shipment.
 WARP bool breaks_structure(State* state) {
     for (int k = 0, k_end = state->dirty_route_count; ; ++k) {

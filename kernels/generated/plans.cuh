@@ -8,6 +8,7 @@
 #include "layout.cuh"
 #include "reloads.cuh"
 #include "routes.cuh"
+#include "stops.cuh"
 #include "variant.cuh"
 #include "windows.cuh"
 

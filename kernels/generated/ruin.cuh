@@ -16,6 +16,7 @@
 #include "route_moves.cuh"
 #include "routes.cuh"
 #include "shipments.cuh"
+#include "stops.cuh"
 #include "trails.cuh"
 #include "tuning.cuh"
 #include "variant.cuh"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from gpuaco.core.journal import touch, touch_route
+from gpuaco.core.journal import touch, touch_route, unassign
 from gpuaco.core.rich.insertion import insert_together
 from gpuaco.core.rich.ways import cheapest_way
 from gpuaco.core.rules.reloads import RELOADS, reload_at, set_reload
@@ -56,7 +56,7 @@ def cut_out(p: Instance, ant: Ant, customer: I32) -> None:
     for k in range(scratch.gap_count):
         if scratch.gaps[k] == customer:
             scratch.gaps[k] = arc.prev
-    arc.route, arc.prev = p.max_routes, customer
+    unassign(p, arc, customer)
 
 
 @inlined

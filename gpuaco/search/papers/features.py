@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from gpuaco.model.errors import InputError
 from gpuaco.model.problem import Problem
+from gpuaco.packed.columns import rules_needing_rich
 from gpuaco.packed.packed import Packed, Solution
 from gpuaco.search.state import Search
 
@@ -17,7 +18,7 @@ _NARROWEST = 0.01
 
 def refusals(algorithm: str, *, needs_coordinates: bool = False) -> Callable[[Problem], None]:
     def check(problem: Problem) -> None:
-        if rules := [rule for rule in problem.rich_rules if rule != "vehicle_type"]:
+        if rules := rules_needing_rich(problem):
             raise InputError(
                 f"{algorithm} cannot handle {', '.join(map(repr, rules))}; use the algorithm colony"
             )
