@@ -19,6 +19,7 @@ from gpuaco.batch.jobs import BatchOptions, Job
 from gpuaco.batch.solver import JobSolver
 from gpuaco.native.structs import dtype
 from gpuaco.packed.layout import Ant
+from gpuaco.search import pace
 from tests.batch.samples import alone, essence, mixed
 
 
@@ -66,7 +67,9 @@ def merged(problems, device, stop=None, **settings):
 
 
 def test_a_mixed_batch_gives_the_plans_of_solving_alone_in_far_fewer_launches(monkeypatch):
-    monkeypatch.setattr(launcher, "_LONGEST_SLICE", 60.0)  # so that the count does not depend on the clock
+    # So that the count does not depend on the clock, neither the launcher nor a solve cuts a launch short.
+    monkeypatch.setattr(launcher, "_LONGEST_SLICE", 60.0)
+    monkeypatch.setattr(pace, "_LONGEST_LAUNCH", 600.0)
     problems, apart, together = mixed(15), Wide(), Wide()
     expected = [essence(run(solving(p, Settings.checked(iterations=1), apart), apart)) for p in problems]
     assert list(map(essence, merged(problems, together, iterations=1))) == expected
